@@ -19,6 +19,7 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.io.rasters import Raster, is_raster, open_raster
 from road_eia_gis.maps.view import View
 from road_eia_gis.project.maps import MapsSettings
+from road_eia_gis.project.source import Source
 from road_eia_gis.study import Study
 
 _KEY = "maps.base_image"
@@ -28,25 +29,28 @@ _RGB = (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
 
 @dataclass
 class BaseImage:
-    """A colour, grey or paletted image in any CRS."""
+    """A mosaic of tiles. Where they overlap, the first lies on top."""
 
-    options: MapsSettings
-    folder: Path
-    crs: CRS
+    tiles: list["_Tile"]
+    opacity: float
     _kept: dict[View, np.ndarray] = field(default_factory=dict)
 
     @cached_property
-    def box(self) -> shapely.Polygon:
-        """What it covers."""
-        with self._open() as raster:
-            return shapely.box(*raster.bounds)
+    def box(self) -> shapely.Geometry:
+        """What the tiles cover together."""
+        return shapely.union_all([tile.box for tile in self.tiles])
 
     def pixels(self, transform: Affine, width: int, height: int) -> np.ndarray:
         """RGB bytes on a grid in the working CRS, faded, and white where there is no image."""
-        with self._open() as raster:
-            rgb, cover = self._warp(raster, transform, width, height)
-        faded = 255 - (255 - rgb) * (cover[..., None] * np.float32(self.options.base_opacity))
-        return faded.round().astype(np.uint8)
+        corners = [(0, 0), (width, 0), (width, height), (0, height)]
+        wanted = shapely.Polygon(np.insert(corners, 2, 1, axis=1) @ np.reshape(transform, (3, 3))[:2].T)
+        mosaic = np.full((height, width, 3), 255, np.uint8)
+        for tile in reversed(self.tiles):
+            if tile.box.intersects(wanted):
+                rgb, cover = tile.read(transform, width, height)
+                np.copyto(mosaic, rgb, casting="unsafe", where=cover[..., None])
+        faded = (255 - (255 - np.arange(256)) * self.opacity).round().astype(np.uint8)
+        return faded[mosaic]
 
     def under(self, view: View) -> np.ndarray:
         """RGB bytes for a sheet's frame. They are kept, since all subjects share views."""
@@ -54,18 +58,40 @@ class BaseImage:
             self._kept[view] = self.pixels(*view.grid(_PIXELS_PER_MM * view.page.zoom))
         return self._kept[view]
 
+
+@dataclass
+class _Tile:
+    """One file: a colour, grey or paletted image in any CRS."""
+
+    source: Source
+    folder: Path
+    crs: CRS
+
+    @cached_property
+    def box(self) -> shapely.Polygon:
+        """What it covers."""
+        with self._open() as raster:
+            return shapely.box(*raster.bounds)
+
+    def read(self, transform: Affine, width: int, height: int) -> tuple[np.ndarray, np.ndarray]:
+        """Its colours from 0 to 255 on a grid in the working CRS, and which cells it covers."""
+        with self._open() as raster:
+            return self._warp(raster, transform, width, height)
+
     @contextmanager
     def _open(self) -> Iterator[Raster]:
-        source = self.options.base_image
-        if source is None or not is_raster(source):
-            raise InputError("error.base_image_format", path=source and source.path)
-        with open_raster(source, self.folder, _KEY, self.crs) as raster:
+        """Open the file, or say why it is no image."""
+        if not is_raster(self.source):
+            raise InputError("error.base_image_format", path=self.source.path)
+        with open_raster(self.source, self.folder, _KEY, self.crs) as raster:
             yield raster
 
     def _warp(
         self, raster: Raster, transform: Affine, width: int, height: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        dataset, kinds = raster.dataset, list(raster.dataset.colorinterp)
+        """Resample the open file as `read` describes."""
+        dataset = raster.dataset
+        kinds = list(dataset.colorinterp)
         paletted = kinds[0] == ColorInterp.palette
         grid = {
             "src_crs": raster.own_crs,
@@ -87,7 +113,7 @@ class BaseImage:
         if values.dtype != np.uint8:
             low, high = self._stretch
             values = np.clip(np.nan_to_num(values - low) * (255 / max(high - low, 1e-12)), 0, 255)
-        return np.broadcast_to(values.astype(np.float32), (height, width, 3)), cover
+        return np.broadcast_to(values, (height, width, 3)), cover
 
     @cached_property
     def _stretch(self) -> np.ndarray:
@@ -99,18 +125,21 @@ class BaseImage:
 
 
 def _bands(kinds: list[ColorInterp]) -> list[int]:
+    """The numbers of the red, green and blue bands, or of the one grey band."""
     if all(kind in kinds for kind in _RGB):
         return [kinds.index(kind) + 1 for kind in _RGB]
     return [1, 2, 3] if len(kinds) >= 3 else [1]
 
 
 def base_image(options: MapsSettings, folder: Path, road: gpd.GeoDataFrame) -> BaseImage | None:
-    """The project's image, if it names one that lies under the road."""
-    if options.base_image is None:
+    """The mosaic of the project's tiles, if it names any and they lie under the road."""
+    if not options.base_image:
         return None
-    image = BaseImage(options, folder, road.crs)
+    image = BaseImage(
+        [_Tile(source, folder, road.crs) for source in options.base_image], options.base_opacity
+    )
     if not road.intersects(image.box).any():
-        journal.warn("warning.base_image_elsewhere", path=options.base_image.path)
+        journal.warn("warning.base_image_elsewhere", path=[source.path for source in options.base_image])
         return None
     return image
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -31,6 +31,10 @@ class Plate(NamedTuple):
     topic: str
     title: Message
     path: Path
+    kind: Literal["map", "chart"] = "map"
+    """A chart is as wide as the text of a page; a map is a whole sheet."""
+    figure_number: str = ""
+    """As printed on the sheet, where the style numbers them."""
 
 
 def draw_maps(results: Results, folder: Path, meanwhile: Callable[[], None] | None = None) -> list[Plate]:
@@ -60,7 +64,11 @@ def draw_maps(results: Results, folder: Path, meanwhile: Callable[[], None] | No
             for number in journal.track(range(len(leaves)), len(leaves)):
                 binder.add(charts.pop(number) if number in charts else crew.result(number))
     shown = zip(leaves, paths, strict=True)
-    return [Plate(leaf.topic, leaf.content.title, path) for leaf, path in shown if leaf.in_report]
+    return [
+        Plate(leaf.topic, leaf.content.title, path, "chart" if isinstance(leaf.content, Chart) else "map")
+        for leaf, path in shown
+        if leaf.in_report
+    ]
 
 
 def draw_theme(results: Results, theme: Theme, path: Path, road: bool = True) -> None:

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError, suggestion
+from road_eia_gis.project.house_style import resolve_style
 from road_eia_gis.project.schema import Project
 from road_eia_gis.standards.tomlfile import read_toml
 from road_eia_gis.words import LANGUAGES, Message, catalogue
@@ -26,9 +27,20 @@ def parse_project(data: dict[str, Any], path: Path) -> Project:
     if type(data.get("format")) is int and data["format"] > 1:
         raise InputError("error.newer_format", path=path, format=data["format"])
     try:
-        return Project.model_validate(spelt_out(data))
+        project = Project.model_validate(spelt_out(data))
     except ValidationError as error:
-        raise InputError.of(dict.fromkeys(_problem(item, path) for item in error.errors())) from error
+        raise problems_of(error, path) from error
+    if project.maps.style is None:
+        return project
+    return project.model_copy(update={"maps": resolve_style(project.maps, path.parent)})
+
+
+def problems_of(error: ValidationError, path: Path, *table: str) -> InputError:
+    """Pydantic's findings in the user's terms. `table` is the part of a project file that was checked."""
+    details = error.errors()
+    for detail in details:
+        detail["loc"] = (*table, *(part for part in detail["loc"] if part != "[key]"))
+    return InputError.of(dict.fromkeys(_problem(detail, path) for detail in details))
 
 
 def spelt_out(data: dict[str, Any]) -> dict[str, Any]:

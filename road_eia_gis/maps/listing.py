@@ -1,0 +1,50 @@
+"""The list of a run's sheets, for layouts that are made elsewhere."""
+
+from typing import NamedTuple
+
+import shapely
+
+from road_eia_gis import journal
+from road_eia_gis.maps.atlas import Atlas
+from road_eia_gis.maps.setting import setting_of
+from road_eia_gis.maps.sheet import Sheet
+from road_eia_gis.results import Results
+from road_eia_gis.words import text_of
+
+
+class ListedSheet(NamedTuple):
+    """One map sheet of the atlas."""
+
+    name: str
+    """The stem of its PNG file, such as `ranges_sheet_03` or `receptor_4_2042`."""
+    topic: str
+    title: str
+    figure_number: str
+    """Empty unless the style numbers the sheets."""
+    frame: shapely.Polygon
+    """The ground that its first map shows, in the working CRS."""
+    scale: float
+    angle_deg: float
+    """The direction on the ground, anticlockwise from grid east, that points to the right."""
+    strip_number: int | None
+    """From 1, for a strip sheet. All subjects share the same strips."""
+
+
+def list_sheets(results: Results) -> list[ListedSheet]:
+    """The map sheets of a run in the atlas's order, without drawing them. Charts are left out."""
+    with journal.trial():  # drawing them reports what is wrong
+        leaves = Atlas(results, setting_of(results)).leaves()
+    sheets = [(leaf, leaf.content) for leaf in leaves if isinstance(leaf.content, Sheet)]
+    return [
+        ListedSheet(
+            leaf.name,
+            leaf.topic,
+            text_of(sheet.title, results.language),
+            results.project.maps.figure_label(number),
+            sheet.view.box,
+            sheet.view.scale,
+            sheet.view.angle_deg,
+            next((n for n, strip in enumerate(sheet.strips, 1) if strip is sheet.strip), None),
+        )
+        for number, (leaf, sheet) in enumerate(sheets, 1)
+    ]
