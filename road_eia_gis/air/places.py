@@ -6,14 +6,14 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.errors import InputError
 from road_eia_gis.project.air_sources import Analogy, Stack
-from road_eia_gis.road import Road, Route
+from road_eia_gis.road import RoadModel, Route
 from road_eia_gis.study import Study
 from road_eia_gis.study.sites import site_named
 
 _FURTHEST_FROM_ROAD_M = 50_000
 
 
-def station_on(road: Road, place: Analogy | Stack, key: str) -> tuple[Route, float]:
+def station_on(road: RoadModel, place: Analogy | Stack, key: str) -> tuple[Route, float]:
     """The route and the station of a table that has a chainage."""
     assert place.chainage is not None
     route = road.route(getattr(place, "route", None), place.prefix, key)

@@ -8,7 +8,7 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.land import formulas
 from road_eia_gis.project.land import Earthwork
 from road_eia_gis.results import Part, Results
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.study import Study
 from road_eia_gis.study.footprint import UNITS, Footprint, footprint_of
 from road_eia_gis.study.sites import PERMANENT
@@ -82,7 +82,7 @@ def _add_erosion(part: Part, study: Study, footprint: Footprint) -> None:
         part.findings.append(Message("finding.erosion_no_modulus", phase=phase, names=list(map(term, units))))
 
 
-def _add_earthwork(part: Part, given: Earthwork, road: Road) -> None:
+def _add_earthwork(part: Part, given: Earthwork, road: RoadModel) -> None:
     cut, fill, source = given.cut, given.fill, "as_designed"
     if cut is None or fill is None:
         (cut, fill), source = _estimate(given, road), "from_heights"
@@ -105,7 +105,7 @@ def _add_earthwork(part: Part, given: Earthwork, road: Road) -> None:
         journal.warn("warning.earthwork_imbalance", volume=row["imbalance_m3"])
 
 
-def _estimate(given: Earthwork, road: Road) -> tuple[float, float]:
+def _estimate(given: Earthwork, road: RoadModel) -> tuple[float, float]:
     sections = road.sections
     height = sections["height"].where(sections["type"] == "ground", 0)
     volumes = (

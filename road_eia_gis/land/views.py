@@ -9,7 +9,7 @@ from road_eia_gis import journal
 from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.land.sight import Scene
 from road_eia_gis.results import Part, Results
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 from road_eia_gis.study import Study
 from road_eia_gis.study.buildings import standing_buildings
@@ -72,7 +72,7 @@ def _pieces(study: Study) -> pd.DataFrame:
     return pieces.assign(start_m=ends["s0"], end_m=ends["s1"], **middles)
 
 
-def _view(scene: Scene, point: pd.Series, range_m: float, target_m: float, road: Road) -> pd.DataFrame:
+def _view(scene: Scene, point: pd.Series, range_m: float, target_m: float, road: RoadModel) -> pd.DataFrame:
     """The stretches within range of one viewpoint, each with one `visibility`."""
     xy = shapely.get_coordinates(point.geometry)
     eye = np.r_[xy[0], scene.ground(xy)[0] + point.height_m]

@@ -12,7 +12,7 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.grid import Corridor, Grid, contour, evaluate_grids
 from road_eia_gis.noise import ambient, formulas
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.propagation.screened_field import grid_model
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.results import Part
@@ -41,7 +41,7 @@ def add_grids(part: Part, site: Surroundings, area: BaseGeometry, year: int) -> 
     _publish(part, "noise_change", change, [grid for grid in change if grid.tags["year"] == year], CHANGES_DB)
 
 
-def add_after(part: Part, site: Surroundings, model: NoiseModel, area: BaseGeometry, year: int) -> None:
+def add_after(part: Part, site: Surroundings, model: PropagationModel, area: BaseGeometry, year: int) -> None:
     """The contribution in one year with the measures taken."""
     scenarios = site.sources.emitted.scenarios
     rows = [row for row, scenario in enumerate(scenarios) if scenario[0] == year]
@@ -74,7 +74,7 @@ def _check_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
 
 
 def _evaluate(
-    site: Surroundings, model: NoiseModel, corridor: Corridor, scenarios: Sequence[tuple[int, str]]
+    site: Surroundings, model: PropagationModel, corridor: Corridor, scenarios: Sequence[tuple[int, str]]
 ) -> list[Grid]:
     tags = [{"year": year, "period": period} for year, period in scenarios]
     with journal.step("noise_grid"):

@@ -13,7 +13,7 @@ from road_eia_gis.arrays import Floats
 from road_eia_gis.noise import places
 from road_eia_gis.noise.emission import existing
 from road_eia_gis.noise.emission.sources import Sources
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.propagation.scene import BARRIERS, Scene, build_scene
 from road_eia_gis.study import Study
 from road_eia_gis.study.buildings import standing_buildings
@@ -61,19 +61,19 @@ class Surroundings:
         return build_scene(self.study, self.natural, [self.sources.bed, *others], built=True)
 
     @cached_property
-    def model(self) -> NoiseModel:
+    def model(self) -> PropagationModel:
         """The project's own noise."""
         return self.sources.model(self.scene, self.junctions)
 
     @cached_property
-    def existing_model(self) -> NoiseModel | None:
+    def existing_model(self) -> PropagationModel | None:
         """The noise of the existing roads in their own years, without the project."""
         if self._existing is None:
             return None
         return self._existing.model(build_scene(self.study, self.natural, [self._existing.bed], built=False))
 
     @cached_property
-    def replaced_model(self) -> NoiseModel | None:
+    def replaced_model(self) -> PropagationModel | None:
         """The part of that noise which comes from the stretches that the project replaces."""
         if self._existing is None or self.existing_model is None or self._remaining is self._existing:
             return None
@@ -84,7 +84,7 @@ class Surroundings:
         return replace(self._existing, gone=spans).model(self.existing_model.scene)
 
     @cached_property
-    def remaining_model(self) -> NoiseModel | None:
+    def remaining_model(self) -> PropagationModel | None:
         """The noise of what is left of the existing roads, in the surroundings as built."""
         return self._remaining.model(self.scene) if self._remaining else None
 

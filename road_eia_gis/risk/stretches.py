@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.judging.sensitivity import sensitive
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import single_parts
 from road_eia_gis.study import Study
 from road_eia_gis.study.abreast import taking_from
@@ -129,7 +129,7 @@ def _in_areas(study: Study) -> Iterator[Mark]:
         yield Mark(route, start, end, reason, chosen["kind"][area] == "water_source")
 
 
-def _in_the_open(marks: list[Mark], road: Road) -> list[Mark]:
+def _in_the_open(marks: list[Mark], road: RoadModel) -> list[Mark]:
     """The marks without their parts in tunnels, from which nothing runs onto the ground above."""
     parts = joined(pd.DataFrame(road.sections.loc[road.in_the_open, SPAN]))
     cut = (

@@ -1,7 +1,7 @@
 """The road model: routes, chainage, sections, traffic and speeds."""
 
 from road_eia_gis.road.building import build_road
-from road_eia_gis.road.model import Road, Segments
+from road_eia_gis.road.model import RoadModel, Segments
 from road_eia_gis.road.reading import POSTS, read_road, road_kind
 from road_eia_gis.road.route import Route
 from road_eia_gis.road.traffic import PERIODS, VEHICLES, Traffic
@@ -10,7 +10,7 @@ __all__ = [
     "PERIODS",
     "POSTS",
     "VEHICLES",
-    "Road",
+    "RoadModel",
     "Route",
     "Segments",
     "Traffic",

@@ -8,7 +8,7 @@ import shapely
 from road_eia_gis.project import Project
 from road_eia_gis.road.carriageways import check_carriageways, other_carriageways
 from road_eia_gis.road.marks import without_marks
-from road_eia_gis.road.model import Road, trace, with_chainages
+from road_eia_gis.road.model import RoadModel, trace, with_chainages
 from road_eia_gis.road.pairing import paired
 from road_eia_gis.road.posts import calibrate
 from road_eia_gis.road.routing import find_routes
@@ -19,7 +19,7 @@ from road_eia_gis.standards import Rules
 
 def build_road(
     layer: gpd.GeoDataFrame, posts: gpd.GeoDataFrame | None, project: Project, rules: Rules
-) -> Road:
+) -> RoadModel:
     """The road model. The layers are those of `road_kind` and `POSTS`, in the working CRS."""
     columns = [name for name in layer.columns if name.startswith(COLUMN)]
     layer = without_marks(layer)
@@ -33,6 +33,6 @@ def build_road(
     lines = [shapely.LineString(trace(by_name[name], *span)[:, :2]) for name, *span in spans]
     kept = sections[["route", "from_m", "to_m", "start_m", "end_m", *KEYS, "lane_offset", "edge"]]
     traffic = forecast(sections, project.traffic, rules)
-    road = Road(by_name, gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs), traffic)
+    road = RoadModel(by_name, gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs), traffic)
     check_carriageways(road)
     return replace(road, traffic=traffic.shared(other_carriageways(road)))

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Ints
 from road_eia_gis.road.alongside import PARTNER_M
-from road_eia_gis.road.model import Road
+from road_eia_gis.road.model import RoadModel
 
 _STEP_M = 25.0
 _BESIDE_M = 60.0
@@ -16,7 +16,7 @@ _LONG_M = 1000.0
 _OWN_BEND_M = 1000.0  # the legs of a hairpin are nearer than this along their route
 
 
-def check_carriageways(road: Road) -> None:
+def check_carriageways(road: RoadModel) -> None:
     """Warn where two lines would each take the whole road's traffic, or one alone would take half."""
     if not road.traffic.years:
         return
@@ -33,7 +33,7 @@ def check_carriageways(road: Road) -> None:
         journal.warn("warning.half_alone", routes=list(alone.unique()[:10]), length=len(alone) * _STEP_M)
 
 
-def other_carriageways(road: Road) -> Ints:
+def other_carriageways(road: RoadModel) -> Ints:
     """For each section with its `own` traffic, the section of the other carriageway abreast of it, or -1."""
     sections, found = road.sections, np.full(len(road.sections), -1)
     for route in road.routes.values():
@@ -46,7 +46,7 @@ def other_carriageways(road: Road) -> Ints:
     return np.where(sections["carriageway"] == "own", found, -1)
 
 
-def _samples(road: Road) -> pd.DataFrame:
+def _samples(road: RoadModel) -> pd.DataFrame:
     """Points at even steps along every route, with their heading and traffic."""
     frames, flows = [], road.traffic.pcu_per_day.sum(axis=0)
     starts, ends = road.sections["start_m"].to_numpy(), road.sections["end_m"].to_numpy()

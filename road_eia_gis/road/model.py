@@ -49,7 +49,7 @@ class Segments:
 
 
 @dataclass(frozen=True)
-class Road:
+class RoadModel:
     """Routes (the main line first), their sections, and the traffic on those.
 
     `sections` has `route`, `from_m` and `to_m` (chainages), `start_m` and `end_m` (stations), every key of

@@ -11,7 +11,7 @@ from road_eia_gis.io import Field
 from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.judging.ecology import around_sites, grading_areas, surveyed
 from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretches
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.scoping.ranges import ecology_strip
 from road_eia_gis.shapes import united
 from road_eia_gis.standards import Rule
@@ -68,7 +68,7 @@ def with_sizes(receptors: pd.DataFrame, rule: Rule) -> pd.DataFrame:
     )
 
 
-def air_grade(road: Road, receptors: pd.DataFrame | None, rule: Rule, sizes: Rule) -> Grade:
+def air_grade(road: RoadModel, receptors: pd.DataFrame | None, rule: Rule, sizes: Rule) -> Grade:
     """The highest grade along the road, from the first year's traffic and the receptors in the air range.
 
     `receptors` has a row for each section that matters to each, with its `pcu_per_day`.

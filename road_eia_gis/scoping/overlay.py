@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.study.receptors import COMPASS
 
 _LENGTHS = {"length_m": "crossed_length_m", "bridge_m": "bridge_length_m", "tunnel_m": "tunnel_length_m"}
@@ -26,7 +26,7 @@ _COLUMNS = [
 ]
 
 
-def overlay(areas: gpd.GeoDataFrame, road: Road, land_take: shapely.Geometry) -> pd.DataFrame:
+def overlay(areas: gpd.GeoDataFrame, road: RoadModel, land_take: shapely.Geometry) -> pd.DataFrame:
     """A row for each crossing, and one for each area that the centre line does not enter.
 
     `area` is the area's index. For an area not crossed, the chainages are those of the nearest point.
@@ -45,7 +45,7 @@ def overlay(areas: gpd.GeoDataFrame, road: Road, land_take: shapely.Geometry) ->
 
 
 def _rows(
-    shape: shapely.Geometry, place: dict[str, Any], road: Road, land_take: shapely.Geometry
+    shape: shapely.Geometry, place: dict[str, Any], road: RoadModel, land_take: shapely.Geometry
 ) -> Iterator[dict[str, Any]]:
     taken = shape & land_take if land_take.intersects(shape) else shapely.Polygon()
     crossings = (
@@ -67,7 +67,7 @@ def _rows(
     }
 
 
-def _shares(taken: shapely.Geometry, crossings: pd.DataFrame, road: Road) -> np.ndarray:
+def _shares(taken: shapely.Geometry, crossings: pd.DataFrame, road: RoadModel) -> np.ndarray:
     """The occupied area of each crossing. Every bit of it goes to the crossing nearest to it."""
     if len(crossings) == 1 or not taken.area:
         return np.full(len(crossings), taken.area)

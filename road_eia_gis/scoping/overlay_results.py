@@ -8,7 +8,7 @@ import pandas as pd
 
 from road_eia_gis.judging.sensitivity import high_ranking
 from road_eia_gis.results import Part, range_of
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.study import Study
 from road_eia_gis.words import Message, term
 
@@ -51,7 +51,7 @@ def add_overlay(part: Part, study: Study, areas: gpd.GeoDataFrame, table: pd.Dat
     part.findings += _overlay_findings(table.join(labels.rename("label"), on="area"), study.road)
 
 
-def _overlay_findings(table: pd.DataFrame, road: Road) -> Iterator[Message]:
+def _overlay_findings(table: pd.DataFrame, road: RoadModel) -> Iterator[Message]:
     # Parcels of farmland come by the thousand, so those without a name of their own are told as one.
     for _, rows in table.groupby([table["label"].map(str), "kind", "zone"], dropna=False, sort=False):
         first, crossings = rows.iloc[0], rows[rows["crossed"]].sort_values(["route", "from_m"])

@@ -10,7 +10,7 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.judging.ecology import around_sites
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import widen
 from road_eia_gis.standards import Rule
 from road_eia_gis.study import Study
@@ -20,7 +20,7 @@ Row = dict[str, Any]
 _ALIKE = 0.85  # stretches whose reach is over this share of a wider one's take its width
 
 
-def noise_range(road: Road, reach: pd.DataFrame | None, rule: Rule) -> Iterator[Row]:
+def noise_range(road: RoadModel, reach: pd.DataFrame | None, rule: Rule) -> Iterator[Row]:
     """The fixed width and, where the rule allows, each stretch's `reach_m` beyond it."""
     base, widest = rule["width_m"], max(rule["max_width_m"], rule["width_m"])
     yield _row("noise", "general", base, rule, road.strip(base))
@@ -42,7 +42,7 @@ def noise_range(road: Road, reach: pd.DataFrame | None, rule: Rule) -> Iterator[
     yield from reversed(rows)
 
 
-def air_range(road: Road, width_m: float, areas: gpd.GeoDataFrame | None, rule: Rule) -> Iterator[Row]:
+def air_range(road: RoadModel, width_m: float, areas: gpd.GeoDataFrame | None, rule: Rule) -> Iterator[Row]:
     """The project's width, and the wider one along towns and scenic areas."""
     if not rule["applies"]:
         return
@@ -55,13 +55,13 @@ def air_range(road: Road, width_m: float, areas: gpd.GeoDataFrame | None, rule: 
         yield _row("air", "near_sights", rule["wide_m"], rule, widen(np.array(lines), rule["wide_m"]))
 
 
-def ecology_strip(road: Road, grade: int, rule: Rule) -> shapely.Geometry:
+def ecology_strip(road: RoadModel, grade: int, rule: Rule) -> shapely.Geometry:
     """The general ecology range for a grade."""
     inner = road.sections["land_take"].to_numpy() if rule["from_land_take"] else 0.0
     return road.strip(inner + rule["width_by_grade_m"][grade - 1])
 
 
-def ecology_range(road: Road, grade: int, rule: Rule) -> Row:
+def ecology_range(road: RoadModel, grade: int, rule: Rule) -> Row:
     """The general range."""
     basis = "from_land_take" if rule["from_land_take"] else "general"
     return _row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, ecology_strip(road, grade, rule))
@@ -74,7 +74,7 @@ def site_ranges(study: Study, grade: int, general: shapely.Geometry) -> Iterator
         yield _row("ecology", "around_sites", rule["width_by_grade_m"][grade - 1], rule, shape)
 
 
-def crossing_ranges(road: Road, crossings: pd.DataFrame, rule: Rule) -> Iterator[Row]:
+def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Iterator[Row]:
     """The wider ecology range at each crossing of an ecologically sensitive area."""
     width = rule["crossing_m"]
     for row in crossings.itertuples() if width else ():

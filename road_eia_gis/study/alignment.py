@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.results import Part
-from road_eia_gis.road import PERIODS, VEHICLES, Road, Route
+from road_eia_gis.road import PERIODS, VEHICLES, RoadModel, Route
 from road_eia_gis.road.sections import KEYS
 from road_eia_gis.study.study import Study
 from road_eia_gis.words import Message, term
@@ -46,7 +46,7 @@ def describe(study: Study) -> Part:
     return part
 
 
-def _standing(route: Route, road: Road) -> str:
+def _standing(route: Route, road: RoadModel) -> str:
     return (
         "second_carriageway"
         if route.follows
@@ -56,7 +56,7 @@ def _standing(route: Route, road: Road) -> str:
     )
 
 
-def traffic_table(road: Road, hours: tuple[str, ...]) -> pd.DataFrame:
+def traffic_table(road: RoadModel, hours: tuple[str, ...]) -> pd.DataFrame:
     """Flow and speed by section, year, hour and class of vehicle."""
     cases = [
         {"year": year, "period": hour, "vehicle": vehicle, "flow": flow, "speed": speed}

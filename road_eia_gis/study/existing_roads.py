@@ -10,7 +10,7 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
-from road_eia_gis.road import Road, build_road, road_kind
+from road_eia_gis.road import RoadModel, build_road, road_kind
 from road_eia_gis.study.stretches import SPAN, joined, shared_m
 from road_eia_gis.study.study import Study
 from road_eia_gis.words import Message
@@ -23,7 +23,7 @@ _LEAST_M = 50.0  # a shorter stretch under the project is a road that joins or c
 
 @dataclass(frozen=True)
 class ExistingRoads:
-    road: Road
+    road: RoadModel
     replaced: pd.DataFrame
     """The stretches whose traffic becomes the project's."""
 
@@ -67,7 +67,7 @@ def _existing(study: Study) -> ExistingRoads | None:
     return ExistingRoads(road, replaced)
 
 
-def _built_over(old: Road, new: Road) -> pd.DataFrame:
+def _built_over(old: RoadModel, new: RoadModel) -> pd.DataFrame:
     """The stretches of the old road that run along the new one, under its surface. A viaduct spares them."""
     found = []
     for name, route in old.routes.items():

@@ -5,13 +5,13 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.arrays import Geometries, Ints
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 
 _NEAREST_M = 7.5
 _NEGLIGIBLE = 0.1
 
 
-def influences(road: Road, shapes: Geometries, reach_m: float) -> pd.DataFrame:
+def influences(road: RoadModel, shapes: Geometries, reach_m: float) -> pd.DataFrame:
     """The sections that matter to each shape: `shape`, `section`, `distance_m` and `pcu_per_day`.
 
     A section contributes as its traffic in the first year over its distance. It matters if it is within reach
@@ -27,7 +27,7 @@ def influences(road: Road, shapes: Geometries, reach_m: float) -> pd.DataFrame:
     return rows[(strength > 0) & (strength >= _NEGLIGIBLE * strength.groupby(rows["shape"]).transform("max"))]
 
 
-def _emitting(road: Road) -> tuple[Geometries, Ints]:
+def _emitting(road: RoadModel) -> tuple[Geometries, Ints]:
     """The road in the open, and the portal wherever a route ends in a tunnel, each with its section."""
     ends = road.end_portals
     portals = [shapely.Point(road.routes[name].point(np.array([station]))[0]) for name, _, station in ends]

@@ -19,7 +19,7 @@ from road_eia_gis.io.problems import gather
 from road_eia_gis.io.vocabulary import spelt_code
 from road_eia_gis.project.chainage import MAIN_PREFIXES
 from road_eia_gis.project.noise import ZoneClass
-from road_eia_gis.road import Road, Route
+from road_eia_gis.road import RoadModel, Route
 from road_eia_gis.shapes import clip, surfaces, united
 from road_eia_gis.study.estimates import ESTIMATED, with_estimates
 from road_eia_gis.study.survey_table import BY_CLASS, SURVEY_FIELDS, one_place_a_row
@@ -73,11 +73,11 @@ _SHARED = [*COUNTS, *BY_CLASS]
 _PLACE = ["route", "chainage", "side", "distance_m"]
 
 
-def receptor_parts(layer: gpd.GeoDataFrame, road: Road, occupied: BaseGeometry) -> gpd.GeoDataFrame:
+def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeometry) -> gpd.GeoDataFrame:
     """The receptors, with a row for each feature on each side of the road.
 
     A row has the feature's fields, its share of the households and people, the feature's whole `outline`,
-    the `shape` that is left of it on that side, and the columns of `Road.locate` for that shape's nearest
+    the `shape` that is left of it on that side, and the columns of `RoadModel.locate` for that shape's nearest
     point to the road in the open. `on_road` marks points on the road's surface, where the models do not
     hold. Rows that make one receptor have one `id`: the number of its first feature.
     """
@@ -134,7 +134,7 @@ def _kinds(layer: pd.DataFrame) -> pd.Series:
     return layer["kind"].fillna("residential")
 
 
-def _standing(shapes: Geometries, road: Road, occupied: BaseGeometry) -> Geometries:
+def _standing(shapes: Geometries, road: RoadModel, occupied: BaseGeometry) -> Geometries:
     """Of a village that the project reaches into, what is left beside it."""
     shapes, ground = shapes.copy(), united([road.surface, occupied])
     shapely.prepare(ground)
@@ -144,14 +144,14 @@ def _standing(shapes: Geometries, road: Road, occupied: BaseGeometry) -> Geometr
     return shapes
 
 
-def _nearest_points(shapes: Geometries, road: Road) -> Geometries:
+def _nearest_points(shapes: Geometries, road: RoadModel) -> Geometries:
     """The nearest point of each shape to the road in the open. A row of houses along it has its middle."""
     shapes, rows = shapes.copy(), shapely.get_dimensions(shapes) == 1
     shapes[rows] = shapely.line_interpolate_point(shapes[rows], 0.5, normalized=True)
     return shapely.points(road.locate(shapes, open_only=True)[["x", "y"]].to_numpy())
 
 
-def _by_side(shapes: Geometries, road: Road) -> pd.DataFrame:
+def _by_side(shapes: Geometries, road: RoadModel) -> pd.DataFrame:
     """The `shape` of each `feature` on each side of the road, and its `share` of the feature."""
     pieces, feature = shapely.get_parts(shapes, return_index=True)
     size = np.choose(shapely.get_dimensions(pieces), [1.0, shapely.length(pieces), shapely.area(pieces)])
@@ -163,7 +163,7 @@ def _by_side(shapes: Geometries, road: Road) -> pd.DataFrame:
     return pd.DataFrame({"feature": parts["feature"], "shape": parts.geometry.to_numpy(), "share": share})
 
 
-def _ids(parts: pd.DataFrame, road: Road) -> Ints:
+def _ids(parts: pd.DataFrame, road: RoadModel) -> Ints:
     """Features of one name and kind are one receptor if they touch, or face each other across the road."""
     outlines, feature = parts["outline"].to_numpy(), parts["feature"].to_numpy()
     same = DisjointSet(feature.tolist())
@@ -186,7 +186,7 @@ def _ids(parts: pd.DataFrame, road: Road) -> Ints:
     return np.array([min(same.subset(number)) + 1 for number in feature.tolist()])
 
 
-def _by_chainage(row: pd.Series, road: Road) -> BaseGeometry:
+def _by_chainage(row: pd.Series, road: RoadModel) -> BaseGeometry:
     """A point, or for a range of chainages the line of the first row of houses; on one side or both."""
     if pd.isna(row["side"]) or pd.isna(row["distance_m"]):
         raise InputError("error.receptor_place", origin=row["origin"])
@@ -203,7 +203,7 @@ def _by_chainage(row: pd.Series, road: Road) -> BaseGeometry:
     return shapely.union_all(shapes)
 
 
-def _route_of(row: pd.Series, road: Road) -> Route:
+def _route_of(row: pd.Series, road: RoadModel) -> Route:
     name, prefix = row["route"] if pd.notna(row["route"]) else None, row["chainage"].prefix
     if len(road.routes) == 1 and not name and prefix not in (*MAIN_PREFIXES, road.main.prefix):
         journal.warn("note.prefix_on_main", prefix=prefix, route=road.main.name)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
-from road_eia_gis.road import Road, Route
+from road_eia_gis.road import RoadModel, Route
 from road_eia_gis.road.pieces import along
 from road_eia_gis.study.ground import Ground
 
@@ -27,13 +27,13 @@ _LONGEST_SPAN_M = 1000.0
 class Roadbed:
     """The surface lies at the profile of its route, plus the lift of its section."""
 
-    road: Road
+    road: RoadModel
     profiles: dict[str, tuple[Floats, Floats, Floats]]
     """Stations, elevations and slopes in per cent, for the routes that are not level at zero."""
     lift: Floats
 
     @classmethod
-    def of(cls, road: Road, natural: Ground) -> "Roadbed":
+    def of(cls, road: RoadModel, natural: Ground) -> "Roadbed":
         """The surface from the road's Z, the terrain and `height`, as far as each is given."""
         profiles, lift = {}, road.sections["height"].to_numpy().copy()
         for name, route in road.routes.items():

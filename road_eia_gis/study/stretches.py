@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.arrays import Floats
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 
 SPAN = ["route", "start_m", "end_m"]
@@ -32,8 +32,8 @@ def joined(stretches: pd.DataFrame, **others: object) -> pd.DataFrame:
     return stretches.groupby(runs(stretches)).agg(rule).reset_index(drop=True)
 
 
-def in_each(road: Road, areas: gpd.GeoSeries) -> pd.DataFrame:
-    """`Road.stretches_in` for many areas at once, route by route. `feature` is the area's index."""
+def in_each(road: RoadModel, areas: gpd.GeoSeries) -> pd.DataFrame:
+    """`RoadModel.stretches_in` for many areas at once, route by route. `feature` is the area's index."""
     bits = road.bits_in(areas.to_numpy())
     route = road.sections["route"].map(list(road.routes).index).to_numpy()[bits["section"]]
     bits["route"] = route * len(areas) + bits["area"]
@@ -42,14 +42,14 @@ def in_each(road: Road, areas: gpd.GeoSeries) -> pd.DataFrame:
     return found.assign(route=np.array(list(road.routes), object)[route], feature=areas.index[area])
 
 
-def placed(road: Road, stretches: pd.DataFrame) -> pd.DataFrame:
+def placed(road: RoadModel, stretches: pd.DataFrame) -> pd.DataFrame:
     """The stretches in their order along the road, with `from_m`, `to_m` and `length_m`."""
     rows = stretches.assign(order=stretches["route"].map(list(road.routes).index))
     rows = rows.sort_values(["order", "start_m"], ignore_index=True).drop(columns="order")
     return with_chainages(rows, road.routes).assign(length_m=rows["end_m"] - rows["start_m"])
 
 
-def of_type(road: Road, kind: str) -> pd.DataFrame:
+def of_type(road: RoadModel, kind: str) -> pd.DataFrame:
     """Each whole bridge, or each whole tunnel."""
     return joined(pd.DataFrame(road.sections.loc[road.sections["type"] == kind, SPAN]))
 
@@ -61,7 +61,7 @@ def shared_m(stretches: pd.DataFrame, others: pd.DataFrame) -> Floats:
     return np.maximum(common, 0) * np.equal.outer(route, other)
 
 
-def as_lines(road: Road, stretches: pd.DataFrame, columns: Sequence[str]) -> gpd.GeoDataFrame:
+def as_lines(road: RoadModel, stretches: pd.DataFrame, columns: Sequence[str]) -> gpd.GeoDataFrame:
     """Some columns of the stretches, as a layer of centre lines."""
     lines = [road.line(*span) for span in stretches[SPAN].itertuples(index=False)]
     return gpd.GeoDataFrame(stretches[list(columns)], geometry=lines, crs=road.crs)

@@ -14,7 +14,7 @@ from road_eia_gis.io import Field, LayerKind, Unknown, read_layer
 from road_eia_gis.io.files import record
 from road_eia_gis.project import Project
 from road_eia_gis.project.inputs import limits, set_limits
-from road_eia_gis.road import Road, build_road, read_road
+from road_eia_gis.road import RoadModel, build_road, read_road
 from road_eia_gis.road.traffic_table import read_traffic
 from road_eia_gis.road.workbook import with_workbook
 from road_eia_gis.standards import Rules, load_rules
@@ -69,7 +69,7 @@ class Study:
     folder: Path
     """What the project's paths are relative to."""
     rules: Rules
-    road: Road
+    road: RoadModel
     layers_read: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
     _answers: dict[Callable[..., Any], Any] = field(default_factory=dict)
 
@@ -137,7 +137,7 @@ def open_study(project: Project, folder: Path) -> Study:
     return Study(project, folder, rules, road)
 
 
-def _check_cells(road: Road, key: str, cell_m: float, width_m: float) -> None:
+def _check_cells(road: RoadModel, key: str, cell_m: float, width_m: float) -> None:
     """Refuse a grid that is too fine for even the narrowest range, before other topics take their time."""
     most, roughly_m2 = limits().max_cells, 2 * width_m * road.sections.length.sum()
     if cell_m and roughly_m2 / cell_m / cell_m > most:

@@ -14,7 +14,7 @@ from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io import Field, LayerKind, Unknown
 from road_eia_gis.project.water import Body, WaterClass
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 from road_eia_gis.shapes import single_parts, united
 from road_eia_gis.study.footprint import SLIVER_M2, footprint_of
@@ -60,7 +60,7 @@ class Waters:
 
     features: gpd.GeoDataFrame
     bodies: dict[str, Body]
-    road: Road
+    road: RoadModel
 
     @cached_property
     def network(self) -> Network:
@@ -148,7 +148,7 @@ class Waters:
         return self.crossings[self.crossings["type"] != "tunnel"]
 
 
-def _passing(crossings: pd.DataFrame, road: Road) -> np.ndarray:
+def _passing(crossings: pd.DataFrame, road: RoadModel) -> np.ndarray:
     """`tunnel` where none of a crossing is in the open; otherwise the type that most of its open part has."""
     lengths, types = shared_m(crossings, road.sections), road.sections["type"].to_numpy()
     bridge, ground, tunnel = (lengths @ (types == kind) for kind in ("bridge", "ground", "tunnel"))

@@ -13,7 +13,7 @@ from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.project.noise import ZoneClass
 from road_eia_gis.project.road import RoadClass
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import surfaces, united
 from road_eia_gis.study.buildings import buildings_of, standing_buildings
 from road_eia_gis.study.existing_roads import existing_roads_of
@@ -31,7 +31,7 @@ _MINOR_KM_H = 40
 class Trunk(NamedTuple):
     """A road, and its sections that have class 4a beside them."""
 
-    road: Road
+    road: RoadModel
     sections: Bools
 
 
@@ -51,7 +51,7 @@ def _today(study: Study) -> "Zoning":
     return Zoning(study, _existing_trunks(study, built=False), buildings_of(study))
 
 
-def _trunk(road: Road) -> Trunk:
+def _trunk(road: RoadModel) -> Trunk:
     """Class 4a lies along expressways and highways of classes 1 and 2 (GB 3096—2008), where traffic runs."""
     sections = road.sections
     unknown = ~sections["road_class"].isin(get_args(RoadClass))
@@ -134,7 +134,7 @@ class Zoning:
         others = [shape for name, shape in self.drawn.items() if name != zone]
         return area - shapely.union_all(others) if others else area
 
-    def _behind_tall(self, road: Road, strip: BaseGeometry, depth_m: float) -> BaseGeometry:
+    def _behind_tall(self, road: RoadModel, strip: BaseGeometry, depth_m: float) -> BaseGeometry:
         """The buildings of three floors or more in the strip, and the ground behind them."""
         if self.buildings is None:
             return shapely.Polygon()

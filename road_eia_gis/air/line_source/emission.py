@@ -12,7 +12,7 @@ from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io import Field, LayerKind, read_table
 from road_eia_gis.project.source import Source
-from road_eia_gis.road import VEHICLES, Road
+from road_eia_gis.road import VEHICLES, RoadModel
 from road_eia_gis.standards import Rules
 from road_eia_gis.standards.air_limits import pollutant_name
 from road_eia_gis.study import Study
@@ -38,7 +38,7 @@ FACTORS = LayerKind(
 class Emission:
     """A road's traffic with the emission factors of each of its years. Arrays are indexed by section."""
 
-    road: Road
+    road: RoadModel
     factors: dict[int, pd.DataFrame]
     pollutants: list[str]
     fast_from_km_h: float

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.arrays import Bools, Bounds, Floats, Ints, box_gaps
-from road_eia_gis.road import Road, Segments
+from road_eia_gis.road import RoadModel, Segments
 from road_eia_gis.road.model import trace, with_chainages
 from road_eia_gis.study.stretches import runs
 
@@ -46,7 +46,7 @@ class Outlets:
     """Of the source above the ground, by outlet."""
 
     @classmethod
-    def of(cls, road: Road, source_height_m: float, portal_m: float) -> "Outlets":
+    def of(cls, road: RoadModel, source_height_m: float, portal_m: float) -> "Outlets":
         portals, shares = _portals(road, portal_m)
         spans = portals[["route", "start_m", "end_m"]].itertuples(index=False)
         shapes = np.array(
@@ -74,7 +74,7 @@ class Outlets:
         )
 
 
-def _portals(road: Road, portal_m: float) -> tuple[pd.DataFrame, Floats]:
+def _portals(road: RoadModel, portal_m: float) -> tuple[pd.DataFrame, Floats]:
     sections = road.sections
     inside = sections[~road.in_the_open]
     rows, shares = [], []

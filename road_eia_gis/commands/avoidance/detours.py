@@ -17,7 +17,7 @@ from road_eia_gis.commands.avoidance.runs import Run, runs_of
 from road_eia_gis.commands.avoidance.search import Search
 from road_eia_gis.commands.avoidance.tangents import Line
 from road_eia_gis.project.chainage import exact_chainage
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import widen
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study
@@ -113,7 +113,7 @@ def detour_layer(study: Study, detours: list[Detour]) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table, geometry=[each.shape for each in detours], crs=study.road.crs)
 
 
-def _row(detour: Detour, road: Road) -> dict[str, Any]:
+def _row(detour: Detour, road: RoadModel) -> dict[str, Any]:
     run, line, areas = detour.run, detour.line, detour.areas
     replaced = road.line(run.route, line.start_m, line.end_m)
     concerned = areas.index.isin(run.crossings["feature"]) | areas.dwithin(replaced, run.land_take_m)
@@ -158,7 +158,7 @@ def _slopes(detour: Detour, terrain: Terrain | None) -> dict[str, float]:
     return {"steepest_ground_pct": np.hypot(along, across).max(), "steepest_along_pct": np.abs(along).max()}
 
 
-def intersection_points(detour: Detour, road: Road) -> pd.DataFrame:
+def intersection_points(detour: Detour, road: RoadModel) -> pd.DataFrame:
     """The table of intersection points (直曲表), with the columns that `layers.road` reads."""
     line, route = detour.line, road.routes[detour.run.route]
     turn = np.abs(turns(line))

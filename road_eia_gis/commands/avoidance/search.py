@@ -15,7 +15,7 @@ from road_eia_gis.commands.avoidance.gates import gates
 from road_eia_gis.commands.avoidance.overlaps import Overlaps, Points, points_of, xy_of
 from road_eia_gis.commands.avoidance.runs import Run
 from road_eia_gis.commands.avoidance.tangents import Circles, Graph, Line, Price, Ties, round_corners
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import single_parts, surfaces, united
 
 SIDES = ("left", "right")
@@ -47,7 +47,7 @@ class Search:
     """It starts with the areas crossed, and takes in others and receptors only as lines run into them."""
 
     def __init__(
-        self, road: Road, run: Run, areas: gpd.GeoDataFrame, receptors: Geometries, reach_m: float
+        self, road: RoadModel, run: Run, areas: gpd.GeoDataFrame, receptors: Geometries, reach_m: float
     ) -> None:
         self.road, self.run, self.tolerance_m = road, run, 0.0
         crossed = road.line(run.route, run.start_m, run.end_m)

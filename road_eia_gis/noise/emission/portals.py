@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.arrays import Floats, Number
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.study.roadbed import Roadbed
 
 _TOUCHING_M = 0.5
@@ -35,7 +35,7 @@ def with_sills(bed: Roadbed, pieces: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([pieces, pd.DataFrame(rows)], ignore_index=True) if rows else pieces
 
 
-def mouths(road: Road, pieces: pd.DataFrame, radius_m: float, absorption: float) -> pd.DataFrame:
+def mouths(road: RoadModel, pieces: pd.DataFrame, radius_m: float, absorption: float) -> pd.DataFrame:
     """A row like those of `pieces` wherever a tunnel opens on one, with `gain` and the height `above_m`."""
     if road.in_the_open.all() or pieces.empty:
         return pd.DataFrame()

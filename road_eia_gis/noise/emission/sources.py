@@ -11,7 +11,7 @@ from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.noise.emission.portals import mouths, with_sills
 from road_eia_gis.noise.emission.strength import Emission, emission
 from road_eia_gis.noise.propagation.kernel import F
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.propagation.scene import Scene
 from road_eia_gis.noise.propagation.screening import Physics
 from road_eia_gis.project.noise import NoiseSettings
@@ -84,12 +84,12 @@ class Sources:
     def emitted(self) -> Emission:
         return emission(self.bed.road, self.settings, self.rules, self.table)
 
-    def model(self, scene: Scene, junctions: Floats | None = None) -> NoiseModel:
+    def model(self, scene: Scene, junctions: Floats | None = None) -> PropagationModel:
         """The model of these sources in a scene."""
         pieces, emitted = self.segments, self.emitted
         start, end = pieces[["x0", "y0"]].to_numpy(), pieces[["x1", "y1"]].to_numpy()
         rule = self.rules["noise.junction"]
-        return NoiseModel(
+        return PropagationModel(
             start,
             end,
             self._lines(start, end, scene.ground),

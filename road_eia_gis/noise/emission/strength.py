@@ -10,7 +10,7 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.noise import formulas
 from road_eia_gis.project.noise import NoiseSettings
-from road_eia_gis.road import PERIODS, VEHICLES, Road
+from road_eia_gis.road import PERIODS, VEHICLES, RoadModel
 from road_eia_gis.standards import Rule, Rules
 
 
@@ -32,7 +32,7 @@ class Emission:
 
 
 def emission(
-    road: Road, settings: NoiseSettings, rules: Rules, sources: pd.DataFrame | None = None
+    road: RoadModel, settings: NoiseSettings, rules: Rules, sources: pd.DataFrame | None = None
 ) -> Emission:
     """The emission of rows of `section`, `slope`, `pavement` and `canyon_db`; by default of the sections.
 
@@ -60,7 +60,7 @@ def emission(
     return Emission(scenarios, steps, _light(road, settings, rules["noise.distance"])[:, section])
 
 
-def _light(road: Road, settings: NoiseSettings, rule: Rule) -> Bools:
+def _light(road: RoadModel, settings: NoiseSettings, rule: Rule) -> Bools:
     """[scenario, section]. The flow that is tested is that of all classes, lanes and carriageways."""
     flows, law = road.traffic.whole_flows, settings.distance_law or rule["law"]
     few = flows[:, : len(PERIODS)].reshape(-1, flows.shape[-1]) < rule["light_flow"]

@@ -13,7 +13,7 @@ from road_eia_gis.noise.mitigation.design import Design, Designer
 from road_eia_gis.noise.mitigation.groups import Group
 from road_eia_gis.noise.mitigation.trial import Trial
 from road_eia_gis.noise.mitigation.walls import Course, Wall, courses
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 
@@ -42,7 +42,7 @@ class _Job:
 class Barriers:
     """Designs barriers for groups of the points in `levels`, in a model that has none of them."""
 
-    def __init__(self, site: Surroundings, model: NoiseModel, levels: Levels, scenarios: Bools) -> None:
+    def __init__(self, site: Surroundings, model: PropagationModel, levels: Levels, scenarios: Bools) -> None:
         self.site, self.model, self.scenarios = site, model, scenarios
         self.levels = replace(levels, points=levels.points[["x", "y", "height_m", "rows_db"]])
         self.xy = levels.points[["x", "y"]].to_numpy(float)

@@ -14,7 +14,7 @@ from road_eia_gis.noise.mitigation.barriers import Barriers
 from road_eia_gis.noise.mitigation.groups import Group, groups_of
 from road_eia_gis.noise.mitigation.households import Households
 from road_eia_gis.noise.mitigation.walls import Wall, with_walls
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.words import Message
@@ -137,7 +137,7 @@ class Plan:
             spans = cured  # which may have counted on the pavement of those that dropped out
         return spans
 
-    def _paved_model(self, spans: list[Span]) -> NoiseModel:
+    def _paved_model(self, spans: list[Span]) -> PropagationModel:
         site = self.site
         return replace(site.sources, quiet=spans).model(site.scene, site.junctions) if spans else site.model
 

@@ -13,7 +13,7 @@ import shapely
 from road_eia_gis.arrays import Floats, Ints
 from road_eia_gis.grid import evaluate
 from road_eia_gis.noise import formulas
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.surroundings import Surroundings
@@ -61,7 +61,7 @@ def beside(route: Route, line: shapely.LineString, start_m: float, points: Float
     return pd.DataFrame({"station": station, "side": side, "distance": np.hypot(dx, dy)})
 
 
-def _legs(pieces: pd.DataFrame, model: NoiseModel) -> Ints:
+def _legs(pieces: pd.DataFrame, model: PropagationModel) -> Ints:
     """The leg of each piece of road; -1 where there is no traffic."""
     east, north = (model.end - model.start).T
     heading, loud = np.unwrap(np.arctan2(north, east)), model.weights.sum(axis=(0, 1))[model.source] > 0
@@ -79,7 +79,7 @@ def _legs(pieces: pd.DataFrame, model: NoiseModel) -> Ints:
 
 
 def _shares(
-    model: NoiseModel, leg: Ints, lines: shapely.STRtree, points: Floats, scenario: Ints
+    model: PropagationModel, leg: Ints, lines: shapely.STRtree, points: Floats, scenario: Ints
 ) -> pd.DataFrame:
     """`row`, `leg` and `share`, for the legs within reach. The model takes each leg for a scenario."""
     (old, of_source), source = _pairs(model.source, leg)

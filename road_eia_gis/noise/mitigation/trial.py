@@ -9,7 +9,7 @@ import pandas as pd
 from road_eia_gis.arrays import Bools, Floats, Ints, bounds_of
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.mitigation.walls import Course, Wall, with_walls
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.points import coordinates
 
@@ -22,7 +22,7 @@ class Trial:
 
     def __init__(
         self,
-        model: NoiseModel,
+        model: PropagationModel,
         levels: Levels,
         scenarios: Bools,
         courses: Sequence[Course],

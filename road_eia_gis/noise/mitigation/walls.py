@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis.arrays import Bools, Bounds, Floats, Ints, bounds_of
 from road_eia_gis.noise.mitigation.groups import Group
 from road_eia_gis.noise.propagation.edges import ON_EDGE_M
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.project.mitigation import Prices
 
@@ -68,7 +68,7 @@ class Wall:
         return self.length_m * (prices.barrier_per_m + self.height_m * prices.barrier_per_m2)
 
 
-def with_walls(model: NoiseModel, walls: Sequence[Wall], absorption: float) -> NoiseModel:
+def with_walls(model: PropagationModel, walls: Sequence[Wall], absorption: float) -> PropagationModel:
     """A model with barriers added, just as if a layer gave them."""
     lines, heights = np.array([wall.line for wall in walls], object), np.array([w.height_m for w in walls])
     return replace(model, scene=model.scene.with_barriers(lines, heights, absorption)) if walls else model

@@ -21,7 +21,7 @@ _GRID_DENSE_M = F(150)  # with less, the few rays that go further show as speckl
 
 
 @dataclass(frozen=True)
-class NoiseModel:
+class PropagationModel:
     """Levels in dB for each year and period: NaN inside a building. It holds plain data only.
 
     A *source* is a set of segments that emit alike.
@@ -42,7 +42,7 @@ class NoiseModel:
     junction_steps: Floats
     """Rows of a distance from a junction and the dB added up to there."""
 
-    def near(self, bounds: Bounds) -> "NoiseModel":
+    def near(self, bounds: Bounds) -> "PropagationModel":
         model = replace(self, scene=self.scene.near(bounds, self.physics.reach_m, self.physics.far_m))
         if not len(self.route):
             return model
@@ -72,7 +72,7 @@ class NoiseModel:
 
             yield outdoors, levels_at
 
-    def for_grid(self, height_m: float) -> "NoiseModel | OpenField":
+    def for_grid(self, height_m: float) -> "PropagationModel | OpenField":
         """The quicker model, where the ground is level and bare. A cell has no façade of its own."""
         ground = self.scene.ground
         level = ground.terrain is None and not ground.pieces[:, [2, 5]].any()
@@ -87,7 +87,7 @@ class NoiseModel:
         weights = np.ascontiguousarray(self.weights[..., self.source].transpose(2, 0, 1))
         return OpenField(start, end, lines, self.route, weights, self.physics.db_per_m)
 
-    def with_reflections(self, reflections: int) -> "NoiseModel":
+    def with_reflections(self, reflections: int) -> "PropagationModel":
         """With paths that are reflected up to so many times."""
         return replace(self, physics=self.physics._replace(reflections=reflections))
 
@@ -96,11 +96,11 @@ class NoiseModel:
         """The segments that stand for the mouths of tunnels."""
         return self.lines[:, kernel.MOUTH - kernel.OFFSET] > 0
 
-    def without_mouths(self) -> "NoiseModel":
+    def without_mouths(self) -> "PropagationModel":
         """The road in the open alone."""
         return self.only(~self.mouths)
 
-    def only(self, keep: Bools) -> "NoiseModel":
+    def only(self, keep: Bools) -> "PropagationModel":
         """Some of the segments."""
         names = "start", "end", "lines", "source", "route"
         return replace(self, **{name: getattr(self, name)[keep] for name in names})

@@ -35,7 +35,7 @@ _INAUDIBLE_DB = 60.0
 
 
 class OpenField(NamedTuple):
-    """Levels in dB for each scenario. The fields are those of `NoiseModel`, by segment."""
+    """Levels in dB for each scenario. The fields are those of `PropagationModel`, by segment."""
 
     start: Floats
     end: Floats

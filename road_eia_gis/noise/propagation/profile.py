@@ -9,14 +9,14 @@ from road_eia_gis.arrays import Floats, Ints, Number
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.emission.strength import Emission
 from road_eia_gis.project.noise import NoiseSettings
-from road_eia_gis.road import Road
+from road_eia_gis.road import RoadModel
 from road_eia_gis.standards import Rules
 from road_eia_gis.study.alignment import STRETCH, by_section
 
 _FURTHEST_M = 1e6
 
 
-def source_lines(road: Road, settings: NoiseSettings, rules: Rules) -> Floats:
+def source_lines(road: RoadModel, settings: NoiseSettings, rules: Rules) -> Floats:
     """For each section: outer lane offset, source elevation, source height over the ground, 1 if soft."""
     sections = road.sections
     height = sections["height"].to_numpy()
@@ -29,7 +29,7 @@ def source_lines(road: Road, settings: NoiseSettings, rules: Rules) -> Floats:
 class Profile:
     """The standard's formula for a straight road. Arrays are indexed [scenario, section]."""
 
-    road: Road
+    road: RoadModel
     emitted: Emission
     settings: NoiseSettings
     rules: Rules

@@ -12,7 +12,7 @@ from road_eia_gis.arrays import Bounds, Floats, Ints, bounds_of
 from road_eia_gis.grid import TILE, Model, refining
 from road_eia_gis.noise.propagation import fan
 from road_eia_gis.noise.propagation.kernel import F
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 
 _STEPS, _WIDEST_M = (8, 4, 2, 1), 80.0  # of the first lattice, in cells and at most
 _BEND_DB = 0.7
@@ -21,17 +21,17 @@ _SILENT_DB = -200.0
 _NODES = np.indices((refining.SIDE, refining.SIDE))[::-1].reshape(2, -1).T
 
 
-def grid_model(model: NoiseModel, height_m: float, cell_m: float) -> Model:
+def grid_model(model: PropagationModel, height_m: float, cell_m: float) -> Model:
     """The quickest model for cells of this size and height."""
     quick = model.for_grid(height_m)
-    return ScreenedField(quick, cell_m) if isinstance(quick, NoiseModel) and len(quick.route) else quick
+    return ScreenedField(quick, cell_m) if isinstance(quick, PropagationModel) and len(quick.route) else quick
 
 
 @dataclass(frozen=True)
 class ScreenedField:
     """Levels in dB for each scenario, at cells of one tile and one height: NaN inside a building."""
 
-    model: NoiseModel
+    model: PropagationModel
     cell_m: float
 
     def near(self, bounds: Bounds) -> "ScreenedField":
@@ -61,7 +61,7 @@ class ScreenedField:
         return (xy // (TILE * self.cell_m) * TILE + 0.5) * self.cell_m
 
 
-def _without_the_furthest(model: NoiseModel, nodes: Floats) -> NoiseModel:
+def _without_the_furthest(model: PropagationModel, nodes: Floats) -> PropagationModel:
     """The model that takes the furthest road to be screened like the rest, if a few nodes bear that out.
 
     On a long road, tracing to what lies many kilometres away takes half the time and seldom changes a level.

@@ -11,7 +11,7 @@ from road_eia_gis.arrays import Bools, Floats, Ints
 from road_eia_gis.grid import evaluate
 from road_eia_gis.judging.verdicts import verdicts
 from road_eia_gis.noise import ambient, formulas
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.measurements import measured_place
 from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.surroundings import Surroundings
@@ -49,7 +49,7 @@ class Levels:
         given, present, others = _ambient(points, site, roads, own)
         return cls(points, scenarios, own, given, roads.today, present, others, limit)
 
-    def under(self, model: NoiseModel, changed: Bools) -> "Levels":
+    def under(self, model: PropagationModel, changed: Bools) -> "Levels":
         """With another model of the project, which differs only at the points marked."""
         contribution = self.contribution.copy()
         contribution[:, changed] = _contribution(model, self.points[changed])
@@ -158,7 +158,7 @@ def _move_to_measurements(there: ambient.OtherRoads, points: pd.DataFrame, site:
             held[cells] = np.where(np.isnan(exact), held[cells], exact)
 
 
-def _contribution(model: NoiseModel, points: pd.DataFrame) -> Floats:
+def _contribution(model: PropagationModel, points: pd.DataFrame) -> Floats:
     if not len(points):
         return np.empty((len(model.weights), 0))
     levels = evaluate(model, coordinates(points)) - points["rows_db"].to_numpy(float)

@@ -13,7 +13,7 @@ from road_eia_gis.grid import evaluate
 from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.judging.verdicts import excess_text, verdicts
 from road_eia_gis.noise import formulas
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.results import Part
 from road_eia_gis.road import PERIODS
 from road_eia_gis.study import Study
@@ -64,7 +64,7 @@ def measured_place(period: str) -> list[str]:
     return [f"{name}_{period}" for name in ("x", "y", "height")]
 
 
-def add_measurements(part: Part, study: Study, model: NoiseModel | None) -> None:
+def add_measurements(part: Part, study: Study, model: PropagationModel | None) -> None:
     """Measured levels against today's limits, and beside those of the existing roads (LN-2023, 7.4.2)."""
     layer, settings, rule = _all_measured(study), study.project.noise, study.rules["noise.measured"]
     if layer is None:

@@ -11,7 +11,7 @@ from road_eia_gis.arrays import Floats
 from road_eia_gis.grid import evaluate
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.propagation import fan, kernel
-from road_eia_gis.noise.propagation.model import NoiseModel
+from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.receptors.tabling import POINT
@@ -63,7 +63,7 @@ def terms_table(tabled: Levels, site: Surroundings) -> pd.DataFrame:
     )
 
 
-def equivalent_distances(model: NoiseModel, points: Floats) -> Floats:
+def equivalent_distances(model: PropagationModel, points: Floats) -> Floats:
     """r to the nearest road in the open."""
     model = model.without_mouths()
     lines = shapely.linestrings(np.stack([model.start, model.end], axis=1))
