@@ -33,9 +33,14 @@ def placed(shape):
     return shapely.affinity.translate(shape, *ORIGIN)
 
 
+def frame_of(shapes, **columns):
+    """A GeoDataFrame of shapes given around (0, 0)."""
+    return gpd.GeoDataFrame(columns, geometry=[placed(shape) for shape in shapes], crs=CRS)
+
+
 def write_layer(path, shapes, crs=CRS, **columns):
     """Write shapes given around (0, 0), and return the file's name."""
-    gpd.GeoDataFrame(columns, geometry=[placed(shape) for shape in shapes], crs=CRS).to_crs(crs).to_file(path)
+    frame_of(shapes, **columns).to_crs(crs).to_file(path)
     return path.name
 
 

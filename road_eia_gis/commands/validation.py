@@ -113,7 +113,7 @@ def _open(project: Project, folder: Path, checks: Checks) -> Study | None:
     """The study or, step by step, one without the rule file, the traffic and the sections."""
     own_rules = project.standard not in BUILT_IN
     fewer: list[dict[str, Any]] = [{}, *([{"standard": BUILT_IN[0]}] if own_rules else [])]
-    fewer += [{"traffic": [], "traffic_table": None}, {"sections": []}]
+    fewer += [{"traffic": [], "traffic_table": None}, {"sections": [], "sections_table": None}]
     for change in fewer:
         project = project.model_copy(update=change)
         if study := checks.attempt(partial(open_study, project, folder)):

@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS
 
 from road_eia_gis import journal
-from road_eia_gis.arrays import Floats
+from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.errors import InputError
 from road_eia_gis.io.crs import LOCAL, crs_label, is_local, parse_crs
 from road_eia_gis.io.offsets import WEB_MAPS, web_map_in
@@ -24,6 +24,7 @@ from road_eia_gis.words import Message
 METRES = {"m": 1.0, "mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "us_ft": 1200 / 3937}
 _OLD_ELLIPSOIDS = (6_378_245, 6_378_140)  # of Beijing 1954 and Xian 1980
 _NEAR_M = 5000.0
+_SAMPLE_SIZE = 300
 # CGCS2000 Gauss-Krüger: the first and last zone number, the first EPSG code with the prefix, and without.
 _ZONES = ((25, 45, 4513, 4534), (13, 23, 4491, 4502))
 
@@ -177,6 +178,13 @@ def _same(one: CRS, other: CRS) -> bool:
     if zones[0] and zones[1] and zones[0][0] == zones[1][0] and zones[0] != zones[1]:
         return bool(one.datum == other.datum)
     return one.equals(other, ignore_axis_order=True)
+
+
+def sample_coordinates(shapes: Geometries) -> Floats:
+    """A few hundred of the shapes' vertices, from which to tell what their coordinates mean."""
+    xy = shapely.get_coordinates(shapes[:: 1 + len(shapes) // 10_000])
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    return xy[:: 1 + len(xy) // _SAMPLE_SIZE]
 
 
 def distances(shapes: np.ndarray, road: gpd.GeoSeries) -> Floats:

@@ -60,3 +60,5 @@ class LayerKind:
     """How far from the road features can matter. None if all must be read."""
     keep_repeats: bool = False
     """Keep a feature that repeats another exactly, instead of counting it once."""
+    keeps_own_columns: bool = False
+    """Carry the sources' own columns too, as `own_columns` describes."""

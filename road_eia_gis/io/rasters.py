@@ -158,6 +158,8 @@ def is_raster(source: Source) -> bool:
 @contextmanager
 def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Raster]:
     """The raster that the project's `key` names. `crs` is the working CRS."""
+    if source.frame is not None:
+        raise InputError("error.frame_for_raster", name=source.path)
     path = input_file(folder, source.path, key)
     if source.layer or source.where or source.fields or source.values:
         raise InputError("error.raster_keys", key=key, path=path)

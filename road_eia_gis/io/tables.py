@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -77,16 +78,22 @@ def read_rows(path: Path, source: Source, kind: LayerKind) -> Raw:
     body, page_starts, margins = _body(sheet, layout, path)
     above = sheet.rows[: layout.top]
     table = blocks_in_turn(Printed(path, kind, source, layout.headers, body, above), page_starts)
-    if isinstance(kind, PrintedKind) and table.rows:
-        table = kind.rearrange(table)
-    if not table.rows:
-        raise InputError("error.no_rows", path=path)
-    check_limit("max_rows", len(table.rows), path)
-    numbers, texts = zip(*table.rows, strict=True)
-    cells = pd.DataFrame(list(texts), list(numbers), range(len(table.headers)), dtype=object)
     unit = next(filter(None, (unit_in_title(cell) for row in above for cell in row)), "")
     remarks = tuple(dict.fromkeys(cell for row in (*above, *margins) for cell in row if cell))
-    return Raw(path, table.headers, cells, "." if sheet.delimiter in ("", ",") else None, unit, remarks)
+    decimal = "." if sheet.delimiter in ("", ",") else None
+    return replace(one_row_for_each_thing(table), decimal=decimal, unit=unit, remarks=remarks)
+
+
+def one_row_for_each_thing(table: Printed) -> Raw:
+    """The cells of a printed table, rearranged as its kind asks. A table without rows is an error."""
+    if isinstance(table.kind, PrintedKind) and table.rows:
+        table = table.kind.rearrange(table)
+    if not table.rows:
+        raise InputError("error.no_rows", path=table.path)
+    check_limit("max_rows", len(table.rows), table.path)
+    numbers, texts = zip(*table.rows, strict=True)
+    cells = pd.DataFrame(list(texts), list(numbers), range(len(table.headers)), dtype=object)
+    return Raw(table.path, table.headers, cells)
 
 
 def _layout(rows: list[list[str]], kind: LayerKind, source: Source) -> _Layout:

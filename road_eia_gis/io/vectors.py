@@ -63,7 +63,7 @@ class Selection:
     def read(self, **window: Any) -> gpd.GeoDataFrame:
         """The features, or those in a `bbox`, those with some `fids`, or the first `max_features`."""
         if self.loaded is not None:
-            return _filtered(self.loaded, self.where, self.path) if self.where else self.loaded
+            return filter_features(self.loaded, self.where, self.path) if self.where else self.loaded
         if "fids" not in window:
             window.setdefault("max_features", limits().max_rows + 1)
         frames = [self._read(dataset, **window) for dataset in self.datasets]
@@ -112,8 +112,9 @@ def select(
     return Selection(path, chosen, source.where, chosen[0].load(source, kind, near))
 
 
-def _filtered(features: gpd.GeoDataFrame, where: str, path: Path) -> gpd.GeoDataFrame:
+def filter_features(features: gpd.GeoDataFrame, where: str, path: Path) -> gpd.GeoDataFrame:
     """The features that a filter lets through. A cell that looks like a number compares as one."""
+    _check_filter(where, path)
     names = list({name.lower(): name for name in features.columns[::-1] if name != "geometry"}.values())
     columns = ", ".join('"{}" NUMERIC'.format(name.replace('"', '""')) for name in names)
     cells = features[names].astype(object).where(features[names].notna(), None)

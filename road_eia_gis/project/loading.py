@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.project.house_style import resolve_style
+from road_eia_gis.project.python_values import GivenFrame, as_project_values
 from road_eia_gis.project.schema import Project
 from road_eia_gis.standards.tomlfile import read_toml
 from road_eia_gis.words import LANGUAGES, Message, catalogue
@@ -22,6 +23,7 @@ def load_project(path: Path) -> Project:
 
 def parse_project(data: dict[str, Any], path: Path) -> Project:
     """Validate the content of a project file. Every problem is reported, not only the first."""
+    data = as_project_values(data)
     if (language := data.get("language", Project.model_fields["language"].default)) in LANGUAGES:
         journal.current().language = language  # for the errors that follow
     if type(data.get("format")) is int and data["format"] > 1:
@@ -44,13 +46,21 @@ def problems_of(error: ValidationError, path: Path, *table: str) -> InputError:
 
 
 def spelt_out(data: dict[str, Any]) -> dict[str, Any]:
-    """The content with its shorthand spelt out: a file given as `traffic` is the `traffic_table`."""
-    given = data.get("traffic")
-    if "traffic_table" in data or not (
-        isinstance(given, str) or (isinstance(given, dict) and "path" in given)
-    ):
-        return data
-    return {"traffic_table" if key == "traffic" else key: value for key, value in data.items()}
+    """The content with its shorthand spelt out: a file or a frame given as `traffic` is the `traffic_table`.
+
+    The same holds for `sections`.
+    """
+    renamed = {
+        key: f"{key}_table"
+        for key in ("traffic", "sections")
+        if _is_source(data.get(key)) and f"{key}_table" not in data
+    }
+    return {renamed.get(key, key): value for key, value in data.items()}
+
+
+def _is_source(value: Any) -> bool:
+    """True for a path, a frame, or a table that names one."""
+    return isinstance(value, str | GivenFrame) or (isinstance(value, dict) and "path" in value)
 
 
 def _problem(error: ErrorDetails, path: Path) -> Message:

@@ -39,6 +39,7 @@ class Project(Table):
     """The layers that a survey looked for and found empty."""
     road: RoadSettings = RoadSettings()
     sections: list[SectionRow] = []
+    sections_table: Source | None = None
     traffic: list[TrafficRow] = []
     traffic_table: Source | None = None
     workbook: Source | None = None

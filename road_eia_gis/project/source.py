@@ -1,14 +1,16 @@
 """Where one layer or table comes from."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, field_validator, model_validator
+import pandas as pd
+from pydantic import BeforeValidator, ModelWrapValidatorHandler, PrivateAttr, field_validator, model_validator
 
 from road_eia_gis.project.base import Name, Table, as_list, invalid
+from road_eia_gis.project.python_values import GivenFrame
 
 
 class Source(Table):
-    """A path, or a table that says how to read the file."""
+    """A path or a frame, or a table that also says how to read it."""
 
     path: str
     layer: str | None = None
@@ -22,10 +24,23 @@ class Source(Table):
     fields: dict[str, str] = {}
     values: dict[str, str | int | float] = {}
 
-    @model_validator(mode="before")
+    _given: GivenFrame | None = PrivateAttr(None)
+
+    @property
+    def frame(self) -> pd.DataFrame | None:
+        """The frame that was given in place of a file. `path` is then its name in messages."""
+        return self._given.frame if self._given else None
+
+    @model_validator(mode="wrap")
     @classmethod
-    def _from_path(cls, value: Any) -> Any:
-        return {"path": value} if isinstance(value, str) else value
+    def _from_path_or_frame(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        keys = {"path": value} if isinstance(value, str | GivenFrame) else value
+        given = keys.get("path") if isinstance(keys, dict) else None
+        if not isinstance(given, GivenFrame):
+            return validate(keys)
+        source = validate(keys | {"path": given.name})
+        source._given = given
+        return source
 
     @field_validator("datum_shift")
     @classmethod

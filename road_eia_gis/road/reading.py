@@ -11,7 +11,7 @@ from road_eia_gis.io.landxml import LANDXML
 from road_eia_gis.io.layers import in_crs, merge
 from road_eia_gis.io.printed import PrintedKind
 from road_eia_gis.io.problems import gather
-from road_eia_gis.io.spreadsheets import is_table
+from road_eia_gis.io.reading import is_plain_table
 from road_eia_gis.project import Project
 from road_eia_gis.project.road import Carriageway, Pavement, RoadClass, RoadType
 from road_eia_gis.project.source import Source
@@ -73,7 +73,7 @@ def read_road(project: Project, folder: Path) -> _WithPosts:
 
 
 def _read(kind: LayerKind, source: Source, project: Project, folder: Path) -> _WithPosts:
-    if is_table(Path(source.path)):
+    if is_plain_table(source):
         table: dict[str, Any] = {"shapes": ("line", "point"), "fields": kind.fields + STAKE_FIELDS}
         kind = PrintedKind(**vars(kind) | table, rearrange=one_row_a_point)
     if source.crs is None and project.crs and project.crs.lower() == "local":

@@ -31,11 +31,16 @@ _KINDS = {
 }
 
 
-def with_workbook(project: Project, folder: Path) -> Project:
-    """The project with what its workbook holds. Where both speak, the project file has the last word."""
-    for name, source in filled_sheets(project, folder).items():
-        project = with_sheet(project, name, source, folder)
-    return project.model_copy(update={"workbook": None})
+def with_tables(project: Project, folder: Path) -> Project:
+    """The project with what its workbook and its tables of sections and traffic hold.
+
+    Where both speak, the project file has the last word.
+    """
+    tables = [("sections", project.sections_table), ("traffic", project.traffic_table)]
+    for name, source in [*filled_sheets(project, folder).items(), *tables]:
+        if source is not None:
+            project = with_sheet(project, name, source, folder)
+    return project.model_copy(update=dict.fromkeys(("workbook", "sections_table", "traffic_table")))
 
 
 def filled_sheets(project: Project, folder: Path) -> dict[str, Source]:
@@ -84,7 +89,7 @@ def _rows(name: str, source: Source, folder: Path) -> list[dict[str, Any]]:
     """The filled cells of each row, under the keys of the project file."""
     table = read_table(_KINDS[name], source, folder)
     if table.attrs["unread"]:
-        journal.warn("warning.sheet_unread", sheet=source.layer, columns=table.attrs["unread"])
+        journal.warn("warning.sheet_unread", sheet=source.layer or source.path, columns=table.attrs["unread"])
     rows = table.rename(columns={"road_class": "class"}).to_dict("records")
     return [{str(key): _plain(key, value) for key, value in row.items() if pd.notna(value)} for row in rows]
 

@@ -77,9 +77,9 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     """The receptors, with a row for each feature on each side of the road.
 
     A row has the feature's fields, its share of the households and people, the feature's whole `outline`,
-    the `shape` that is left of it on that side, and the columns of `RoadModel.locate` for that shape's nearest
-    point to the road in the open. `on_road` marks points on the road's surface, where the models do not
-    hold. Rows that make one receptor have one `id`: the number of its first feature.
+    the `shape` that is left of it on that side, and the columns of `RoadModel.locate` for that shape's
+    nearest point to the road in the open. `on_road` marks points on the road's surface, where the models do
+    not hold. Rows that make one receptor have one `id`: the number of its first feature.
     """
     outlines = shapely.force_2d(layer.geometry.to_numpy())
     unplaced = np.flatnonzero(shapely.is_missing(outlines))

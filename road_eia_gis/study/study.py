@@ -15,8 +15,7 @@ from road_eia_gis.io.files import record
 from road_eia_gis.project import Project
 from road_eia_gis.project.inputs import limits, set_limits
 from road_eia_gis.road import RoadModel, build_road, read_road
-from road_eia_gis.road.traffic_table import read_traffic
-from road_eia_gis.road.workbook import with_workbook
+from road_eia_gis.road.workbook import with_tables
 from road_eia_gis.standards import Rules, load_rules
 from road_eia_gis.study.nesting import unnested
 from road_eia_gis.study.receptors import RECEPTORS, inventory, receptor_parts, warn_of_taken
@@ -125,10 +124,7 @@ def open_study(project: Project, folder: Path) -> Study:
     rules = load_rules(project.standard, folder)
     if rules.path:
         record(rules.path)
-    project = with_workbook(project, folder)
-    if project.traffic_table:
-        rows = [*read_traffic(project.traffic_table, folder), *project.traffic]
-        project = project.model_copy(update={"traffic": rows, "traffic_table": None})
+    project = with_tables(project, folder)
     rules = replace(rules, year=min((row.year for row in project.traffic), default=rules.year))
     road = build_road(*read_road(project, folder), project, rules)
     if project.traffic:

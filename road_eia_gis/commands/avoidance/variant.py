@@ -58,7 +58,7 @@ class Variant:
     def content(self, layers: str, moved: Callable[[str], str]) -> dict[str, Any]:
         """The project file. `layers` is the path of that GeoPackage, and `moved` gives any other's."""
         project = self.study.project
-        replaced = {"sections", "traffic", "traffic_table", "road"}
+        replaced = {"sections", "sections_table", "traffic", "traffic_table", "road"}
         data = self._plain(project, moved, replaced)
         data["name"] = say(
             "text.avoid_variant", project.language, name=project.name, id=self.detour.number
