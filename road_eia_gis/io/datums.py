@@ -1,11 +1,12 @@
 """Beijing 1954 and Xian 1980, beside today's datums."""
 
-import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 
 from pyproj import CRS
 from pyproj.crs import ProjectedCRS
+
+from road_eia_gis.io.host import captured_warnings
 
 _OLD_ELLIPSOIDS = (6_378_245, 6_378_140)
 _WGS84 = CRS.from_epsg(4326)
@@ -41,7 +42,7 @@ def with_shift(crs: CRS, parameters: Sequence[float]) -> CRS:
     """The CRS tied to today's datums by three or seven Bursa-Wolf parameters (coordinate frame rotation)."""
     x, y, z, rx, ry, rz, scale = (*parameters, 0, 0, 0, 0)[:7]
     # As a PROJ string, which names no datum: GDAL drops the shift of a datum that it knows.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
+    with captured_warnings():
         terms = {key: value for key, value in crs.to_dict().items() if key not in ("datum", "ellps", "rf")}
     assert crs.ellipsoid is not None
     axes = {"a": crs.ellipsoid.semi_major_metre, "b": crs.ellipsoid.semi_minor_metre}

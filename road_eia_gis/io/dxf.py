@@ -1,7 +1,6 @@
 """Opening a DXF drawing, and walking through its entities and blocks."""
 
 import io
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,8 +16,6 @@ from ezdxf.math import Matrix44
 from road_eia_gis.errors import InputError
 from road_eia_gis.io.files import check_limit
 from road_eia_gis.text.decoding import decode
-
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # its remarks mean nothing to our users
 
 _BINARY = b"AutoCAD Binary DXF\r\n\x1a\0"
 _START = re.compile(r"\s*(999\s*\n.*\n\s*)*0\s+SECTION")

@@ -8,7 +8,6 @@ import json
 import re
 import shutil
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -27,6 +26,7 @@ from road_eia_gis.io import kml, osm
 from road_eia_gis.io.archives import open_archive, unzip
 from road_eia_gis.io.crs import web_map_crs
 from road_eia_gis.io.files import check_limit, companion
+from road_eia_gis.io.host import captured_warnings, gdal_settings, silenced_logger
 from road_eia_gis.io.kinds import LayerKind
 from road_eia_gis.io.point_files import is_point_file, read_point_file
 from road_eia_gis.io.shapefiles import shapefile_encoding
@@ -55,10 +55,6 @@ _OTHER_DRIVERS = re.compile(
     r"OGR\w+DataSource|WFS_Capabilities|gdal_streamed_alg|opengis\.net/(gml|wfs)", re.I
 )
 _DECLARATION = re.compile(r"""\s*<\?xml[^>]*?(?:encoding=["']([\w-]+)["'][^>]*)?\?>""")
-_OPTIONS = {
-    "OGR_ARC_STEPSIZE": "0.25",  # degrees: a 5 km radius is then true to 1 cm
-    "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
-}
 _HARMLESS = re.compile(r"Measured|winding order|Several features with id|Non closed ring|parsed incompletely")
 
 Loader = Callable[[Source, LayerKind, gpd.GeoSeries | None], gpd.GeoDataFrame]
@@ -90,19 +86,18 @@ class Dataset:
 @contextmanager
 def open_datasets(path: Path, encoding: str | None = None) -> Iterator[list[Dataset]]:
     """The layers that have geometry. What GDAL says inside the block is passed on in the user's terms."""
-    before = {name: pyogrio.get_gdal_config_option(name) for name in _OPTIONS}
-    pyogrio.set_gdal_config_options(_OPTIONS)
     try:
-        with tempfile.TemporaryDirectory() as name, warnings.catch_warnings(record=True) as said:
-            warnings.simplefilter("always")
+        with (
+            tempfile.TemporaryDirectory() as name,
+            gdal_settings,
+            captured_warnings() as remarks,
+            silenced_logger("ezdxf"),  # its remarks mean nothing to our users
+        ):
             files = _unzipped(path, Path(name)) if path.suffix.lower() == ".zip" else [path]
             yield [dataset for file in files for dataset in _layers(file, encoding, Path(name))]
     except (DataSourceError, DataLayerError, CRSError, ValueError, LookupError, OSError) as error:
         raise InputError("error.unreadable", path=path, detail=str(error).rstrip(". ")) from error
-    finally:
-        pyogrio.set_gdal_config_options(before)
-    details = [str(item.message) for item in said if item.category in (RuntimeWarning, UserWarning)]
-    for detail in [text for text in dict.fromkeys(details) if not _HARMLESS.search(text)][:3]:
+    for detail in [text for text in dict.fromkeys(remarks) if not _HARMLESS.search(text)][:3]:
         journal.warn("warning.reader", path=path.name, detail=detail)
 
 

@@ -1,7 +1,5 @@
 """Reading windows of a raster in the working CRS."""
 
-import os
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,8 +9,7 @@ import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
 from rasterio.enums import Resampling
-from rasterio.env import PROJDataFinder, set_proj_data_search_path
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 from rasterio.transform import Affine
 from rasterio.vrt import WarpedVRT
 from rasterio.warp import reproject
@@ -24,6 +21,8 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.io.crs import is_local, parse_crs
 from road_eia_gis.io.datums import as_wgs84, bridged, is_old, with_shift
 from road_eia_gis.io.files import input_file
+from road_eia_gis.io.host import captured_warnings, one_thread_at_a_time
+from road_eia_gis.io.proj_data import protect_rasterio
 from road_eia_gis.project.source import Source
 
 # Each suffix is opened with its own driver only, so that no file can lead GDAL on to other files or hosts.
@@ -43,13 +42,6 @@ _DRIVERS = {
 }
 _MARGIN_CELLS = 3
 _MOST_PER_CELL = 4  # of a file's cells along the side of one of ours
-
-# PostGIS and QGIS set PROJ_LIB for the whole system, to data of another version. rasterio would obey it,
-# and reads it again whenever it opens a file, so it has to leave this process.
-if _own_proj_data := PROJDataFinder().search_wheel():
-    for _variable in ("PROJ_LIB", "PROJ_DATA"):
-        os.environ.pop(_variable, None)
-    set_proj_data_search_path(_own_proj_data)
 
 
 class _Dataset(rasterio.DatasetReader):
@@ -110,7 +102,9 @@ class Raster:
         values = np.full((round((north - south) / cell_m), round((east - west) / cell_m)), np.nan, np.float32)
         wider = west - cell_m, south - cell_m, east + cell_m, north + cell_m
         cells, place = self.own_cells(wider, _MOST_PER_CELL * max(values.shape))
-        if cells.size:
+        if not cells.size:
+            return values
+        with one_thread_at_a_time:
             reproject(
                 np.where(void(cells), np.nan, cells),
                 values,
@@ -165,6 +159,7 @@ def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Ra
         raise InputError("error.raster_keys", key=key, path=path)
     if unused := [name for name in ("axes", "xy_unit") if getattr(source, name)]:
         journal.warn("warning.raster_key_unused", path=path.name, keys=unused)
+    protect_rasterio()
     try:
         with rasterio.Env(), _opened(path) as dataset:
             if dataset.transform.is_identity:
@@ -175,7 +170,7 @@ def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Ra
 
 
 def _opened(path: Path) -> rasterio.DatasetReader:
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+    with captured_warnings():  # of a file without a place, which is refused
         return _Dataset(str(path.absolute()), driver=_DRIVERS[path.suffix.lower()])
 
 

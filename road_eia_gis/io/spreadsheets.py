@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
@@ -16,6 +15,7 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io.archives import open_archive
 from road_eia_gis.io.fields import cell_text
 from road_eia_gis.io.files import check_limit
+from road_eia_gis.io.host import captured_warnings
 from road_eia_gis.project.inputs import limits
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.decoding import decode
@@ -114,7 +114,7 @@ def _show_percentages(sheets: list[Sheet], path: Path) -> None:
     """A cell shown as 3% holds 0.03, which would pass for 0.03 %. The quick reader knows no formats."""
     import openpyxl
 
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+    with path.open("rb") as file, captured_warnings():
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         for sheet in sheets:
             book[sheet.name].reset_dimensions()

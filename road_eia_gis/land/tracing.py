@@ -10,6 +10,7 @@ from rasterio import features
 from rasterio.transform import Affine
 
 from road_eia_gis.arrays import Floats
+from road_eia_gis.io.host import one_thread_at_a_time
 from road_eia_gis.io.rasters import Raster
 from road_eia_gis.shapes import clip
 
@@ -53,7 +54,9 @@ class Cells:
             # In whole cells, so that the blocks meet exactly.
             place = Affine.translation(key[0] * _BLOCK, key[1] * _BLOCK)
             values = classify(block).astype(np.float32)
-            for outline, value in features.shapes(values, np.isfinite(block), transform=place):
+            with one_thread_at_a_time:
+                outlines = list(features.shapes(values, np.isfinite(block), transform=place))
+            for outline, value in outlines:
                 shell, *holes = outline["coordinates"]
                 polygon = shapely.Polygon(shell, holes)
                 (whole if np.mod(polygon.bounds, _BLOCK).all() else at_seams)[value].append(polygon)
@@ -85,4 +88,5 @@ class Cells:
             return np.zeros((_BLOCK, _BLOCK), bool)
         west, south = self._placed(np.array(key) * _BLOCK)
         place = Affine(self.cell_m, 0, west, 0, self.cell_m, south)
-        return features.geometry_mask([area], (_BLOCK, _BLOCK), place, touching, invert=True)
+        with one_thread_at_a_time:
+            return features.geometry_mask([area], (_BLOCK, _BLOCK), place, touching, invert=True)

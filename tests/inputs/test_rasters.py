@@ -1,10 +1,5 @@
 """Rasters as they come: voids, backgrounds, old datums, and systems named in GBK."""
 
-import os
-import sqlite3
-import subprocess
-import sys
-from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -128,16 +123,3 @@ def test_wgs84_and_cgcs2000_stay_together_beside_a_road_in_beijing_1954(tmp_path
         for code, xy in ((4326, point), (other, point.to_crs(other)))
     ]
     assert places[0] == pytest.approx(places[1], abs=0.05)
-
-
-def test_the_proj_data_of_another_program_is_not_used(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "proj.db")) as database, database:
-        database.execute("CREATE TABLE metadata (key TEXT, value TEXT)")
-        database.execute("INSERT INTO metadata VALUES ('DATABASE.LAYOUT.VERSION.MAJOR', '0')")
-    code = f"from {__name__} import Path, read; print(round(read(Path(r'{tmp_path}') / 'dem.tif')[0]))"
-    write_raster(tmp_path / "dem.tif", X, "EPSG:4549")
-    variables = os.environ | dict.fromkeys(("PROJ_LIB", "PROJ_DATA"), str(tmp_path))
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=variables, cwd=Path(__file__).parents[2], capture_output=True
-    )
-    assert (done.stdout.strip(), done.stderr) == (b"1000", b"")
