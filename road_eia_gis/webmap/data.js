@@ -12,25 +12,17 @@ function block(id) {
 
 const settings = block("settings");
 const NONE = "—";
+const byId = (id) => document.getElementById(id);
+const layerNamed = (name) => block(`layer-${name}`);
 
+// One of the page's words, with its placeholders filled in.
+function say(key, values = {}) {
+  return settings.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+// The text of a cell, or NONE if the table lacks the column.
 function cell(column, row) {
-  return column.texts[column.rows[row]];
-}
-
-// Whether a row belongs to the chosen year and period. One that names neither belongs to all.
-function inScenario(columns, row) {
-  return ["year", "period"].every(
-    (name) => !columns[name] || [NONE, document.getElementById(name).value].includes(cell(columns[name], row))
-  );
-}
-
-// The rows of a table for one receptor in the chosen year and period.
-function rowsOf(columns, id) {
-  if (!columns.id.index) {
-    columns.id.index = new Map(columns.id.texts.map((text) => [text, []]));
-    columns.id.rows.forEach((_, row) => columns.id.index.get(cell(columns.id, row)).push(row));
-  }
-  return (columns.id.index.get(id) || []).filter((row) => inScenario(columns, row));
+  return column ? column.texts[column.rows[row]] : NONE;
 }
 
 // A packed path as Leaflet's [north, east] pairs, in metres from the origin.
@@ -44,9 +36,23 @@ function unpack(path) {
   return points;
 }
 
-// Strings among the children become text, never markup.
+// What selects a feature. The rows of one receptor share it, in every layer, year and period.
+function identityOf(layer, row) {
+  return layer.identities[row] ?? `${layer.name}-${row}`;
+}
+
+// What a feature is called: its name or, failing that, its kind or its layer's title.
+function nameOf(layer, row) {
+  return [cell(layer.columns.name, row), cell(layer.columns.kind, row), layer.title].find((text) => text !== NONE);
+}
+
+// An element with its properties and children. Strings among the children become text, never markup.
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   children.forEach((child) => made.append(child));
   return made;
+}
+
+function button(text, onclick, ...more) {
+  return element("button", { type: "button", onclick }, text, ...more);
 }

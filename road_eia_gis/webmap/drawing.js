@@ -1,77 +1,102 @@
-// Turning a switch's layers into shapes on the map and lines of its legend.
+// Turning layers into shapes on the map and entries of the legend.
 
-// All shapes share one canvas, where the topmost takes a click. Tints lie under the bands, which they would
-// falsify, and their outlines over them.
-const HEIGHT = { tint: 0, band: 1, contour: 2, outline: 3, casing: 4, road: 5, line: 6, point: 7, receptor: 8 };
+const BAND_OPACITY_OVER_IMAGE = 0.65;
 
-// The coats in which a feature is painted, each a Leaflet style with a height. The first is its legend's key.
-function coatsOf(name, layer, row, dimension, [label, color]) {
-  const area = { color, fillRule: "nonzero", smoothFactor: 0.4 };
-  if (layer.kind === "bands") return [{ ...area, stroke: false, fillOpacity: settings.image ? 0.7 : 1, height: HEIGHT.band }];
-  if (layer.kind === "contours") {
-    const dashArray = label.includes("4a") ? "6 4" : null;
-    return [{ color, weight: label ? 1.6 : 0.5, dashArray, interactive: false, smoothFactor: 0.4, height: HEIGHT.contour }];
-  }
-  if (dimension === 0) {
-    const height = name === "receptors" ? HEIGHT.receptor : HEIGHT.point;
-    return [{ color: "#222", weight: 1, fillColor: color, fillOpacity: 1, radius: layer.keys.length > 200 ? 4 : 6.5, height }];
-  }
-  if (name === "alignment") {
-    const dashArray = cell(layer.columns.type, row) === settings.tunnel ? "5 4" : null;
-    const road = { color, weight: 2, dashArray, lineCap: "butt", height: HEIGHT.road };
-    return [road, { color: "#fff", weight: 3.5, lineCap: "butt", height: HEIGHT.casing }];
-  }
-  if (dimension === 1) return [{ color, weight: 3.5, lineCap: "butt", height: HEIGHT.line }];
-  if (name === "ranges") return [{ color, weight: 1.6, dashArray: "7 4", height: HEIGHT.outline }];
-  if (name === "buildings") return [{ ...area, weight: 0.5, fillOpacity: 0.8, height: HEIGHT.outline }];
-  return [{ ...area, weight: 1, fillOpacity: 0.3, height: HEIGHT.tint }, { color, weight: 1.2, height: HEIGHT.outline }];
+// A fill of diagonal lines.
+function hatchPattern(colour) {
+  const context = element("canvas", { width: 8, height: 8 }).getContext("2d");
+  context.strokeStyle = colour;
+  context.stroke(new Path2D("M0 8L8 0M-1 1L1 -1M7 9L9 7"));
+  return context.createPattern(context.canvas, "repeat");
 }
 
-// A receptor takes the colour of its worst noise verdict in the chosen year and period.
-function verdictOf(layer, row) {
-  const table = block("table-noise_receptors");
-  if (!table) return null;
-  const found = rowsOf(table, cell(layer.columns.id, row)).map((each) => cell(table.verdict, each));
-  return settings.verdicts.find(([text]) => found.includes(text));
+function imageIsShown() {
+  return Boolean(settings.image) && isSwitchedOn({ name: "base_image" });
+}
+
+// A stroke of a symbol as the options of a Leaflet path.
+function styleOf(stroke) {
+  const style = { lineCap: "butt", fillRule: "nonzero", smoothFactor: 0.4, fill: Boolean(stroke.fillOpacity), ...stroke };
+  if (stroke.hatched) style.fillColor = hatchPattern(stroke.color);
+  if (stroke.band && imageIsShown()) style.fillOpacity = BAND_OPACITY_OVER_IMAGE;
+  return style;
 }
 
 function shapesOf(dimension, points, style) {
   if (dimension === 0) return points.map(([point]) => L.circleMarker(point, style));
-  return [style.fillOpacity ? L.polygon(points, style) : L.polyline(points, style)];
+  if (dimension === 1) return [L.polyline(points, { ...style, fill: false })];
+  return [style.fill ? L.polygon(points, style) : L.polyline(points, style)];
 }
 
-function keyOf(dimension, style) {
-  const key = element("span", { className: `key ${dimension === 0 ? "point" : style.fillOpacity ? "area" : "line"}` });
-  const opacity = Math.round(255 * (style.fillOpacity || 0)).toString(16).padStart(2, "0");
-  key.style.borderColor = style.stroke === false ? "#777" : style.color;
-  key.style.borderStyle = style.dashArray ? "dashed" : "solid";
-  key.style.background = (style.fillColor || style.color) + opacity;
-  return key;
-}
-
-// The shapes of a switch for the present choices, and the lines of its legend.
-function build({ name, title }, variant, onClick) {
-  const shapes = [];
-  const legend = [];
-  for (const layer of block(`layer-${name}`)) {
-    const entries = new Map();
-    for (const [row, dimension, paths] of layer.shapes) {
-      if (!inScenario(layer.columns, row) || (layer.variants.length && layer.variants[row] !== variant)) continue;
-      const verdict = name === "receptors" && verdictOf(layer, row);
-      const entry = verdict || layer.legend[layer.keys[row]];
-      const coats = coatsOf(name, layer, row, dimension, entry);
-      if (!entries.has(entry) && (entry[0] || layer.kind === "plain")) {
-        const order = verdict ? settings.verdicts.indexOf(verdict) : layer.keys[row];
-        entries.set(entry, [order, element("li", {}, keyOf(dimension, coats[0]), entry[0])]);
-      }
-      const points = paths.map(unpack);
-      for (const shape of coats.flatMap((coat) => shapesOf(dimension, points, coat))) {
-        shapes.push(shape.on("click", () => onClick(name, title, layer, row)));
-      }
-    }
-    const heading = name === "receptors" && block("table-noise_receptors") ? settings.words.verdict : layer.heading;
-    if (heading && entries.size) legend.push(element("li", {}, heading));
-    legend.push(...[...entries.values()].sort((a, b) => a[0] - b[0]).map(([, line]) => line));
+// A legend's swatch. It is painted on a canvas, since browsers leave backgrounds out of a print.
+function swatch(strokes) {
+  const canvas = element("canvas", { className: "key", width: 90, height: 60 });
+  const context = canvas.getContext("2d");
+  context.scale(3, 3);
+  for (const style of strokes.map(styleOf)) {
+    const path = new Path2D(style.radius ? "" : style.fill ? "M1 3h28v14h-28z" : "M0 10h30");
+    if (style.radius) path.arc(15, 10, style.radius * 0.85, 0, 2 * Math.PI);
+    context.fillStyle = style.fillColor ?? style.color;
+    context.globalAlpha = style.fillOpacity ?? 0;
+    context.fill(path);
+    context.globalAlpha = style.opacity ?? 1;
+    context.strokeStyle = style.band ? "#888" : style.color;
+    context.lineWidth = style.band ? 0.5 : Math.max(style.weight, 1);
+    context.setLineDash(style.dashArray ? style.dashArray.split(" ").map(Number) : []);
+    if (style.weight !== 0) context.stroke(path);
   }
-  return { shapes, legend: shapes.length ? legend : [element("li", {}, settings.words.nothing)] };
+  return canvas;
+}
+
+// The features of a layer in the year and period shown.
+function featuresOf(layer) {
+  return layer.shapes
+    .filter(([row]) => inScenario(layer.columns, row))
+    .map(([row, dimension, paths]) => ({
+      layer,
+      row,
+      dimension,
+      identity: identityOf(layer, row),
+      symbol: layer.legend[layer.keys[row]],
+      points: paths.map(unpack),
+    }));
+}
+
+// The shapes of features in the order of painting. A click on one calls back with the feature and the place.
+function paint(features, onClick) {
+  const shapes = features.flatMap((feature) =>
+    feature.symbol.strokes
+      .flatMap((stroke) => shapesOf(feature.dimension, feature.points, styleOf(stroke)))
+      .map((shape) => shape.on("click", ({ latlng }) => onClick(feature, latlng)))
+  );
+  return shapes.sort((a, b) => a.options.level - b.options.level);
+}
+
+// The shapes that make a selected feature stand out.
+function highlightOf({ dimension, points }) {
+  const line = { color: "#00d5ff", weight: 4, opacity: 0.9, radius: 14, fill: false, interactive: false };
+  if (dimension === 1) return shapesOf(dimension, points, { ...line, weight: 24, lineCap: "round" });
+  return shapesOf(dimension, points, line);
+}
+
+function switchOf(layer, onSwitch) {
+  const box = element("input", { type: "checkbox", name: layer.name, checked: isSwitchedOn(layer) });
+  box.onchange = () => onSwitch(layer.name, box.checked);
+  return element("label", {}, box, layer.heading);
+}
+
+// A layer's part of the legend: its heading or its switch, and the symbols that its features use.
+function legendOf(layer, features, onSwitch) {
+  const used = new Set(features.map(({ symbol }) => symbol));
+  const entries = layer.legend
+    .filter((symbol) => symbol.label && used.has(symbol))
+    .map(({ label, strokes }) => element("li", {}, swatch(strokes), element("span", {}, label)));
+  const remarks = (layer.remarks ?? []).filter(([year]) => year === shown("year"));
+  entries.push(...remarks.map(([, text]) => element("li", { className: "remark" }, text)));
+  const part = element("section", { className: isSwitchedOn(layer) ? "" : "off" });
+  part.dataset.layer = layer.name;
+  if ("switch" in layer) part.append(element("h3", {}, switchOf(layer, onSwitch)));
+  else if (layer.heading && entries.length) part.append(element("h3", {}, layer.heading));
+  part.append(element("ul", { className: layer.required ? "bands" : "" }, ...entries));
+  return part;
 }

@@ -1,132 +1,142 @@
-"""Any layer of the results as the page shows it: its switch, legend, shapes and attributes."""
+"""A layer of the web map: features with their symbols, labels and details."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from road_eia_gis.arrays import Floats
 from road_eia_gis.maps import colours
-from road_eia_gis.report.cells import cells_of
+from road_eia_gis.report.cells import cells_of, with_chainages
+from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
+from road_eia_gis.webmap import symbols
 from road_eia_gis.webmap.packing import pack_shapes, pack_table
+from road_eia_gis.webmap.symbols import Symbol
 from road_eia_gis.words import say
-from road_eia_gis.words.labels import capital, cell_text, header, title
+from road_eia_gis.words.labels import capital, header, title
 
-SCENARIO = ["year", "period"]
-"""The columns that the page's two choices filter."""
-_SHOWN_AT_FIRST = (
-    "alignment",
-    "receptors",
-    "receptor_outlines",
-    "protected_areas",
-    "buildings",
-    "barriers",
-    "demolition",
-    "rivers",
-)
-_TOLERANCE_M = {"bands": 0.5, "contours": 0.5}
-Layer = dict[str, Any]
+_LABEL_REACH_M = (150, 1500)  # an area is named between these distances from the road, if it lies there
 
 
-def switches(results: Results, origin: Floats) -> Iterator[tuple[dict[str, Any], list[Layer]]]:
-    """Each switch with its layers. A layer of bands takes its contour lines along."""
-    layers = {
-        name: layer for name, layer in results.layers.items() if len(layer) and layer.crs == results.crs
-    }
-    bands = [name for name, layer in layers.items() if colours.band_columns(layer)]
-    lines = {name: name.replace("bands", "contours") for name in bands if "bands" in name}
-    topics = {name: part.topic for part in reversed(results.parts) for name in part.layers}
-    for name in dict.fromkeys([*bands[:1], *layers]):  # the legend that is most needed comes first
-        if name in lines.values():
-            continue
-        packed = [_layer(results, each, origin) for each in (name, lines.get(name)) if each in layers]
-        switch = {
-            "name": name,
-            "title": title("layer", name, results.language),
-            "topic": ""
-            if name in bands[:1]
-            else capital(cell_text("topic", topics.get(name, ""), results.language)),
-            "on": name in _SHOWN_AT_FIRST or name in bands[:1],
-            "variants": list(dict.fromkeys(packed[0]["variants"])) if name in bands else [],
+@dataclass
+class MapLayer:
+    """Features as the page shows them. A row with a `year` or a `period` is drawn only for that one."""
+
+    name: str
+    title: str
+    frame: gpd.GeoDataFrame
+    """The features, with the columns that a click shows."""
+    symbols: Sequence[Symbol]
+    """One for each row."""
+    source: str = ""
+    """The layer or table whose headers the columns have, if that is not `name`."""
+    heading: str = ""
+    """What stands over its entries in the legend."""
+    labels: Sequence[str] = ()
+    """For each row, what is written beside it on the map."""
+    identities: Sequence[str] = ()
+    """Rows of several layers that have one identity, such as a village's point and edge, are selected as one."""
+    merged: bool = False
+    """Whether equal rows become one feature, so that thousands of slivers are drawn as one shape."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """Passed to the page's script: `state`, `switch`, `listed`, `required`, `remarks` and `receptors`."""
+
+    def packed(self, results: Results, origin: Floats) -> dict[str, Any]:
+        """The block of data that the page's script reads."""
+        table = pd.DataFrame(self.frame.drop(columns=self.frame.geometry.name)).reset_index(drop=True)
+        legend = sorted({id(symbol): symbol for symbol in self.symbols}.values(), key=lambda s: s.order)
+        numbers = {id(symbol): number for number, symbol in enumerate(legend)}
+        keys = np.array([numbers[id(symbol)] for symbol in self.symbols])
+        owners = np.arange(len(table))
+        if self.merged:
+            keyed = table.assign(symbol=keys)
+            owners = keyed.groupby(list(keyed), dropna=False, sort=False).ngroup().to_numpy()
+        first = np.unique(owners, return_index=True)[1]
+        shown = with_chainages(table.iloc[first].reset_index(drop=True), results.prefixes)
+        shapes = self.frame.geometry.to_numpy()
+        return self.options | {
+            "name": self.name,
+            "title": self.title,
+            "heading": self.heading,
+            "legend": [{"label": symbol.label, "strokes": symbol.strokes} for symbol in legend],
+            "keys": keys[first].tolist(),
+            "identities": list(self.identities),
+            "labels": self._placed_labels(results, origin),
+            "columns": pack_table(self.source or self.name, shown, results.language),
+            "shapes": pack_shapes(shapes, owners, origin, 0.5 if self.merged else 0.1),
         }
-        yield switch, packed
+
+    def _placed_labels(self, results: Results, origin: Floats) -> list[list[Any]]:
+        """Row, x, y and text of each label."""
+        rows = [row for row, text in enumerate(self.labels) if text]
+        if not rows:
+            return []
+        shapes = self.frame.geometry.to_numpy()[rows]
+        if (shapely.get_dimensions(shapes) == 2).any():
+            road = results.layers["alignment"].simplify(20)
+            inner, outer = (road.buffer(reach, resolution=4).union_all() for reach in _LABEL_REACH_M)
+            near = shapely.intersection(shapely.make_valid(shapes), outer - inner)
+            shapes = np.where(shapely.is_empty(near), shapes, near)
+        places = shapely.point_on_surface(shapes)
+        lines = np.isin(shapely.get_type_id(shapes), (1, 5))
+        places[lines] = shapely.line_interpolate_point(shapes[lines], 0.5, normalized=True)
+        xy = (shapely.get_coordinates(places) - origin).round(1).tolist()
+        return [[row, *place, self.labels[row]] for row, place in zip(rows, xy, strict=True)]
 
 
-def _layer(results: Results, name: str, origin: Floats) -> Layer:
-    """Rows with the same attributes become one feature, so that thousands of slivers draw as one shape."""
-    layer, language = results.layers[name].reset_index(drop=True), results.language
-    kind, keys = _keys(results, name, layer)
-    table = pd.DataFrame(layer.drop(columns=layer.geometry.name))
-    owners = table.groupby(list(table), dropna=False, sort=False).ngroup() if kind != "plain" else table.index
-    first = np.unique(owners, return_index=True)[1]
-    table, keys = table.iloc[first].reset_index(drop=True), keys.iloc[first]
-    legend = keys.drop_duplicates(["label", "colour"]).sort_values("order", kind="stable")
-    pairs = list(zip(legend["label"], legend["colour"], strict=True))
-    number = {pair: index for index, pair in enumerate(pairs)}
-    columns = pack_table(name, table, language)
-    others = [
-        column
-        for column in table
-        if column not in SCENARIO and not column.startswith(("low_", "high_", "level_"))
-    ]
-    return {
-        "kind": kind,
-        "heading": _heading(name, layer, language),
-        "legend": pairs,
-        "keys": [number[pair] for pair in zip(keys["label"], keys["colour"], strict=True)],
-        "variants": [] if kind == "plain" else _joined([columns[column] for column in others], len(table)),
-        "columns": columns,
-        "shapes": pack_shapes(
-            layer.geometry.to_numpy(), np.asarray(owners), origin, _TOLERANCE_M.get(kind, 0.1)
-        ),
-    }
+def features_of(results: Results, name: str) -> gpd.GeoDataFrame | None:
+    """The rows of a layer that have a shape, or None. A name made of a file and a row is left out."""
+    layer = results.layers.get(name)
+    if layer is None or layer.crs != results.crs:
+        return None
+    layer = layer[~(layer.geometry.isna() | layer.geometry.is_empty)].reset_index(drop=True)
+    if "name" in layer:
+        layer["name"] = layer["name"].astype(object).mask(layer["name"].map(is_unnamed).astype(bool))
+    return layer if len(layer) else None
 
 
-def _keys(results: Results, name: str, layer: gpd.GeoDataFrame) -> tuple[str, pd.DataFrame]:
-    """The kind of layer, and each row's legend `label`, `colour` and `order`."""
-    keys, language = pd.DataFrame({"label": "", "order": 0.0}, layer.index), results.language
-    if ends := colours.band_columns(layer):
-        pairs, which = np.unique(
-            layer[list(ends)].fillna(np.inf).to_numpy(float), axis=0, return_inverse=True
-        )
-        labels = np.array([colours.band_label(*pair) for pair in np.where(np.isinf(pairs), np.nan, pairs)])
-        order = -layer[ends[0]].fillna(-np.inf)
-        return "bands", keys.assign(label=labels[which], colour=colours.band_colours(layer), order=order)
-    if "contours" in name and any(column.startswith("level_") for column in layer):
-        labels = _limit_labels(results, layer)
-        return "contours", keys.assign(
-            label=labels, colour=np.where(labels == "", colours.CONTOUR, colours.LIMIT)
-        )
+def texts_of(frame: pd.DataFrame, column: str, language: str) -> list[str]:
+    """A column as it is printed, with an empty text where there is no value."""
+    if column not in frame:
+        return [""] * len(frame)
+    cells = cells_of(frame, column, language)
+    return [cell.text if known else "" for cell, known in zip(cells, frame[column].notna(), strict=True)]
+
+
+def uniform_layer(
+    name: str, label: str, frame: gpd.GeoDataFrame, strokes: tuple[symbols.Stroke, ...], **fields: Any
+) -> MapLayer:
+    """A layer whose features all have one symbol."""
+    return MapLayer(name, label, frame, [Symbol(label, strokes)] * len(frame), **fields)
+
+
+def plain_layer(results: Results, name: str, frame: gpd.GeoDataFrame, opacity: float = 0.3) -> MapLayer:
+    """Any layer, coloured by its category or verdict if it has one, with large areas under small ones."""
+    language = results.language
+    layer_title = title("layer", name, language)
+    frame = frame.iloc[np.argsort(-frame.area.to_numpy(), kind="stable")].reset_index(drop=True)
     column = colours.category_column(name) or "verdict"
-    if column not in layer:
-        return "plain", keys.assign(colour=colours.colour_of(name))
-    texts = [capital(cell.text) for cell in cells_of(layer, column, language)]
-    known = colours.VERDICTS if column == "verdict" else {}
-    shades = [known.get(code) or colours.colour_of(name, code) for code in layer[column]]
-    return "plain", keys.assign(label=texts, colour=shades, order=pd.factorize(layer[column], sort=True)[0])
-
-
-def _limit_labels(results: Results, lines: gpd.GeoDataFrame) -> pd.Series:
-    """For each noise contour that is a limit, which limit it is."""
-    labels, table = pd.Series("", lines.index), results.tables.get("noise_compliance")
-    if table is not None and {"period", "level_db"} <= set(lines):
-        for (period, limit), zones in table.groupby(["period", "limit_db"])["zone"]:
-            text = say("webmap.limit", results.language, zones=sorted(set(zones)), limit=limit)
-            labels[(lines["period"] == period) & (lines["level_db"] == limit)] = text
-    return labels
-
-
-def _heading(name: str, layer: gpd.GeoDataFrame, language: str) -> str:
-    """What the numbers in a legend are."""
-    if ends := colours.band_columns(layer):
-        unit = ends[0].removeprefix("low_")
-        return header(name, f"contribution_{unit}" if unit in ("db", "mg_m3") else unit, language)
-    column = colours.category_column(name) or ""
-    return header(name, column, language) if column in layer and layer[column].dtype.kind in "if" else ""
-
-
-def _joined(columns: list[dict[str, Any]], count: int) -> list[str]:
-    return [" · ".join(column["texts"][column["rows"][row]] for column in columns) for row in range(count)]
+    codes = frame[column] if column in frame else pd.Series([None] * len(frame))
+    orders = pd.factorize(codes, sort=True)[0]
+    dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+    known: dict[tuple[str, int], Symbol] = {}
+    chosen = []
+    for code, text, order, dimension in zip(
+        codes, texts_of(frame, column, language), orders, dimensions, strict=True
+    ):
+        if (text, dimension) not in known:
+            colour = colours.VERDICTS.get(code) or colours.colour_of(name, code)
+            strokes = symbols.plain(colour, dimension, opacity)
+            known[text, dimension] = Symbol(capital(text) or layer_title, strokes, order)
+        chosen.append(known[text, dimension])
+    heading = ""
+    if column in frame:
+        heading = header(name, column, language) if codes.dtype.kind in "if" else layer_title
+    names = zip(texts_of(frame, "name", language), texts_of(frame, "zone", language), strict=True)
+    labels = [say("text.area_zone", language, name=own, zone=zone) if own and zone else own for own, zone in names]
+    return MapLayer(name, layer_title, frame, chosen, heading=heading, labels=labels)

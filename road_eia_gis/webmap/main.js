@@ -1,117 +1,183 @@
-// The map, its switches and its choices.
+// The map and its controls.
 
-const byId = (id) => document.getElementById(id);
+const ROAD_MARGIN_M = 350;
+const CLOSEST_ZOOM_TO_FEATURE = -0.5;
 const map = L.map("map", {
   crs: L.CRS.Simple,
-  renderer: L.canvas({ tolerance: 3 }),
+  renderer: L.canvas({ tolerance: matchMedia("(pointer: coarse)").matches ? 10 : 4 }),
   minZoom: -12,
   maxZoom: 3,
-  zoomSnap: 0.25,
+  zoomSnap: 0,
   attributionControl: false,
   zoomControl: false,
 });
-const drawn = L.layerGroup().addTo(map);
-const ring = L.circleMarker([0, 0], { radius: 12, color: "#000", weight: 2, fill: false, interactive: false });
-const switches = settings.switches.map((about) => ({ ...about }));
-let selected = null;
+const painted = L.layerGroup().addTo(map);
+const highlight = L.layerGroup().addTo(map);
+const image = settings.image && L.imageOverlay(settings.image.address, settings.image.corners, { pane: "tilePane" });
+const wholeRoad = L.latLngBounds([-ROAD_MARGIN_M, -ROAD_MARGIN_M], [settings.size[1] + ROAD_MARGIN_M, settings.size[0] + ROAD_MARGIN_M]);
+const isPhone = () => matchMedia("(max-width: 560px), (max-width: 760px) and (min-height: 500px)").matches;
+let features = []; // those that are drawn
 
-function select(name, title, layer, row) {
-  if (name === "receptor_outlines") {
-    const { id } = block("layer-receptors")[0].columns;
-    return selectReceptor(id.rows.findIndex((_, each) => cell(id, each) === cell(layer.columns.id, row)));
-  }
-  selected = name ? [name, title, layer, row] : null;
-  byId("facts").replaceChildren(...(selected ? describe(...selected) : []));
-  byId("details").hidden = !selected;
-  byId("receptor").value = name === "receptors" ? row : "";
+function showWholeRoad() {
+  map.fitBounds(wholeRoad, { padding: [12, 12], animate: false });
+}
+
+// Change some of the reader's choices, and draw the map again.
+function choose(changes) {
+  Object.assign(view, changes);
+  redraw();
+}
+
+// Highlight the selected feature and show its details. A selection that is no longer drawn ends.
+function showSelection() {
+  const selected = features.filter(({ identity }) => identity === view.selected);
+  const chainage = view.selected.startsWith("chainage-") && parseChainage(view.selected.slice("chainage-".length));
+  const [mark] = chainage ? findChainage(chainage) : [];
+  const described = selected.find(({ layer }) => layer.receptors) ?? selected[0];
+  if (!described && !mark) view.selected = "";
+  highlight.clearLayers();
+  const outlined = mark ? [{ dimension: 0, points: [[mark.place]] }] : selected;
+  outlined.flatMap(highlightOf).forEach((shape) => highlight.addLayer(shape));
+  painted.eachLayer((shape) => shape.options.level >= settings.overHighlight && shape.bringToFront());
+  const markFacts = mark ? [element("h2", {}, mark.text), element("p", { className: "context" }, mark.route)] : [];
+  byId("facts").replaceChildren(...(described ? describe(described) : markFacts));
+  byId("details").hidden = !view.selected;
   map.invalidateSize({ pan: false });
-  ring.remove();
-  if (name !== "receptors") return;
-  ring.setLatLng(unpack(layer.shapes.find(([own]) => own === row)[2][0])[0]).addTo(map);
-  map.panInside(ring.getLatLng(), { padding: [40, 40], animate: false });
+  followView();
 }
 
-function selectReceptor(row) {
-  select("receptors", switches.find(({ name }) => name === "receptors").title, block("layer-receptors")[0], row);
+// Select a feature that was clicked, and keep the place in view beside its details.
+function selectAt({ identity }, place) {
+  if (measuring.active) return;
+  view.selected = identity;
+  if (isPhone()) byId("key").open = false;
+  showSelection();
+  byId("details").scrollTop = 0;
+  map.panInside(place, { padding: [50, 50], animate: false });
 }
 
-function label() {
-  const isOn = (name) => switches.some((each) => each.name === name && each.on);
-  const [routes, chainages] = isOn("alignment") ? [routeNames(map), chainageNames(map)] : [[], []];
-  writeNames(map, [...routes, ...(isOn("receptors") ? receptorNames(map) : []), ...chainages]);
+// Select a feature that was found or listed, and go to it.
+function goTo(identity) {
+  view.selected = identity;
+  if (isPhone()) byId("key").open = false;
+  showSelection();
+  const points = features.filter((feature) => feature.identity === identity).flatMap((feature) => feature.points.flat());
+  if (points.length) map.fitBounds(points, { padding: [40, 40], maxZoom: CLOSEST_ZOOM_TO_FEATURE, animate: false });
+}
+
+function goToChainage({ text, place }) {
+  view.selected = `chainage-${text}`;
+  showSelection();
+  map.setView(place, Math.max(map.getZoom(), CLOSEST_ZOOM_TO_FEATURE), { animate: false });
+}
+
+// Bring the labels, the address and the shapes that take clicks into line with the place and zoom.
+function followView() {
+  writeLabels(map, [...featureLabels(features), ...roadLabels(map)], selectAt);
+  painted.eachLayer(({ options }) => {
+    if ("clickZoom" in options) options.interactive = map.getZoom() >= options.clickZoom;
+  });
+  if (document.body.className === "screen") writeAddress(map);
+  byId("address").value = location.href;
+}
+
+// Fill the tabs and lists of choices. A choice that the map does not offer is hidden.
+function showChoices() {
+  for (const tab of byId("subjects").children) tab.setAttribute("aria-pressed", tab.name === currentSubject().name);
+  const offer = (id, options, chosen) => {
+    byId(id).replaceChildren(...options.map(([value, text]) => new Option(text, value, false, value === chosen)));
+    byId(id).parentNode.hidden = !options.length;
+    byId(id).disabled = options.length < 2;
+  };
+  const { maps } = currentSubject();
+  offer("variant", maps.length > 1 ? maps.map(({ name, title }) => [name, title]) : [], currentMap().name);
+  for (const choice of CHOICES) {
+    offer(choice, currentMap()[choice].map((value) => [value, choiceText(choice, value)]), shown(choice));
+  }
+  byId("hint").textContent = currentSubject().hint;
+  byId("caption").textContent = caption();
+}
+
+// Where the bands are missing for the year shown, point to the years that have them.
+function showNotice(layers) {
+  const missing = layers.find((layer) => layer.required && !features.some((feature) => feature.layer === layer));
+  const years = missing?.columns.year?.texts ?? [];
+  const pointers = years.map((year) => button(choiceText("year", year), () => choose({ year })));
+  byId("notice").replaceChildren(say("only_for"), ...pointers);
+  byId("notice").hidden = !years.length;
 }
 
 function redraw() {
-  let shapes = [];
-  for (const each of switches) {
-    const built = each.on ? build(each, each.variant.value, select) : { shapes: [], legend: [] };
-    each.legend.replaceChildren(...built.legend);
-    each.legend.classList.toggle("bare", !each.legend.textContent);
-    each.variant.hidden = !each.on || !each.variant.value;
-    shapes = shapes.concat(built.shapes);
+  const layers = currentLayers();
+  const featuresByLayer = new Map(layers.map((layer) => [layer, featuresOf(layer)]));
+  const onSwitch = (name, on) => choose({ switches: { ...view.switches, [name]: on } });
+  features = layers.filter(isSwitchedOn).flatMap((layer) => featuresByLayer.get(layer));
+  painted.clearLayers();
+  paint(features, selectAt).forEach((shape) => painted.addLayer(shape));
+  const legend = layers.map((layer) => legendOf(layer, featuresByLayer.get(layer), onSwitch));
+  if (image) {
+    legend.push(legendOf({ name: "base_image", heading: say("base_image"), switch: true, legend: [] }, [], onSwitch));
+    map[imageIsShown() ? "addLayer" : "removeLayer"](image);
   }
-  drawn.clearLayers();
-  shapes.sort((a, b) => a.options.height - b.options.height).forEach((shape) => drawn.addLayer(shape));
-  label();
-  // A band of another year or period is no longer on the map.
-  if (selected) select(...(selected[2].kind === "plain" && inScenario(selected[2].columns, selected[3]) ? selected : []));
-}
-
-function checkbox(name, title, checked, onchange) {
-  const box = element("input", { type: "checkbox", name, checked, onchange: () => onchange(box.checked) });
-  return element("label", {}, box, " ", title);
-}
-
-function addSwitches() {
-  switches.forEach((each, index) => {
-    if (index === 0 || each.topic !== switches[index - 1].topic) byId("switches").append(element("h3", {}, each.topic));
-    const box = checkbox(each.name, each.title, each.on, (on) => {
-      each.on = on;
-      redraw();
-    });
-    each.variant = element("select", { title: each.title, onchange: redraw }, ...each.variants.map((text) => new Option(text, text)));
-    each.legend = element("ul", { className: "legend" });
-    byId("switches").append(element("div", { className: "switch", id: `switch-${each.name}` }, box, each.variant, each.legend));
-  });
-  if (settings.image) {
-    const image = L.imageOverlay(settings.image.address, settings.image.corners, { pane: "tilePane" }).addTo(map);
-    const box = checkbox("base_image", settings.words.base_image, true, (on) => image.setOpacity(Number(on)));
-    byId("switches").append(element("h3"), element("div", { className: "switch" }, box));
-  }
+  byId("legend").replaceChildren(...legend);
+  const listed = layers.filter((layer) => layer.listed);
+  byId("lists").replaceChildren(...listed.map((layer) => listOf(layer, featuresByLayer.get(layer), ({ identity }) => goTo(identity))));
+  showChoices();
+  showNotice(layers);
+  showSelection();
+  showMeasurement();
 }
 
 function addChoices() {
-  for (const [name, texts] of Object.entries(settings.choices)) {
-    byId(name).append(...texts.map((text) => new Option(text, text)));
-    byId(name).selectedIndex = name === "year" ? texts.length - 1 : 0;
-    byId(name).parentNode.hidden = !texts.length;
-    byId(name).onchange = redraw;
+  for (const { name, title, opensWith } of settings.subjects) {
+    const tab = button(title, () => choose({ subject: name, map: "", ...opensWith }));
+    byId("subjects").append(Object.assign(tab, { name }));
   }
-  const names = block("layer-receptors")?.[0].columns.name;
-  names?.rows.forEach((_, row) => byId("receptor").append(new Option(cell(names, row), row)));
-  byId("receptor").parentNode.hidden = !names;
-  byId("receptor").onchange = ({ target }) => {
-    if (!target.value) return select();
-    selectReceptor(Number(target.value));
-    map.setView(ring.getLatLng(), Math.max(map.getZoom(), -1), { animate: false });
-  };
-  byId("close").onclick = () => select();
+  byId("variant").onchange = ({ target }) => choose({ map: target.value });
+  for (const choice of CHOICES) byId(choice).onchange = ({ target }) => choose({ [choice]: target.value });
+  byId("key").open = !isPhone();
+  byId("key").ontoggle = () => map.invalidateSize({ pan: false });
 }
 
 function addControls() {
-  L.control.zoom({ zoomInTitle: settings.words.zoom_in, zoomOutTitle: settings.words.zoom_out }).addTo(map);
-  L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
-  const readout = element("div", { className: "readout" }, settings.words.north);
-  Object.assign(L.control({ position: "bottomright" }), { onAdd: () => readout }).addTo(map);
+  L.control.zoom({ zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out"), position: "bottomright" }).addTo(map);
+  L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
   map.on("mousemove", ({ latlng }) => {
     const [east, north] = [latlng.lng + settings.origin[0], latlng.lat + settings.origin[1]];
-    readout.textContent = `E ${east.toFixed(0)} · N ${north.toFixed(0)} · ${settings.words.north}`;
+    byId("readout").textContent = `E ${east.toFixed(0)} · N ${north.toFixed(0)}`;
+  });
+  byId("home").onclick = showWholeRoad;
+  byId("close").onclick = () => {
+    view.selected = "";
+    showSelection();
+  };
+  byId("link").onclick = () => {
+    byId("sharing").hidden = !byId("sharing").hidden;
+    byId("link").setAttribute("aria-pressed", !byId("sharing").hidden);
+    byId("address").select();
+  };
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") byId(measuring.active ? "done" : "close").click();
   });
 }
 
-map.fitBounds([[-250, -250], [settings.size[1] + 250, settings.size[0] + 250]], { padding: [20, 20] });
-map.on("zoomstart", () => writeNames(map, [])).on("moveend", label);
+// Show what the address names, or else the whole road.
+function openAddress() {
+  const place = readAddress();
+  redraw();
+  if (place) map.setView(...place, { animate: false });
+  else showWholeRoad();
+}
+
+showWholeRoad();
 addChoices();
-addSwitches();
 addControls();
-redraw();
+addMeasuring(map);
+addPrinting(map, () => (map.getBounds().contains(wholeRoad) && map.getZoom() > map.getBoundsZoom(wholeRoad) - 0.5 ? wholeRoad : map.getBounds()));
+addSearch((identity) => {
+  choose(mapShowing(identity));
+  goTo(identity);
+}, goToChainage);
+map.on("zoomstart", () => writeLabels(map, [])).on("moveend", followView);
+window.addEventListener("hashchange", openAddress);
+openAddress();

@@ -42,7 +42,8 @@ def pack_shapes(
     """
     parts, whose = shapely.get_parts(shapes, return_index=True)
     parts, again = shapely.get_parts(parts, return_index=True)
-    owners, simple = owners[whose[again]], shapely.simplify(parts, tolerance_m, preserve_topology=False)
+    owners = owners[whose[again]]
+    simple = shapely.simplify(parts, tolerance_m, preserve_topology=False)
     lost = shapely.is_empty(simple) | (shapely.get_num_geometries(simple) > 1)
     parts = shapely.orient_polygons(np.where(lost, parts, simple))
     dimensions = shapely.get_dimensions(parts)
@@ -56,6 +57,7 @@ def pack_shapes(
 
 
 def _paths(lines: Geometries, origin: Floats) -> list[list[int]]:
+    """Each line as its first vertex and the steps to the others, in whole units of `STEP_M`."""
     xy, line = shapely.get_coordinates(lines, return_index=True)
     whole = np.round((xy - origin) / STEP_M).astype(np.int64)
     is_first = np.diff(line, prepend=-1) != 0

@@ -10,41 +10,36 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xstatic.pkg.leaflet
 from jinja2 import Environment, StrictUndefined
 from PIL import Image
 from rasterio.transform import Affine
 
 from road_eia_gis.arrays import Floats
-from road_eia_gis.maps import colours
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.image import base_image
-from road_eia_gis.maps.track import Track, main_line, tracks_of
+from road_eia_gis.report.cells import with_chainages
 from road_eia_gis.results import Results
-from road_eia_gis.webmap.layers import SCENARIO, switches
 from road_eia_gis.webmap.packing import STEP_M, pack_table
-from road_eia_gis.words import catalogue, say, term, text_of
-from road_eia_gis.words.labels import capital, cell_text, title
+from road_eia_gis.webmap.receptors import receptor_tables
+from road_eia_gis.webmap.setting import common_layers, road_sections
+from road_eia_gis.webmap.subjects import Map, Subject, subjects_of
+from road_eia_gis.webmap.symbols import Level
+from road_eia_gis.words import LANGUAGES, catalogue, say
+from road_eia_gis.words.labels import cell_text, title
 
-_HERE, _LEAFLET = Path(__file__).parent, Path(xstatic.pkg.leaflet.BASE_DIR)
-_SCRIPTS = ("data.js", "drawing.js", "labels.js", "details.js", "main.js")
-_IMAGE_PIXELS, _IMAGE_MARGIN_M = 8e6, 1500
+_HERE = Path(__file__).parent
+_LEAFLET = Path(xstatic.pkg.leaflet.BASE_DIR)
+_SCRIPTS = ("data", "view", "chainage", "drawing", "labels", "details", "search", "measure", "print", "main")
+_IMAGE_PIXELS = 8e6
+_IMAGE_MARGIN_M = 1500
 
 
 def write_webmap(results: Results, path: Path) -> None:
     """Write the page, with every layer, the receptors' tables and the base image inside it."""
-    origin = results.layers["alignment"].total_bounds[:2].round()
-    found = list(switches(results, origin))
-    tables = _receptor_tables(results)
-    blocks: dict[str, Any] = {f"layer-{switch['name']}": layers for switch, layers in found}
-    blocks |= {f"table-{name}": pack_table(name, table, results.language) for name, table in tables.items()}
-    blocks["settings"] = _settings(results, origin) | {
-        "switches": [switch for switch, _ in found],
-        "tables": [[name, title("table", name, results.language)] for name in tables],
-    }
+    blocks = _data_blocks(results)
     leaflet = _read(_LEAFLET / "leaflet.js").partition("//# sourceMappingURL")[0]
-    script = "\n".join([leaflet, *(_read(_HERE / name) for name in _SCRIPTS)])
+    script = "\n".join([leaflet, *(_read(_HERE / f"{name}.js") for name in _SCRIPTS)])
     pages = Environment(autoescape=True, undefined=StrictUndefined)
     pages.policies["json.dumps_kwargs"] = {
         "ensure_ascii": False,
@@ -67,76 +62,80 @@ def write_webmap(results: Results, path: Path) -> None:
 
 
 def _read(path: Path) -> str:
+    """The text of one of the page's source files."""
     return path.read_text(encoding="utf-8")
 
 
-def _settings(results: Results, origin: Floats) -> dict[str, Any]:
-    language, frames = results.language, [*results.layers.values(), *_receptor_tables(results).values()]
-    values = {
-        column: sorted(
-            {value for frame in frames if column in frame for value in frame[column].dropna().unique()}
-        )
-        for column in SCENARIO
-    }
-    tracks = _labelled_tracks(results)
-    keys = [key for key in catalogue() if key.startswith("webmap.") and key != "webmap.limit"]
-    return {
+def _data_blocks(results: Results) -> dict[str, Any]:
+    """The page's data by the id of its element: each layer, each table of receptors, and the settings."""
+    language = results.language
+    bounds = results.layers["alignment"].total_bounds
+    origin = bounds[:2].round()
+    subjects = subjects_of(results)
+    common = list(common_layers(results))
+    layers = {layer.name: layer for subject in subjects for each in subject.maps for layer in each.layers}
+    layers |= {layer.name: layer for layer in common}
+    tables = receptor_tables(results)
+    blocks: dict[str, Any] = {f"layer-{name}": layer.packed(results, origin) for name, layer in layers.items()}
+    for name, table in tables.items():
+        blocks[f"table-{name}"] = pack_table(name, with_chainages(table, results.prefixes), language)
+    blocks["settings"] = {
         "origin": origin.tolist(),
         "step": STEP_M,
-        "size": (results.layers["alignment"].total_bounds[2:] - origin).tolist(),
-        "choices": {
-            "year": [f"{year:.0f}" for year in values["year"]],
-            "period": [cell_text("period", period, language) for period in values["period"]],
-        },
-        "verdicts": [
-            [cell_text("verdict", code, language), colour] for code, colour in colours.VERDICTS.items()
-        ],
-        "tunnel": cell_text("type", "tunnel", language),
-        "marks": _chainage_marks(tracks, origin),
-        "routes": [_route(track, origin, language) for track in tracks] if tracks[1:] else [],
+        "size": (bounds[2:] - origin).tolist(),
+        "subjects": [_subject_settings(subject, language) for subject in subjects],
+        "common": [layer.name for layer in common],
+        "labelled": [name for name, layer in layers.items() if any(layer.labels)],
+        "tables": {name: title("table", name, language) for name in tables},
+        "periods": {period: cell_text("period", period, language) for period in ("day", "night")},
+        "states": {state: cell_text("state", state, language) for state in ("before", "after")},
+        "sections": road_sections(results, origin),
+        "overHighlight": Level.CROSSING,
         "image": _image(results, origin),
-        "words": {key.removeprefix("webmap."): capital(say(key, language)) for key in keys},
+        "words": _page_words(language),
+    }
+    return blocks
+
+
+def _subject_settings(subject: Subject, language: str) -> dict[str, Any]:
+    """A subject's tab, its sentence of explanation and its maps."""
+    return {
+        "name": subject.name,
+        "title": say(f"webmap.subject_{subject.name}", language),
+        "hint": say(f"webmap.hint_{subject.name}", language),
+        "opensWith": subject.opens_with,
+        "maps": [_map_settings(each) for each in subject.maps],
     }
 
 
-def _receptor_tables(results: Results) -> dict[str, pd.DataFrame]:
-    """The tables whose rows belong to receptors, without the name that each row repeats."""
-    receptors, tables = results.layers.get("receptors"), {}
-    known = set() if receptors is None else set(zip(receptors["id"], receptors["name"], strict=True))
-    for name, table in results.tables.items():
-        keyed = name != "receptors" and len(table) and {"id", "name"} <= set(table)
-        if keyed and set(zip(table["id"], table["name"], strict=True)) <= known:
-            tables[name] = table.drop(columns="name")
-    return tables
+def _map_settings(subject_map: Map) -> dict[str, Any]:
+    """A map's layers, and the years, periods and states among which the reader may choose."""
+    frames = [layer.frame for layer in subject_map.layers]
+    years = {year for frame in frames if "year" in frame for year in frame["year"].dropna().unique()}
+    periods = {period for frame in frames if "period" in frame for period in frame["period"].unique()}
+    states = {layer.options.get("state") for layer in subject_map.layers}
+    return {
+        "name": subject_map.name,
+        "title": subject_map.title,
+        "layers": [layer.name for layer in subject_map.layers],
+        "tables": subject_map.tables,
+        "year": [f"{year:.0f}" for year in sorted(years)],
+        "period": [period for period in ("day", "night") if period in periods],
+        "state": [state for state in ("before", "after") if state in states],
+    }
 
 
-def _labelled_tracks(results: Results) -> list[Track]:
-    """The main line and its equals, and the branches that have a prefix of their own."""
-    alignment = results.layers["alignment"]
-    prefixed = (alignment["standing"] == "branch") & (alignment["prefix"] != "") & main_line(alignment).any()
-    return list(tracks_of(alignment[(alignment["standing"] == "principal") | prefixed]).values())
-
-
-def _route(track: Track, origin: Floats, language: str) -> list[Any]:
-    """Its name, and places along it at which that may be written."""
-    count = int(np.clip(track.length_m / 100, 1, 500))
-    places = track.at((np.arange(count) + 0.5) * track.length_m / count) - origin
-    return [text_of(term(track.name), language), places.round(1).tolist()]
-
-
-def _chainage_marks(tracks: list[Track], origin: Floats) -> list[list[Any]]:
-    """x, y, chainage and its text, at every 100 m."""
-    marks = []
-    for track in tracks:
-        stations = track.marks(100)
-        places = (track.at(stations) - origin).round(1).tolist()
-        marks += [
-            [*xy, round(track.chainage(at)), track.text(at)] for xy, at in zip(places, stations, strict=True)
-        ]
-    return marks
+def _page_words(language: str) -> dict[str, str]:
+    """The words of the page's own controls. The script fills in their placeholders."""
+    return {
+        key.removeprefix("webpage."): texts[LANGUAGES.index(language)]
+        for key, texts in catalogue().items()
+        if key.startswith("webpage.")
+    }
 
 
 def _image(results: Results, origin: Floats) -> dict[str, Any] | None:
+    """The base image round the road as a JPEG in an address, with its corners; None if there is none."""
     alignment = results.layers["alignment"]
     image = base_image(results.project.maps, results.folder, alignment)
     if image is None:
