@@ -55,11 +55,13 @@ def isopleth_layers(
         ordinary = Symbol("", symbols.contour(colours.CONTOUR))
         rows = zip(scenarios.to_dict("records"), lines[f"level_{unit}"], strict=True)
         chosen = [(limits and limits(scenario, level)) or ordinary for scenario, level in rows]
-        yield MapLayer(f"{name}_contours", "", lines, chosen, f"{stem}_contours", merged=True, options=options)
+        yield MapLayer(
+            f"{name}_contours", "", lines, chosen, f"{stem}_contours", merged=True, options=options
+        )
 
 
 def with_round_breaks(bands: gpd.GeoDataFrame, ends: tuple[str, str]) -> gpd.GeoDataFrame:
-    """Join the two bands that meet at a limit less its background, such as 0.00895, which has its own line."""
+    """Join the two bands that meet at a limit less its background, such as 0.00895. A line marks that."""
     low, high = ends
     levels = {*bands[low].dropna(), *bands[high].dropna()}
     uneven = {level for level in levels if float(f"{level:.0e}") != level}

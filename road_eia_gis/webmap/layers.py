@@ -40,7 +40,7 @@ class MapLayer:
     labels: Sequence[str] = ()
     """For each row, what is written beside it on the map."""
     identities: Sequence[str] = ()
-    """Rows of several layers that have one identity, such as a village's point and edge, are selected as one."""
+    """Rows that share an identity, such as a village's point and its edge, are selected as one."""
     merged: bool = False
     """Whether equal rows become one feature, so that thousands of slivers are drawn as one shape."""
     options: dict[str, Any] = field(default_factory=dict)
@@ -78,8 +78,8 @@ class MapLayer:
             return []
         shapes = self.frame.geometry.to_numpy()[rows]
         if (shapely.get_dimensions(shapes) == 2).any():
-            road = results.layers["alignment"].simplify(20)
-            inner, outer = (road.buffer(reach, resolution=4).union_all() for reach in _LABEL_REACH_M)
+            road = results.layers["alignment"].simplify(20).to_numpy()
+            inner, outer = (shapely.union_all(shapely.buffer(road, reach)) for reach in _LABEL_REACH_M)
             near = shapely.intersection(shapely.make_valid(shapes), outer - inner)
             shapes = np.where(shapely.is_empty(near), shapes, near)
         places = shapely.point_on_surface(shapes)
@@ -138,5 +138,7 @@ def plain_layer(results: Results, name: str, frame: gpd.GeoDataFrame, opacity: f
     if column in frame:
         heading = header(name, column, language) if codes.dtype.kind in "if" else layer_title
     names = zip(texts_of(frame, "name", language), texts_of(frame, "zone", language), strict=True)
-    labels = [say("text.area_zone", language, name=own, zone=zone) if own and zone else own for own, zone in names]
+    labels = [
+        say("text.area_zone", language, name=own, zone=zone) if own and zone else own for own, zone in names
+    ]
     return MapLayer(name, layer_title, frame, chosen, heading=heading, labels=labels)

@@ -76,7 +76,9 @@ def _data_blocks(results: Results) -> dict[str, Any]:
     layers = {layer.name: layer for subject in subjects for each in subject.maps for layer in each.layers}
     layers |= {layer.name: layer for layer in common}
     tables = receptor_tables(results)
-    blocks: dict[str, Any] = {f"layer-{name}": layer.packed(results, origin) for name, layer in layers.items()}
+    blocks: dict[str, Any] = {
+        f"layer-{name}": layer.packed(results, origin) for name, layer in layers.items()
+    }
     for name, table in tables.items():
         blocks[f"table-{name}"] = pack_table(name, with_chainages(table, results.prefixes), language)
     blocks["settings"] = {

@@ -72,10 +72,14 @@ def air_receptors(results: Results, name: str, tags: Mapping[str, Any]) -> Itera
     yield _judged_layer(results, f"{name}_receptors", worst, ["year"], heading)
 
 
-def worst_rows(table: pd.DataFrame, margin: pd.Series, scenario: list[str], columns: list[str]) -> pd.DataFrame:
+def worst_rows(
+    table: pd.DataFrame, margin: pd.Series, scenario: list[str], columns: list[str]
+) -> pd.DataFrame:
     """For each receptor and scenario, the row with the worst verdict and, among those, the largest margin."""
     severity = table["verdict"].map({verdict: rank for rank, verdict in enumerate(_WORST_FIRST)})
-    ranked = table.assign(severity=severity, margin=-margin).sort_values(["severity", "margin"], kind="stable")
+    ranked = table.assign(severity=severity, margin=-margin).sort_values(
+        ["severity", "margin"], kind="stable"
+    )
     return ranked.drop_duplicates(["id", *scenario])[["id", *scenario, "verdict", *columns]]
 
 
@@ -100,7 +104,9 @@ def _judged_layer(
 ) -> MapLayer:
     """Every receptor in every scenario, in its verdict's colour. One that has no row was not assessed."""
     points = results.layers["receptors"][["id", "name", "geometry"]]
-    rows = points.merge(worst[scenario].drop_duplicates(), how="cross").merge(worst, "left", ["id", *scenario])
+    rows = points.merge(worst[scenario].drop_duplicates(), how="cross").merge(
+        worst, "left", ["id", *scenario]
+    )
     missing = rows["verdict"].isna()
     rows["note"] = rows.get("note", pd.Series(None, rows.index)).astype(object)
     rows.loc[missing, "note"] = Message("webmap.not_predicted")

@@ -27,7 +27,7 @@ _NOISE_TABLES = {
 _IN_A_SUBJECT = frozenset(
     (
         *("alignment", "receptors", "receptor_outlines", "buildings", "barriers", "barriers_proposed"),
-        *("protected_areas", "crossings", "occupied", "ranges", "evaluation_ranges"),
+        *("protected_areas", "crossings", "occupied", "ranges", "evaluation_ranges", "noise_facades"),
     )
 )
 
@@ -82,7 +82,7 @@ def _protected_area_maps(results: Results) -> Iterator[Map]:
 
 
 def _crossing_layers(results: Results) -> Iterator[MapLayer]:
-    """The crossings, each with its lengths on the ground, on bridges and in tunnels. The red line is on top."""
+    """The crossings, with their lengths on the ground, on bridges and in tunnels, the red line on top."""
     crossings = features_of(results, "crossings")
     if crossings is None:
         return
@@ -108,7 +108,17 @@ def with_passage_lengths(crossings: gpd.GeoDataFrame, table: pd.DataFrame) -> gp
         crossings = crossings.merge(lengths, "left", key)
     on_ground = (crossings["crossed_length_m"] - crossings[_PASSAGE].sum(axis=1, skipna=False)).clip(lower=0)
     crossings = crossings.assign(ground_length_m=on_ground)
-    first = ["name", "kind", "zone", "route", "from_m", "to_m", "crossed_length_m", "ground_length_m", *_PASSAGE]
+    first = [
+        "name",
+        "kind",
+        "zone",
+        "route",
+        "from_m",
+        "to_m",
+        "crossed_length_m",
+        "ground_length_m",
+        *_PASSAGE,
+    ]
     return crossings[list(dict.fromkeys([*(name for name in first if name in crossings), *crossings]))]
 
 
@@ -170,7 +180,9 @@ def _ground_not_recomputed(results: Results) -> Iterator[MapLayer]:
         for key in zip(rows["year"], rows["period"], strict=True)
     ]
     label = say("webmap.not_recomputed", results.language)
-    frame = gpd.GeoDataFrame(rows.assign(note=say("webmap.not_recomputed_why", results.language)), geometry=rest)
+    frame = gpd.GeoDataFrame(
+        rows.assign(note=say("webmap.not_recomputed_why", results.language)), geometry=rest
+    )
     yield uniform_layer("not_recomputed", label, frame, symbols.hatching(), options={"state": "after"})
 
 

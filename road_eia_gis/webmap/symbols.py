@@ -110,7 +110,12 @@ def wall(colour: str, built: bool = True) -> tuple[Stroke, ...]:
 
 def building(colour: str, interactive: bool) -> tuple[Stroke, ...]:
     """A building's footprint."""
-    footprint = {"color": colour, "weight": 0.6, "fillOpacity": 0.9, "level": Level.BUILDING + interactive / 2}
+    footprint = {
+        "color": colour,
+        "weight": 0.6,
+        "fillOpacity": 0.9,
+        "level": Level.BUILDING + interactive / 2,
+    }
     return (footprint | ({"clickZoom": _HOUSE_CLICK_ZOOM} if interactive else {"interactive": False}),)
 
 

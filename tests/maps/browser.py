@@ -41,11 +41,46 @@ def requests(browser):
     return [url for url in urls if not url.startswith("data:")]
 
 
+@contextmanager
+def phone(browser, width=390, height=720):
+    """The browser as a phone's, with a touch screen."""
+    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    try:
+        yield browser
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
+
+
 def click_ground(browser, x, y):
     """Click with the mouse at a place given in the working CRS."""
-    from selenium.webdriver.common.actions.action_builder import ActionBuilder
+    left, top = screen_place(browser, x, y)
+    for kind in ("mousePressed", "mouseReleased"):
+        event = {"type": kind, "x": left, "y": top, "button": "left", "clickCount": 1}
+        browser.execute_cdp_cmd("Input.dispatchMouseEvent", event)
 
-    left, top = browser.execute_script(
+
+def tap_ground(browser, x, y):
+    """Tap with a finger at a place given in the working CRS."""
+    left, top = screen_place(browser, x, y)
+    for kind, fingers in (("touchStart", [{"x": left, "y": top}]), ("touchEnd", [])):
+        browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+
+
+def wait_until_shown(browser, selector):
+    """Wait for an element to appear, as a tap takes effect only after a moment."""
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    WebDriverWait(browser, 10, 0.05).until(
+        lambda _: browser.find_element("css selector", selector).is_displayed()
+    )
+
+
+def screen_place(browser, x, y):
+    """Where in the window a place in the working CRS lies, in pixels from its top left."""
+    return browser.execute_script(
         """const [x, y] = settings.origin.map((origin, axis) => arguments[axis] - origin);
         const at = map.latLngToContainerPoint([y, x]);
         const box = map.getContainer().getBoundingClientRect();
@@ -53,6 +88,3 @@ def click_ground(browser, x, y):
         float(x),
         float(y),
     )
-    actions = ActionBuilder(browser, duration=0)
-    actions.pointer_action.move_to_location(round(left), round(top)).click()
-    actions.perform()
