@@ -1,5 +1,6 @@
 """What the commands show: progress, errors and the closing summary."""
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import typer
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -18,7 +20,8 @@ from road_eia_gis.words import Message, say
 if TYPE_CHECKING:
     from road_eia_gis.results import Results
 
-OUR_FAULT, BAD_INPUT = 1, 2
+OUR_FAULT = 1
+BAD_INPUT = 2
 
 
 def console(stderr: bool = False) -> Console:
@@ -35,6 +38,7 @@ def reporting() -> Iterator[journal.Journal]:
     bars: dict[str, TaskID] = {}
 
     def watch(step: str, done: int, total: int | None) -> None:
+        """Show a step's progress."""
         if step not in bars:
             bars[step] = progress.add_task(say(f"step.{step}", record.language), total=None)
         progress.update(bars[step], completed=done, total=total)
@@ -64,6 +68,7 @@ def guarded() -> Iterator[None]:
 
 
 def _fail(error: Exception, record: journal.Journal, *more: Message) -> NoReturn:
+    """Print an error and exit: with the problems of bad input, or with the log of a fault of ours."""
     errors = console(stderr=True)
     if isinstance(error, InputError):
         for problem in dict.fromkeys(error.problems):
@@ -77,24 +82,15 @@ def _fail(error: Exception, record: journal.Journal, *more: Message) -> NoReturn
     raise SystemExit(OUR_FAULT) from error
 
 
-def summarise(results: "Results", out: Path) -> None:
-    """The findings by topic, how the input was read, the warnings, and where the files are."""
-    from road_eia_gis.judging.reliance import unchecked_lines
+def summarise(results: "Results", out: Path, verbose: bool = True) -> None:
+    """Print what a run found and where its files are: all of it, or else what fits on one screen."""
+    from road_eia_gis.cli.closing import Line, all_lines, short_lines
 
-    screen, language = console(), results.language
-    groups = [(f"value.{part.topic}", part.findings, "") for part in results.parts]
-    groups += [
-        ("text.notes", results.journal.notes, ""),
-        ("rules.unchecked", list(unchecked_lines(results.unchecked_rules)), ""),
-        ("text.warnings", results.journal.warnings, "yellow"),
-    ]
-    for heading, messages, style in groups:
-        if messages:
-            title = say(heading, language)
-            screen.print(title[:1].upper() + title[1:], style="bold")
-        for message in messages:
-            screen.print(f"  {message.text(language)}", style=style)
-    names = sorted(path.name + "/" * path.is_dir() for path in out.iterdir() if not path.name.startswith("."))
-    screen.print(
-        Message("text.written", folder=out.resolve(), names=names).text(language), style="bold green"
-    )
+    screen = console()
+
+    def height(line: Line) -> int:
+        """The rows that a line takes. Only a terminal wraps it."""
+        return math.ceil(cell_len(line.text) / screen.width) if screen.is_terminal else 1
+
+    for line in all_lines(results, out) if verbose else short_lines(results, out, height):
+        screen.print(line.text, style=line.style)

@@ -20,7 +20,7 @@ def qgis(
     ] = None,
     install: Annotated[bool, typer.Option("--install", help="Put it in your QGIS profile.")] = False,
     profile: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The QGIS profile.", show_default="the usual one")
+        str | None, typer.Option(metavar="NAME", help="The QGIS profile.", show_default="the one that opens")
     ] = None,
 ) -> None:
     """The QGIS plugin, pointed at this installation."""

@@ -39,6 +39,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "EMISSION_STAGE": ("china-6", "china-5", "china-4-5", "jtg-b03"),
     "ONLY": (*TOPICS, *PRODUCTS),
 }
+_POLICY_DEFAULT_PROFILE = "1"  # Qgis.UserProfileSelectionPolicy.DefaultProfile
 _METADATA = """[general]
 name=road-eia 公路环评
 qgisMinimumVersion=3.22
@@ -81,19 +82,20 @@ def write_zip(path: Path) -> None:
 
 
 def install(profile: str | None) -> list[Path]:
-    """Put the plugin into a profile, by default the usual one, of each QGIS, and switch it on."""
-    roots = [root for root in _roots() if root.is_dir()]
+    """Put the plugin into a profile, by default the one that will open, of each QGIS, and switch it on."""
+    roots = [root for root in _profile_folders() if root.is_dir()]
     if not roots:
-        raise InputError("error.plugin_no_qgis", path=_roots()[0])
-    profiles = [path for root in roots if (path := root / (profile or _usual_profile(root))).is_dir()]
+        raise InputError("error.plugin_no_qgis", path=_profile_folders()[0])
+    profiles = [path for root in roots if (path := root / (profile or _profile_that_opens(root))).is_dir()]
     if not profiles:
         known = [path.name for root in roots for path in root.iterdir() if path.is_dir()]
-        name = profile or _usual_profile(roots[0])
+        name = profile or _profile_that_opens(roots[0])
         raise InputError("error.plugin_no_profile", name=name, path=roots[0], hint=suggestion(name, known))
     return [_install_in(path) for path in profiles]
 
 
 def _installation() -> dict[str, Any]:
+    """What the plugin must know of this installation: its command, environment, choices and words."""
     home = Path(qgis_plugin.__file__).parents[2]
     variables = {name: os.environ[name] for name in _VARIABLES if name in os.environ}
     if home not in map(Path, (*site.getsitepackages(), site.getusersitepackages())):
@@ -103,19 +105,22 @@ def _installation() -> dict[str, Any]:
         "environment": variables,
         "choices": _CHOICES,
         "warnings": [capital(say("text.warnings", language)) for language in LANGUAGES],
-        "words": {language: _group("qgis", language) | _choice_words(language) for language in LANGUAGES},
-        "layers": {language: _group("layer", language) for language in LANGUAGES},
+        "words": {
+            language: _catalogue_group("qgis", language) | _choice_words(language) for language in LANGUAGES
+        },
+        "layers": {language: _catalogue_group("layer", language) for language in LANGUAGES},
     }
 
 
-def _group(name: str, language: str) -> dict[str, str]:
+def _catalogue_group(name: str, language: str) -> dict[str, str]:
+    """The texts of one group of the catalogue, by their keys within it."""
     found = ((key.partition("."), texts) for key, texts in catalogue().items())
     return {key: texts[LANGUAGES.index(language)] for (group, _, key), texts in found if group == name}
 
 
 def _choice_words(language: str) -> dict[str, str]:
-    """A choice has words of its own, or those of its code."""
-    own = _group("qgis", language)
+    """The text of each choice in the forms: words of its own, or else those of its code."""
+    own = _catalogue_group("qgis", language)
     return {
         f"{name}.{code}": own.get(f"{name}.{code}")
         or capital(cell_text("zone" if name == "ZONE" else "kind", code, language))
@@ -124,7 +129,7 @@ def _choice_words(language: str) -> dict[str, str]:
     }
 
 
-def _roots() -> list[Path]:
+def _profile_folders() -> list[Path]:
     """The folders in which QGIS 3 and 4 keep their profiles."""
     if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
         return [Path(custom, "profiles")]
@@ -132,17 +137,30 @@ def _roots() -> list[Path]:
     return [home / version / "profiles" for version in ("QGIS3", "QGIS4")]
 
 
-def _usual_profile(root: Path) -> str:
+def _profile_that_opens(root: Path) -> str:
+    """The profile with which QGIS starts: since 3.32 the last one used, unless it is set to its default.
+
+    Older versions record no last profile. Where QGIS asks at every start, the last one is the likeliest.
+    """
     settings = configparser.ConfigParser(interpolation=None, strict=False)
     try:
         settings.read(root / "profiles.ini", encoding="utf-8")
     except (configparser.Error, UnicodeError):
         return "default"
-    name = settings.get("core", "defaultProfile", fallback="default").strip('"')
-    return re.sub(r"\\x([0-9a-fA-F]{1,4})", lambda code: chr(int(code[1], 16)), name)  # Qt 5's Chinese
+    last = _unescaped(settings.get("core", "lastProfile", fallback=""))
+    opens_default = settings.get("core", "selectionPolicy", fallback="") == _POLICY_DEFAULT_PROFILE
+    if last and not opens_default and (root / last).is_dir():
+        return last
+    return _unescaped(settings.get("core", "defaultProfile", fallback="default"))
+
+
+def _unescaped(value: str) -> str:
+    """A value of Qt's settings as text. Qt 5 writes Chinese as hexadecimal escapes."""
+    return re.sub(r"\\x([0-9a-fA-F]{1,4})", lambda code: chr(int(code[1], 16)), value.strip('"'))
 
 
 def _install_in(profile: Path) -> Path:
+    """Replace the plugin's folder in one profile, and return that folder."""
     folder = profile / "python" / "plugins" / NAME
     if folder.exists() and any(folder.iterdir()) and not (folder / "installation.json").exists():
         raise InputError("error.plugin_other_file", path=folder)

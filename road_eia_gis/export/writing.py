@@ -14,6 +14,7 @@ from road_eia_gis.export.qgis import write_qgis_project
 from road_eia_gis.export.rasters import write_grids
 from road_eia_gis.export.record import write_record
 from road_eia_gis.export.shapefiles import write_shapefiles
+from road_eia_gis.export.summary import write_summary
 from road_eia_gis.export.tables import write_tables
 from road_eia_gis.results import Results
 
@@ -38,6 +39,7 @@ def write_results(results: Results, out: Path, products: Collection[str]) -> Non
                 from road_eia_gis.report import write_report
 
                 write_report(results, plates, folder)
+        write_summary(results, folder)
         write_record(results, folder)
 
 

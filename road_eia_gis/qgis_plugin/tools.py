@@ -133,10 +133,10 @@ _FINDING = (
 )
 
 TOOLS = (
-    Tool("ranges", ("run", "--only", "scoping"), _RANGES, "ranges"),
+    Tool("ranges", ("run", "--verbose", "--only", "scoping"), _RANGES, "ranges"),
     Tool("receptors", ("receptors",), _FINDING, "receptors", file="receptors.gpkg"),
-    Tool("noise", ("run", "--only", "noise"), _NOISE, "noise_contours", needs_traffic=True),
-    Tool("air", ("run", "--only", "air"), _AIR, "air_contours", needs_traffic=True),
+    Tool("noise", ("run", "--verbose", "--only", "noise"), _NOISE, "noise_contours", needs_traffic=True),
+    Tool("air", ("run", "--verbose", "--only", "air"), _AIR, "air_contours", needs_traffic=True),
     Tool("avoid", ("avoid",), (_PROJECT,), "detours"),
-    Tool("run", ("run",), (_PROJECT, Choice("ONLY", "--only", several=True)), "ranges"),
+    Tool("run", ("run", "--verbose"), (_PROJECT, Choice("ONLY", "--only", several=True)), "ranges"),
 )

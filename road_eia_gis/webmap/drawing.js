@@ -43,7 +43,7 @@ function swatch(strokes) {
     context.strokeStyle = style.band ? "#888" : style.color;
     context.lineWidth = style.band ? 0.5 : Math.max(style.weight, 1);
     context.setLineDash(style.dashArray ? style.dashArray.split(" ").map(Number) : []);
-    if (style.weight !== 0) context.stroke(path);
+    if (style.weight !== 0 && (style.band || style.stroke !== false)) context.stroke(path);
   }
   return canvas;
 }
@@ -66,9 +66,16 @@ function featuresOf(layer) {
 function paint(features, onClick) {
   const shapes = features.flatMap((feature) =>
     feature.symbol.strokes
+      .filter(({ shared }) => !shared)
       .flatMap((stroke) => shapesOf(feature.dimension, feature.points, styleOf(stroke)))
       .map((shape) => shape.on("click", ({ latlng }) => onClick(feature, latlng)))
   );
+  for (const symbol of new Set(features.map((feature) => feature.symbol))) {
+    for (const stroke of symbol.strokes.filter(({ shared }) => shared)) {
+      const rings = features.filter((feature) => feature.symbol === symbol).flatMap(({ points }) => points);
+      shapes.push(L.polygon(rings, styleOf(stroke)));
+    }
+  }
   return shapes.sort((a, b) => a.options.level - b.options.level);
 }
 

@@ -84,7 +84,7 @@ def noise_limits(results: Results) -> Limits:
             label = say("webmap.noise_limit", results.language, zones=sorted(set(classes)), limit=limit)
             strokes = symbols.contour(colours.LIMITS["noise"], 2, dashed=min(classes).startswith("4"))
             found[period, limit] = Symbol(label, strokes, limit)
-    return lambda scenario, level: found.get((scenario.get("period"), level))
+    return lambda scenario, level: found.get((scenario["period"], level))
 
 
 def air_limits(results: Results, maxima: pd.DataFrame) -> Limits:

@@ -115,7 +115,7 @@ def uniform_layer(
     return MapLayer(name, label, frame, [Symbol(label, strokes)] * len(frame), **fields)
 
 
-def plain_layer(results: Results, name: str, frame: gpd.GeoDataFrame, opacity: float = 0.3) -> MapLayer:
+def plain_layer(results: Results, name: str, frame: gpd.GeoDataFrame) -> MapLayer:
     """Any layer, coloured by its category or verdict if it has one, with large areas under small ones."""
     language = results.language
     layer_title = title("layer", name, language)
@@ -131,7 +131,9 @@ def plain_layer(results: Results, name: str, frame: gpd.GeoDataFrame, opacity: f
     ):
         if (text, dimension) not in known:
             colour = colours.VERDICTS.get(code) or colours.colour_of(name, code)
-            strokes = symbols.plain(colour, dimension, opacity)
+            strokes = symbols.plain(colour, dimension)
+            if name == "protected_areas":
+                strokes = symbols.protected_area(code, dimension)
             known[text, dimension] = Symbol(capital(text) or layer_title, strokes, order)
         chosen.append(known[text, dimension])
     heading = ""

@@ -76,7 +76,7 @@ def _protected_area_maps(results: Results) -> Iterator[Map]:
     layers = [*_crossing_layers(results), plain_layer(results, "protected_areas", areas)]
     taken = features_of(results, "occupied")
     if taken is not None:
-        strokes = tuple(stroke | {"level": symbols.Level.BAND} for stroke in symbols.plain("#7a0177", 2, 0.7))
+        strokes = tuple(stroke | {"level": symbols.Level.BAND} for stroke in symbols.plain("#7a0177", 2))
         layers.append(uniform_layer("occupied", title("layer", "occupied", results.language), taken, strokes))
     yield Map("areas", "", [*layers, *plain_receptors(results)])
 
@@ -296,7 +296,7 @@ def _remaining_maps(results: Results, drawn: Collection[str]) -> Iterator[Map]:
         frame = features_of(results, name)
         if frame is None or name in drawn or name.endswith("_contours"):
             continue
-        layers = [plain_layer(results, name, frame, opacity=0.6)]
+        layers = [plain_layer(results, name, frame)]
         if name.endswith("_bands") and colours.band_columns(frame):
             layers = list(isopleth_layers(results, name.removesuffix("_bands"), name, {}))
         tables = {"": ["construction_receptors"]}

@@ -138,11 +138,27 @@ def background(colour: str, dimension: int, weight: float) -> tuple[Stroke, ...]
     return (look | {"color": colour, "interactive": False, "level": Level.BACKGROUND},)
 
 
-def plain(colour: str, dimension: int, opacity: float = 0.3) -> tuple[Stroke, ...]:
+def protected_area(kind: str, dimension: int) -> tuple[Stroke, ...]:
+    """A protected area. The red line is hatched, so that an area under it keeps its colour.
+
+    The tint of one kind is painted once for all its features, or parcels that overlap would be darker.
+    """
+    colour = colours.colour_of("protected_areas", kind)
+    if dimension < 2:
+        return plain(colour, dimension)
+    tint = {"color": colour, "stroke": False, "fillOpacity": 0.3, "level": Level.TINT}
+    edge = {"color": colour, "weight": 1.3, "fillOpacity": 0.001, "level": Level.TINT + 0.5}
+    if kind == "red_line":
+        tint |= {"hatched": True, "fillOpacity": 1, "level": Level.TINT + 0.2}
+        edge |= {"weight": 2, "level": Level.TINT + 0.7}
+    return tint | {"shared": True, "interactive": False}, edge
+
+
+def plain(colour: str, dimension: int) -> tuple[Stroke, ...]:
     """Any other point, line or area."""
     if dimension == 0:
         dot = {"color": "#222222", "weight": 1, "fillColor": colour, "fillOpacity": 1, "radius": 5}
         return (dot | {"level": Level.POINT},)
     if dimension == 1:
         return ({"color": colour, "weight": 4, "level": Level.LINE},)
-    return ({"color": colour, "weight": 1.3, "fillOpacity": opacity, "level": Level.TINT},)
+    return ({"color": colour, "weight": 1.3, "fillOpacity": 0.6, "level": Level.TINT},)

@@ -84,3 +84,23 @@ def test_installing_finds_the_usual_profile_and_changes_one_setting(tmp_path, mo
     assert [qgis("--install"), qgis("--install"), qgis("--install", "--profile", "none")] == [0, 0, 2]
     assert settings.read_bytes() == before + b"road_eia=true\r\nother=true\r\n" + after
     assert (tmp_path / "profiles/环评/python/plugins/road_eia/metadata.txt").is_file()
+
+
+@pytest.mark.parametrize(
+    ("settings", "chosen"),
+    [
+        (r"lastProfile=\x73af\x8bc4", "环评"),
+        ("lastProfile=环评\nselectionPolicy=0", "环评"),
+        ("lastProfile=环评\nselectionPolicy=1", "office"),
+        ("lastProfile=环评\nselectionPolicy=2", "环评"),
+        ("lastProfile=deleted", "office"),
+    ],
+)
+def test_installing_goes_to_the_profile_that_qgis_will_open(tmp_path, monkeypatch, settings, chosen):
+    """The keys and the policy's numbers are those that QGIS 3.44's QgsUserProfileManager reads."""
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))
+    for name in ("default", "office", "环评"):
+        (tmp_path / "profiles" / name).mkdir(parents=True)
+    (tmp_path / "profiles/profiles.ini").write_text(f"[core]\ndefaultProfile=office\n{settings}\n", "utf-8")
+    assert qgis("--install") == 0
+    assert [path.parents[2].name for path in tmp_path.glob("profiles/*/python/plugins/road_eia")] == [chosen]

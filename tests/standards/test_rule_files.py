@@ -196,7 +196,7 @@ def test_the_summary_and_the_record_list_what_is_unchecked_until_it_is_marked(tm
     def listed(standard):
         tables = {"traffic": [], "standard": standard, "none_found": ["protected_areas"]}
         arguments = ["run", str(write_project(tmp_path, **tables)), "-o", str(tmp_path / "out")]
-        shown = CliRunner().invoke(app, [*arguments, "--only", "scoping"]).output
+        shown = CliRunner().invoke(app, [*arguments, "--only", "scoping", "--verbose"]).output
         record = json.loads((tmp_path / "out/run.json").read_text("utf-8"))
         return shown, {each["key"]: each for each in record["unchecked_rules"]}
 

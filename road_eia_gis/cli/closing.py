@@ -1,0 +1,148 @@
+"""The lines with which a run ends on the console: a short selection, or all that it has to say."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fnmatch import fnmatchcase
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from road_eia_gis.export.summary import SUMMARY, WARNINGS, summary_sections
+from road_eia_gis.results import Results
+from road_eia_gis.words import Message, say
+from road_eia_gis.words.labels import capital
+
+MOST_ROWS = 25
+_ROWS_KEPT_FOR_WARNINGS = 9
+_ROWS_KEPT_FOR_MAPS = 4
+_NOISE_AT_RECEPTORS = ("noise_over", "noise_within", "noise_contribution_within")
+# The findings that are verdicts, as patterns of their keys. The weightiest subject comes first.
+_VERDICTS = (
+    ("crosses", "occupies", "crosses_none", "overlay_*"),
+    (*_NOISE_AT_RECEPTORS, "noise_no_receptors", "no_traffic"),
+    ("noise_measures*", "barriers_leave", "barriers_reflect", "no_barrier_enough", "background_over"),
+    ("air", "air_no_receptors", "stacks_over"),
+    ("*_decide", "*_decides"),
+    ("outfall_*", "river_exceeds", "sewage_exceeds", "target_below"),
+    ("site_touches", "site_too_*"),
+    ("grade", "grade_not_assessed"),
+    ("not_attaining", "present_over", "quality_exceeds", "samples_over"),
+    ("risk_stretches",),
+    ("construction_receptors",),
+    ("land_take*", "demolition"),
+    ("investment",),
+    ("road",),
+)
+_LEFT_OUT_OF_MAPS = ("note.maps_*", "warning.*s_capped")
+
+
+class Line(NamedTuple):
+    """A line for the console, with its Rich style."""
+
+    text: str
+    style: str = ""
+
+
+Height = Callable[[Line], int]
+"""The rows that a line takes on the screen."""
+
+
+def all_lines(results: Results, out: Path) -> list[Line]:
+    """Every finding, note and warning, and where the files are."""
+    lines = []
+    for heading, messages in summary_sections(results):
+        lines.append(_heading(heading, results.language))
+        lines += _indented(messages, results.language, "yellow" if heading == WARNINGS else "")
+    return [*lines, _files_line(results, out)]
+
+
+def short_lines(results: Results, out: Path, height: Height) -> list[Line]:
+    """The main verdicts, what the maps left out, the warnings and where the files are, in `MOST_ROWS`."""
+    language = results.language
+    journal = results.journal
+    findings = [finding for part in results.parts for finding in part.findings]
+    of_maps = [each for each in (*journal.warnings, *journal.notes) if _fits(each.key, _LEFT_OUT_OF_MAPS)]
+    warnings = [each for each in journal.warnings if not _fits(each.key, _LEFT_OUT_OF_MAPS)]
+    counts = {"findings": len(findings), "notes": len(journal.notes), "rules": len(results.unchecked_rules)}
+    ending = [Line(say("text.summary_rest", language, **counts, file=SUMMARY)), _files_line(results, out)]
+    free = MOST_ROWS - sum(map(height, ending))
+
+    maps_part = _section("text.maps_left_out", of_maps, min(free, _ROWS_KEPT_FOR_MAPS), language, height)
+    free -= sum(map(height, maps_part))
+    fewest_warnings = _section(WARNINGS, warnings, min(free, _ROWS_KEPT_FOR_WARNINGS), language, height)
+    verdicts_part = _verdict_lines(findings, free - sum(map(height, fewest_warnings)), language, height)
+    free -= sum(map(height, verdicts_part))
+    return [*verdicts_part, *maps_part, *_section(WARNINGS, warnings, free, language, height), *ending]
+
+
+def _verdict_lines(findings: list[Message], rows: int, language: str, height: Height) -> list[Line]:
+    """The weightiest verdicts that fit in some rows, in the order of the assessment."""
+    ranked = _ranked_verdicts(findings)
+    heading = _heading("text.main_verdicts", language)
+    count = _count_that_fits(_indented(ranked, language), rows - height(heading), height)
+    kept = {id(finding) for finding in ranked[:count]}
+    return [heading, *_indented((each for each in findings if id(each) in kept), language)] if kept else []
+
+
+def _ranked_verdicts(findings: list[Message]) -> list[Message]:
+    """The verdicts in order of weight: the gravest of every subject, then the second of each, and so on."""
+    subjects = []
+    for patterns in _VERDICTS:
+        own = [each for each in findings if _fits(each.key.removeprefix("finding."), patterns)]
+        gravest_first = sorted(own, key=_gravity, reverse=True)
+        # Of noise, each period's worst year says enough.
+        by_period: dict[object, Message] = {}
+        for each in gravest_first:
+            by_period.setdefault(each.values.get("period", id(each)), each)
+        subjects.append(list(by_period.values()))
+    return [each for each in chain(*zip_longest(*subjects)) if each is not None]
+
+
+def _gravity(finding: Message) -> tuple[bool, int, int]:
+    """What orders one subject's findings: a limit exceeded, at how many receptors, and how late a year."""
+    verdict = finding.values.get("verdict")
+    exceeded = isinstance(verdict, Message) and _fits(verdict.key, ["*_over"])
+    return exceeded, finding.values.get("over", 0), finding.values.get("year", 0)
+
+
+def _section(heading: str, messages: list[Message], rows: int, language: str, height: Height) -> list[Line]:
+    """A heading and the messages that fit in some rows, with the number of those that do not."""
+    if not messages:
+        return []
+    style = "yellow" if heading == WARNINGS else ""
+    title = _heading(heading, language)
+    lines = _indented(messages, language, style)
+    if _count_that_fits([title, *lines], rows, height) > len(lines):
+        return [title, *lines]
+    count = _count_that_fits(lines, rows - height(title) - 1, height)
+    rest = Message("text.summary_more", count=len(lines) - count, file=SUMMARY)
+    return [title, *lines[:count], *_indented([rest], language, style)]
+
+
+def _count_that_fits(lines: Sequence[Line], rows: int, height: Height) -> int:
+    """How many of the first lines fit in some rows."""
+    for count, line in enumerate(lines):
+        rows -= height(line)
+        if rows < 0:
+            return count
+    return len(lines)
+
+
+def _fits(key: str, patterns: Iterable[str]) -> bool:
+    """Whether a message's key fits one of the patterns."""
+    return any(fnmatchcase(key, pattern) for pattern in patterns)
+
+
+def _heading(key: str, language: str) -> Line:
+    """A section's heading."""
+    return Line(capital(say(key, language)), "bold")
+
+
+def _indented(messages: Iterable[Message], language: str, style: str = "") -> list[Line]:
+    """A line for each message. A line break in a user's name becomes a space."""
+    return [Line("  " + " ".join(message.text(language).splitlines()), style) for message in messages]
+
+
+def _files_line(results: Results, out: Path) -> Line:
+    """Where the results are, and what the folder holds."""
+    names = sorted(path.name + "/" * path.is_dir() for path in out.iterdir() if not path.name.startswith("."))
+    return Line(say("text.written", results.language, folder=out.resolve(), names=names), "bold green")
