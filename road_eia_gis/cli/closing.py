@@ -14,6 +14,7 @@ from road_eia_gis.words.labels import capital
 MOST_ROWS = 25
 _ROWS_KEPT_FOR_WARNINGS = 9
 _ROWS_KEPT_FOR_MAPS = 4
+_CROSSINGS_BEFORE_ALL = 2  # a protected area can stop a project, so several are told before any other subject
 _NOISE_AT_RECEPTORS = ("noise_over", "noise_within", "noise_contribution_within")
 # The findings that are verdicts, as patterns of their keys. The weightiest subject comes first.
 _VERDICTS = (
@@ -94,7 +95,10 @@ def _ranked_verdicts(findings: list[Message]) -> list[Message]:
         for each in gravest_first:
             by_period.setdefault(each.values.get("period", id(each)), each)
         subjects.append(list(by_period.values()))
-    return [each for each in chain(*zip_longest(*subjects)) if each is not None]
+    crossings = subjects[0]
+    first = crossings[:_CROSSINGS_BEFORE_ALL]
+    subjects[0] = crossings[_CROSSINGS_BEFORE_ALL:]
+    return first + [each for each in chain(*zip_longest(*subjects)) if each is not None]
 
 
 def _gravity(finding: Message) -> tuple[bool, int, int]:
