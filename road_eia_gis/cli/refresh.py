@@ -10,7 +10,13 @@ from road_eia_gis.cli.console import console, reporting
 from road_eia_gis.words import say
 
 app = typer.Typer()
-_STYLES = {"verdict": "red", "outdated": "yellow", "unplaced": "yellow", "copied": "yellow"}
+_STYLES = {
+    "verdict": "red",
+    "outdated": "yellow",
+    "unplaced": "yellow",
+    "copied": "yellow",
+    "obsolete": "yellow",
+}
 
 
 @app.command()

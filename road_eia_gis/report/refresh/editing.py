@@ -1,6 +1,7 @@
-"""Moving parts from a new document into the author's, and taking old ones out."""
+"""Copying parts from a new document into the author's, and taking old ones out."""
 
 import re
+from collections.abc import Iterable
 from copy import deepcopy
 from io import BytesIO
 from itertools import count, takewhile
@@ -8,200 +9,249 @@ from typing import Any
 
 from docx.oxml.ns import qn
 
-from road_eia_gis.report.refresh.finding import Found
+from road_eia_gis.report.refresh.finding import Part, image_of
+from road_eia_gis.report.refresh.references import Stories, used_relationships
 from road_eia_gis.report.word import marks
+from road_eia_gis.report.word.canonical import (
+    CHARACTER_PROPERTIES,
+    Formatting,
+    character_property,
+    siblings_from,
+)
 from road_eia_gis.report.word.wordml import elements, paragraph, run
 
-_P, _T, _ID, _VALUE = map(qn, ("w:p", "w:t", "w:id", "w:val"))
-_BOOKMARKS = (qn("w:bookmarkStart"), qn("w:bookmarkEnd"))
-_LABEL_ALONE = re.compile(rf"\s*(\S* ?{marks.FIELD})?\s*")
+_P, _TABLE, _CELL, _ID, _VALUE, _WIDTH = map(qn, ("w:p", "w:tbl", "w:tc", "w:id", "w:val", "w:w"))
+_START, _END = _BOOKMARKS = (qn("w:bookmarkStart"), qn("w:bookmarkEnd"))
+_STYLE_USES = (qn("w:pStyle"), qn("w:tblStyle"), qn("w:rStyle"))
+_TWIPS_PER_UNIT = {"": 1, "pt": 20, "pc": 240, "pi": 240, "in": 1440, "cm": 1440 / 2.54, "mm": 144 / 2.54}
+_CELL_MARGINS_TWIPS = 200
 
 
 class Editor:
-    """The author's document, and the new one that parts are taken from."""
+    """Changes the author's document. It discards what it is told to: `ownership` says what may be."""
 
-    def __init__(self, mine: Any, fresh: Any) -> None:
-        self.mine, self.fresh = mine, fresh
-        taken = mine.element.body.xpath(".//@w:id | .//wp:docPr/@id")
-        self._ids = count(max((int(each) for each in taken if each.isdigit()), default=0) + 1)
-        self._images: set[str] = set()
-        _close_before_opening(mine.element.body)
+    def __init__(self, mine: Any, fresh: Any, stories: Stories) -> None:
+        self._mine = mine
+        self._fresh = fresh
+        self._body = mine.element.body
+        taken = {
+            node.get(_ID) or node.get("id") for root in stories.roots.values() for node in root.iter("*")
+        }
+        self._free_ids = (str(number) for number in count(1) if str(number) not in taken)
+        self._old_images: set[str] = set()
+        self._new_bookmarks: list[Any] = []
+        self._joined_tables = {table for table in self._body.iter(_TABLE) if _is_followed_by_table(table)}
+        _close_before_opening(self._body)
 
-    def replace(self, old: Found, new: Found) -> None:
-        """Sentences must be replaced from the last to the first, as two may share a run."""
+    def replace(self, old: Part, new: Part, formatting: Formatting) -> None:
+        """Put a new part in the place of an old one, with the formatting that all the old text had."""
         if old.mark.kind == marks.PICTURE:
-            self._replace_image(old.node, new)
-        elif old.mark.kind == marks.TABLE:
-            table = self._copy([new.node])[0]
-            _scale(table, _width(old.node))
-            old.node.getparent().replace(old.node, table)
-        else:
-            runs, nodes = _isolate(old), self._copy(_marked_nodes(new))
-            look = runs[0].find(qn("w:rPr"))
-            for node in nodes:
-                if look is not None and marks.WANTED not in (old.mark.kind, new.mark.kind):
-                    for own in node.findall(qn("w:rPr")):
-                        node.replace(own, deepcopy(look))
-                runs[0].addprevious(node)
-            _discard([*runs, *old.bookmark])
-
-    def remove(self, old: Found) -> None:
-        """A paragraph that is left with no more than a caption's number goes too."""
-        if old.mark.kind == marks.TABLE:
-            _discard([old.node, *self._space_below(old.node)])
+            self._replace_image(old.nodes[0], new.nodes[0])
             return
-        holder = next(old.node.iterancestors(_P)) if old.mark.kind == marks.PICTURE else old.node
-        self._images.update(_links(old.node))
-        _discard([old.node] if old.mark.kind == marks.PICTURE else [*_isolate(old), *old.bookmark])
-        others = holder.xpath(
-            ".//w:drawing | .//w:sectPr | .//w:del | .//w:r/*[@w:id] | .//w:object | .//w:pict"
-        )
-        if not others and _LABEL_ALONE.fullmatch(marks.text_of(holder).string):
-            _discard([holder])
-
-    def add_sentence(self, new: Found, beside: Found, after: bool) -> None:
-        """Into the paragraph of another."""
-        space = elements(run(" ")) if new.content.isascii() or ". " in f"{new.content} " else []
-        nodes = self._copy(_marked_nodes(new))
-        if after:
-            _insert([*space, *nodes], _in_paragraph(beside, -1), True)
+        if old.mark.kind == marks.TABLE:
+            nodes = self._copy(new.nodes)
+            _take_table_layout(nodes[0], old.block)
         else:
-            _insert([*nodes, *space], _in_paragraph(beside, 0), False)
+            nodes = self._copy(siblings_from(*new.bookmark))
+        _carry_formatting(old.nodes, nodes, formatting)
+        _insert(nodes, old.nodes[0], after=False)
+        self.remove(old)
+
+    def remove(self, part: Part) -> None:
+        """Take a part and its mark out of the document, and leave its paragraph."""
+        for node in part.bookmark:
+            _detach(node)
+        for node in part.nodes:
+            if node.tag not in _BOOKMARKS:
+                self.discard(node)
+
+    def discard(self, node: Any) -> None:
+        """Take an element out of the document, but for the ends of bookmarks that reach beyond it."""
+        self._old_images |= used_relationships(node)
+        ends = list(node.iter(*_BOOKMARKS))
+        identifiers = [end.get(_ID) for end in ends]
+        _insert([end for end in ends if identifiers.count(end.get(_ID)) == 1], node, after=False)
+        _detach(node)
+
+    def add_sentence(self, new: Part, beside: Part, after: bool) -> Any:
+        """Put a new sentence before or after another, and return the paragraph that they are in."""
+        is_english = new.content.isascii() or ". " in f"{new.content} "
+        space = elements(run(" ")) if is_english else []
+        nodes = self._copy(siblings_from(*new.bookmark))
+        edge = _edge_of_sentence(beside, -1 if after else 0)
+        _insert([*space, *nodes] if after else [*nodes, *space], edge, after)
+        return edge.getparent()
 
     def add_block(self, block: Any, beside: Any, after: bool) -> Any:
-        """A whole paragraph or table, beside another."""
-        copy, *space = self._copy([block, *self._space_below(block)])
-        cell = beside.getparent()
-        if copy.tag == qn("w:tbl") and cell.tag == qn("w:tc") and cell.width:
-            _scale(copy, min(_width(copy), cell.width.twips - 200))
-        _insert([copy, *space], [beside, *self._space_below(beside)][-1] if after else beside, after)
+        """Copy a paragraph, a table or a row of the new document beside another, and return the copy."""
+        copy, *space = self._copy([block, *self.space_below(block)])
+        if copy.tag == _TABLE and beside.getparent().tag == _CELL:
+            cell_width = _twips(beside.getparent().find(f"{qn('w:tcPr')}/{qn('w:tcW')}"))
+            _scale_table(copy, min(_table_width(copy), cell_width - _CELL_MARGINS_TWIPS))
+        edge = [beside, *self.space_below(beside)][-1] if after else beside
+        _insert([copy, *space], edge, after)
         return copy
 
-    def _space_below(self, block: Any) -> list[Any]:
-        """The empty line that we put after a table without a note."""
+    def space_below(self, block: Any) -> list[Any]:
+        """Return the spacing paragraph that we put after a table without a note, if it still has no text."""
         below = block.getnext()
-        if block.tag != qn("w:tbl") or below is None or below.tag != _P:
+        if block.tag != _TABLE or below is None or below.tag != _P:
             return []
-        ours = below.style in ("TableEnd", self._style("TableEnd"))
-        return [below] * (ours and not below.xpath("w:r/*[not(self::w:rPr)] | .//w:t | .//w:sectPr"))
+        is_spacing = below.style == "TableEnd" or self.style_name(below) == "table end"
+        return [below] if is_spacing and not below.xpath(".//w:t | .//w:sectPr") else []
+
+    def style_name(self, block: Any) -> str:
+        """Give the name, in lower case, of the style of a paragraph of the author's document."""
+        names = (
+            style.name_val for style in self._mine.styles.element.style_lst if style.styleId == block.style
+        )
+        return (next(names, "") or "").lower() if block.tag == _P else ""
 
     def finish(self) -> None:
-        """Every cell must end in a paragraph, and images that nothing shows are dropped."""
-        body = self.mine.element.body
-        for cell in body.iter(qn("w:tc")):
-            if [node.tag for node in cell.iterchildren(_P, qn("w:tbl"))][-1:] != [_P]:
+        """Restore what Word requires of a document, and drop the images that nothing uses any more."""
+        for cell in self._body.iter(_CELL):
+            blocks = list(cell.iterchildren(_P, _TABLE, qn("w:sdt"), qn("w:customXml")))
+            if not blocks or blocks[-1].tag == _TABLE:
                 cell.extend(elements(paragraph("Normal", "")))
-        for link in self._images - set(_links(body)):
-            self.mine.part.rels.pop(link, None)
+        for table in list(self._body.iter(_TABLE)):
+            if _is_followed_by_table(table) and table not in self._joined_tables:
+                _insert(elements(paragraph("Normal", "")), table, after=True)
+        self._drop_superseded_bookmarks()
+        for link in self._old_images - used_relationships(self._mine.element):
+            self._mine.part.rels.pop(link, None)
 
-    def _replace_image(self, drawing: Any, new: Found) -> None:
-        """It keeps the place and the width that the author gave it."""
-        self._images.update(_links(drawing))
-        next(drawing.iter(qn("a:blip"))).set(qn("r:embed"), self._image(_links(new.node)[0]))
-        name, size = (next(new.node.iter(qn(tag))) for tag in ("wp:docPr", "wp:extent"))
+    def _drop_superseded_bookmarks(self) -> None:
+        """Where a bookmark that we added has the name of an older one, take the older one out."""
+        starts = list(self._body.iter(_START))
+        added = set(self._new_bookmarks).intersection(starts)
+        names = {start.get(qn("w:name")) for start in added}
+        older = {
+            start.get(_ID) for start in starts if start not in added and start.get(qn("w:name")) in names
+        }
+        for node in list(self._body.iter(*_BOOKMARKS)):
+            if node.get(_ID) in older:
+                _detach(node)
+
+    def _replace_image(self, drawing: Any, new: Any) -> None:
+        """Show a new image in a drawing, which keeps the place and the width that the author gave it."""
+        self._old_images |= used_relationships(drawing)
+        next(drawing.iter(qn("a:blip"))).set(qn("r:embed"), self._add_image(image_of(self._fresh, new)))
         for key in ("name", "descr"):
-            next(drawing.iter(qn("wp:docPr"))).set(key, name.get(key))
+            next(drawing.iter(qn("wp:docPr"))).set(key, next(new.iter(qn("wp:docPr"))).get(key))
+        size = next(new.iter(qn("wp:extent")))
+        aspect = int(size.get("cy")) / int(size.get("cx"))
         for extent in drawing.iter(qn("wp:extent"), qn("a:ext")):
             if extent.get("cx"):
-                extent.set(
-                    "cy", str(round(int(extent.get("cx")) * int(size.get("cy")) / int(size.get("cx"))))
-                )
+                extent.set("cy", str(round(float(extent.get("cx")) * aspect)))
 
-    def _image(self, link: str) -> str:
-        return self.mine.part.get_or_add_image(BytesIO(self.fresh.part.related_parts[link].blob))[0]
+    def _add_image(self, image: bytes) -> str:
+        """Put an image file into the author's package, and return the identifier of its relationship."""
+        return self._mine.part.get_or_add_image(BytesIO(image))[0]
 
     def _copy(self, nodes: list[Any]) -> list[Any]:
-        """With identifiers, styles and images that are valid in the author's document."""
-        copies, ids = list(map(deepcopy, nodes)), dict[str, str]()
+        """Copy nodes of the new document, with identifiers, styles and images valid in the author's."""
+        copies = [deepcopy(node) for node in nodes]
+        bookmark_ids: dict[str, str] = {}
+        style_ids: dict[str, str] = {}
         for node in (node for copy in copies for node in copy.iter()):
             if node.tag in _BOOKMARKS:
-                node.set(_ID, ids.setdefault(node.get(_ID), str(next(self._ids))))
-            elif node.tag in (qn("w:pStyle"), qn("w:tblStyle")):
-                node.set(_VALUE, self._style(node.get(_VALUE)))
+                node.set(_ID, bookmark_ids.setdefault(node.get(_ID), next(self._free_ids)))
+                self._new_bookmarks.append(node)
+            elif node.tag in _STYLE_USES:
+                if node.get(_VALUE) not in style_ids:
+                    style_ids[node.get(_VALUE)] = self._import_style(node.get(_VALUE))
+                node.set(_VALUE, style_ids[node.get(_VALUE)])
             elif node.tag == qn("wp:docPr"):
-                node.set("id", str(next(self._ids)))
+                node.set("id", next(self._free_ids))
             elif node.tag == qn("a:blip"):
-                node.set(qn("r:embed"), self._image(node.get(qn("r:embed"))))
+                node.set(qn("r:embed"), self._add_image(image_of(self._fresh, node)))
         return copies
 
-    def _style(self, key: str) -> str:
-        """Word processors keep a style's name but not its identifier."""
-        ours, styles = self.fresh.styles.element.get_by_id(key), self.mine.styles.element
+    def _import_style(self, identifier: str) -> str:
+        """Give the identifier that a style of ours has in the author's document, adding the style if need be.
+
+        Word processors keep a style's name but not its identifier.
+        """
+        ours = self._fresh.styles.element.get_by_id(identifier)
+        styles = self._mine.styles.element
         for style in styles.style_lst:
             if (style.name_val or "").lower() == ours.name_val.lower():
                 return style.styleId
-        if styles.get_by_id(key) is None:
+        if styles.get_by_id(identifier) is None:
             styles.append(deepcopy(ours))
-        return key
+        return identifier
 
 
 def _close_before_opening(body: Any) -> None:
-    """LibreOffice opens a sentence's bookmark before it closes the last, leaving no room between them."""
-    for end in list(body.iter(_BOOKMARKS[1])):
+    """Reorder bookmarks so that each closes before the next opens, which LibreOffice has the other way."""
+    for end in list(body.iter(_END)):
         before = list(takewhile(lambda node: node.tag in _BOOKMARKS, end.itersiblings(preceding=True)))
         if before and all(node.get(_ID) != end.get(_ID) for node in before):
             before[-1].addprevious(end)
 
 
-def _marked_nodes(part: Found) -> list[Any]:
-    start, end = part.bookmark
-    return [start, *takewhile(lambda node: node is not end, start.itersiblings()), end]
-
-
-def _in_paragraph(part: Found, end: int) -> Any:
-    """One end of a sentence. Word may have moved a bookmark's end out of its paragraph."""
+def _edge_of_sentence(part: Part, end: int) -> Any:
+    """Return the child of its paragraph with which a sentence begins (`end` 0) or ends (-1)."""
     if len(part.bookmark) == 2 and part.bookmark[end].getparent().tag == _P:
         return part.bookmark[end]
-    node = part.pieces[end].nodes[end]
+    node = part.nodes[end] if part.nodes else part.pieces[end].nodes[end]
     return next(each for each in (node, *node.iterancestors()) if each.getparent().tag == _P)
 
 
-def _insert(nodes: list[Any], beside: Any, after: bool) -> None:
-    for node in reversed(nodes) if after else nodes:
+def _carry_formatting(old: list[Any], new: list[Any], formatting: Formatting) -> None:
+    """Give new runs the formatting that all the old ones shared, where they have none of that kind."""
+    if not formatting:
+        return
+    properties = (each for node in old for holder in node.iter(qn("w:rPr")) for each in holder)
+    shared = {each.tag: each for each in properties if character_property(each) in formatting}
+    order = {qn(f"w:{name}"): index for index, name in enumerate(CHARACTER_PROPERTIES)}
+    for new_run in [each for node in new for each in node.iter(qn("w:r"))]:
+        holder = new_run.get_or_add_rPr()
+        merged = {tag: deepcopy(each) for tag, each in shared.items()} | {each.tag: each for each in holder}
+        holder[:] = sorted(merged.values(), key=lambda each: order.get(each.tag, len(order)))
+
+
+def _take_table_layout(table: Any, old: Any) -> None:
+    """Give a new table the width, the style, the borders and the position of the one that it replaces."""
+    _scale_table(table, _table_width(old))
+    if (properties := old.find(qn("w:tblPr"))) is not None:
+        table.replace(table.find(qn("w:tblPr")), deepcopy(properties))
+
+
+def _is_followed_by_table(table: Any) -> bool:
+    """Tell whether no paragraph parts a table from the next, so that Word would join the two."""
+    following = next(table.itersiblings(_P, _TABLE, qn("w:sdt"), qn("w:customXml")), None)
+    return following is not None and following.tag == _TABLE
+
+
+def _insert(nodes: Iterable[Any], beside: Any, after: bool) -> None:
+    """Put nodes, in their order, just before or after another."""
+    for node in reversed(list(nodes)) if after else nodes:
         (beside.addnext if after else beside.addprevious)(node)
 
 
-def _isolate(part: Found) -> list[Any]:
-    """Runs that hold a sentence and nothing else."""
-    runs = []
-    for piece in reversed(part.pieces):
-        if piece.nodes[0].tag == _T:
-            _split(piece.nodes[0], part.start + len(part.content) - piece.start)
-            runs.append(_split(piece.nodes[0], max(part.start - piece.start, 0)))
-        else:
-            runs += reversed(piece.nodes)
-    return runs[::-1]
+def _detach(node: Any) -> None:
+    """Take a node from its parent, if it still has one."""
+    if node.getparent() is not None:
+        node.getparent().remove(node)
 
 
-def _split(text: Any, offset: int) -> Any:
-    """Cut a run at a place in one of its texts, and give the second half."""
-    head, words = text.getparent(), text.text or ""
-    tail, index = deepcopy(head), head.index(text)
-    rest = tail[index]
-    _discard([*head[index + 1 :], *(node for node in tail[:index] if node.tag != qn("w:rPr"))])
-    text.text, rest.text = words[:offset], words[offset:]
-    for node in (text, rest):
-        node.set(qn("xml:space"), "preserve")
-    if rest.text or rest.getnext() is not None or not offset:
-        head.addnext(tail)
-    return tail
+def _twips(width: Any) -> float:
+    """Read a width such as `2331`, `2331.0` or `116.55pt` in twentieths of a point. 0 if it is no length."""
+    if width is None or width.get(qn("w:type"), "dxa") != "dxa":
+        return 0
+    found = re.fullmatch(r"(\d+(?:\.\d*)?)([a-z]*)", width.get(_WIDTH, "").strip())
+    return float(found[1]) * _TWIPS_PER_UNIT.get(found[2], 0) if found else 0
 
 
-def _discard(nodes: list[Any]) -> None:
-    for node in nodes:
-        if node.getparent() is not None:
-            node.getparent().remove(node)
+def _table_width(table: Any) -> float:
+    """Sum the widths of a table's columns, in twentieths of a point."""
+    return sum(map(_twips, table.findall(f"{qn('w:tblGrid')}/{qn('w:gridCol')}")))
 
 
-def _links(node: Any) -> list[str]:
-    return [image.get(qn("r:embed")) for image in node.iter(qn("a:blip"))]
-
-
-def _width(table: Any) -> int:
-    return sum(int(column.get(qn("w:w"), 0)) for column in table.tblGrid)
-
-
-def _scale(table: Any, width: int) -> None:
-    if factor := width / _width(table):
+def _scale_table(table: Any, width_twips: float) -> None:
+    """Stretch a table of ours to a width, if that is known."""
+    if width_twips > 0:
+        factor = width_twips / _table_width(table)
         for node in table.iter(qn("w:gridCol"), qn("w:tcW"), qn("w:tblW")):
-            node.set(qn("w:w"), str(round(int(node.get(qn("w:w"))) * factor)))
+            node.set(_WIDTH, str(round(int(node.get(_WIDTH)) * factor)))

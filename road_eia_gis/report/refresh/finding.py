@@ -1,119 +1,284 @@
-"""Our parts in a document that a person has worked on."""
+"""Finding our parts in a document that a person has worked on."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
 from docx.oxml.ns import qn
 
-from road_eia_gis.report.word import marks
+from road_eia_gis.report.word import marks, numbering
+from road_eia_gis.report.word.canonical import siblings_from
 from road_eia_gis.report.word.marks import Bookmark, Mark, Piece, Text
 
-_TELLING = 12
+SHORTEST_DISTINCT_TEXT = 12
 """A shorter text may well be the author's own, or part of a longer word or number."""
-_ADDITIONS = [
-    qn(f"w:{tag}") for tag in ("commentReference", "footnoteReference", "endnoteReference", "drawing")
-]
+_NEIGHBOURS_COMPARED = 4
+_P, _T, _TABLE, _RUN_PROPERTIES = map(qn, ("w:p", "w:t", "w:tbl", "w:rPr"))
 
 
-@dataclass
-class Found:
-    """One part, as it now stands."""
+@dataclass(eq=False)
+class Part:
+    """One of our sentences, tables, pictures or headings, as it now stands in a document."""
 
     mark: Mark
-    intact: bool
+    block: Any
+    """The table itself, or else the paragraph that it is in."""
     content: str
-    node: Any
-    """Its table or its drawing, or else its paragraph."""
-    start: int = 0
-    pieces: list[Piece] = field(default_factory=list)
-    """Of a sentence: the pieces of text that it lies in."""
+    """Its text, with `marks.FIELD` for each field. Of a picture, its alternative text."""
+    nodes: list[Any] = field(default_factory=list)
+    """What replacing or removing it would discard. Empty if its text or image is not what we wrote."""
     bookmark: list[Any] = field(default_factory=list)
+    start: int = 0
+    """Of a sentence: where it begins in the text that was searched."""
+    pieces: list[Piece] = field(default_factory=list)
+    """Of a sentence: the pieces of that text that it lies in."""
+
+    @property
+    def is_sentence(self) -> bool:
+        """True also for a caption's title, a table's note, and a stand-in for a missing fact."""
+        return self.mark.kind in (marks.SENTENCE, marks.VERDICT, marks.WANTED)
 
 
-def find_parts(document: Any, expected: Iterable[Mark] = ()) -> dict[str, Found]:
-    """By their keys, in the order of the text. One that lost its mark is known by its checksum."""
-    text, found = marks.text_of(document.element.body), dict[str, Found]()
-    for bookmark in text.bookmarks:
-        if part := _at_bookmark(bookmark, text):
-            found.setdefault(part.mark.key, part)
-    for mark, drawing, image in marks.pictures(document):
-        found.setdefault(mark.key, Found(mark, mark.fits(image), "", drawing))
-    lost = [mark for mark in expected if mark.key not in found]
-    for part in (*_lost_tables(document, lost, found), *_lost_sentences(text, lost, found)):
+def find_parts(document: Any, root: Any, written: Sequence[Mark] = ()) -> dict[str, Part]:
+    """Find our parts below an element, and return them by key in the order of the text.
+
+    `written` are the marks of the document's register. They tell an original from its copies, and let a
+    part that lost its mark be known by its checksum. Runs are divided where a sentence begins or ends.
+    """
+    text = marks.text_of(root)
+    marked = [part for bookmark in text.bookmarks if (part := _part_at_bookmark(bookmark, text))]
+    marked += _pictures(document, root)
+    found = _choose_originals(in_text_order(marked, root), written)
+    lost = [mark for mark in written if mark.key not in found]
+    for part in [*_unmarked_tables(root, lost, found), *_unmarked_sentences(text, lost, found)]:
         found[part.mark.key] = part
-    return found
+    sentences = [part for part in found.values() if part.is_sentence and part.mark.fits(part.content)]
+    for part in sorted(sentences, key=lambda part: part.start, reverse=True):
+        part.nodes = _isolate_sentence(part)
+    return {part.mark.key: part for part in in_text_order(list(found.values()), root)}
 
 
-def _at_bookmark(bookmark: Bookmark, text: Text) -> Found | None:
-    mark, start = bookmark.mark, bookmark.nodes[0]
+def find_altered_tables(
+    body: Any, written: Sequence[Mark], found: dict[str, Part], latest: dict[str, Part]
+) -> Iterator[Part]:
+    """Find tables that lost their mark in an edit, such as the deletion of their first column.
+
+    Such a table is known by the caption above it, or else by the headings of its `latest` version.
+    """
+    blocks = {part.block for part in found.values()}
+    unknown = [table for table in body.iter(_TABLE) if blocks.isdisjoint(table.iter(_TABLE, _P))]
+    for previous, mark in zip([None, *written], written, strict=False):
+        if mark.kind != marks.TABLE or mark.key in found:
+            continue
+        above = found.get(previous.key) if previous else None
+        table = _table_below_caption(above.block, blocks) if above else None
+        if table not in unknown and mark.key in latest:
+            table = next((each for each in unknown if _has_headings_of(each, latest[mark.key].block)), None)
+        if table in unknown:
+            unknown.remove(table)
+            yield _table_part(mark, table)
+
+
+def in_text_order(parts: list[Part], root: Any) -> list[Part]:
+    """Sort parts by their place below an element. A picture comes after the text of its paragraph."""
+    places = {block: index for index, block in enumerate(root.iter(_P, _TABLE))}
+    return sorted(parts, key=lambda part: (places.get(part.block, 0), not part.is_sentence, part.start))
+
+
+def image_of(document: Any, drawing: Any) -> bytes:
+    """Return the image file that a drawing shows, or no bytes if it is not in the package."""
+    links = (image.get(qn("r:embed")) for image in drawing.iter(qn("a:blip")))
+    image = document.part.related_parts.get(next(links, None))
+    return image.blob if image else b""
+
+
+def is_numbered_caption(paragraph: Any) -> bool:
+    """Tell whether a paragraph has a field that counts tables or figures."""
+    return any(code.startswith("SEQ ") for code, _, _ in numbering.fields(paragraph))
+
+
+def _part_at_bookmark(bookmark: Bookmark, text: Text) -> Part | None:
+    """Return the part that a bookmark marks, or None if the author deleted it and left the bookmark."""
+    mark = bookmark.mark
+    start = bookmark.nodes[0]
     content = text.string[bookmark.start : bookmark.end]
     if mark.kind == marks.TABLE:
-        table = next(start.iterancestors(qn("w:tbl")), None)
-        return None if table is None else _table(mark, table)
-    if mark.kind == marks.FIXED:
-        paragraph = start.getparent() if start.getparent().tag == qn("w:p") else start.getnext()
-        return None if paragraph is None else Found(mark, True, content, paragraph)
-    if not content.strip():
-        return None
-    # What is typed at either end of a sentence may fall inside its bookmark.
-    whole = len(content) == mark.length or mark.length >= _TELLING
-    offset = next(_offsets(mark, content), None) if whole else None
-    if offset is None:
-        part = _sentence(mark, text, bookmark.start, bookmark.end, False)
+        table = next(start.iterancestors(_TABLE), None)
+        part = None if table is None else _table_part(mark, table)
+    elif mark.kind == marks.FIXED:
+        paragraph = next(start.iterancestors(_P), None)
+        paragraph = next(start.itersiblings(_P), None) if paragraph is None else paragraph
+        part = None if paragraph is None else Part(mark, paragraph, content)
+    elif mark.kind == marks.PICTURE or not content.strip():
+        part = None
     else:
-        part = _sentence(mark, text, bookmark.start + offset, bookmark.start + offset + mark.length, True)
-    part.bookmark = bookmark.nodes
+        # What is typed at either end of a sentence may fall inside its bookmark.
+        is_distinct = len(content) == mark.length or mark.length >= SHORTEST_DISTINCT_TEXT
+        offset = _find_by_checksum(mark, content) if is_distinct else None
+        if offset is None:
+            part = _sentence_part(mark, text, bookmark.start, bookmark.end)
+        else:
+            part = _sentence_part(mark, text, bookmark.start + offset, bookmark.start + offset + mark.length)
+    if part:
+        part.bookmark = bookmark.nodes
     return part
 
 
-def _offsets(mark: Mark, content: str) -> Iterator[int]:
-    return (n for n in range(len(content) - mark.length + 1) if mark.fits(content[n : n + mark.length]))
+def _sentence_part(mark: Mark, text: Text, start: int, end: int) -> Part:
+    """Make the part for a stretch of the text."""
+    first = bisect_right(text.pieces, start, key=lambda piece: piece.start) - 1
+    last = bisect_right(text.pieces, end - 1, key=lambda piece: piece.start)
+    pieces = [piece for piece in text.pieces[first:last] if piece.nodes]
+    paragraph = next(pieces[-1].nodes[0].iterancestors(_P))
+    return Part(mark, paragraph, text.string[start:end], start=start, pieces=pieces)
 
 
-def _sentence(mark: Mark, text: Text, start: int, end: int, intact: bool) -> Found:
-    first, last = (bisect_right(text.pieces, at, key=lambda piece: piece.start) for at in (start, end - 1))
-    pieces = [piece for piece in text.pieces[first - 1 : last] if piece.nodes]
-    paragraph = next(pieces[-1].nodes[0].iterancestors(qn("w:p")))
-    return Found(mark, intact, text.string[start:end], paragraph, start, pieces)
-
-
-def _table(mark: Mark, table: Any) -> Found:
-    """A comment or a footnote in it is the author's work too."""
+def _table_part(mark: Mark, table: Any) -> Part:
+    """Make the part for a table."""
     content = marks.table_text(table)
-    return Found(mark, mark.fits(content) and next(table.iter(*_ADDITIONS), None) is None, content, table)
+    return Part(mark, table, content, [table] if mark.fits(content) else [])
 
 
-def _lost_tables(document: Any, lost: list[Mark], found: dict[str, Found]) -> Iterator[Found]:
-    wanted, known = [mark for mark in lost if mark.kind == marks.TABLE], {p.node for p in found.values()}
-    for table in document.element.body.iter(qn("w:tbl")) if wanted else ():
+def _pictures(document: Any, root: Any) -> Iterator[Part]:
+    """Yield a part for each picture below an element that has a mark as its name."""
+    for properties in root.iter(qn("wp:docPr")):
+        mark = Mark.parse(properties.get("name"))
+        if mark and mark.kind == marks.PICTURE:
+            drawing = properties.getparent().getparent()
+            nodes = [drawing] if mark.fits(image_of(document, drawing)) else []
+            yield Part(mark, next(drawing.iterancestors(_P)), properties.get("descr", ""), nodes)
+
+
+def _choose_originals(parts: list[Part], written: Sequence[Mark]) -> dict[str, Part]:
+    """Of parts with one key, choose the one that has the registered mark and the registered neighbours."""
+    places = defaultdict(list)
+    for index, part in enumerate(parts):
+        places[part.mark.key].append(index)
+    registered = [mark for mark in written if mark.key in places]
+    ranks = {mark.key: rank for rank, mark in enumerate(registered)}
+
+    def likelihood(index: int) -> tuple[bool, int]:
+        """Score the part at an index by its mark, and then by its neighbours."""
+        rank = ranks.get(parts[index].mark.key)
+        if rank is None:
+            return False, 0
+        nearby = range(
+            max(index - _NEIGHBOURS_COMPARED, 0), min(index + _NEIGHBOURS_COMPARED + 1, len(parts))
+        )
+        misplacements = (
+            ranks.get(parts[other].mark.key, -len(parts)) - rank - (other - index) for other in nearby
+        )
+        return parts[index].mark == registered[rank], sum(abs(each) <= 1 for each in misplacements)
+
+    return {key: parts[max(indices, key=likelihood)] for key, indices in places.items()}
+
+
+def _unmarked_tables(root: Any, lost: list[Mark], found: dict[str, Part]) -> Iterator[Part]:
+    """Yield the tables that have lost their mark and kept their text."""
+    wanted = [mark for mark in lost if mark.kind == marks.TABLE]
+    if not wanted:
+        return
+    known = {part.block for part in found.values()}
+    for table in root.iter(_TABLE):
         content = "" if table in known else marks.table_text(table)
         if mark := next((mark for mark in wanted if mark.fits(content)), None):
             wanted.remove(mark)
-            yield _table(mark, table)
+            yield _table_part(mark, table)
 
 
-def _lost_sentences(text: Text, lost: list[Mark], found: dict[str, Found]) -> Iterator[Found]:
-    free = list(text.string)
+def _unmarked_sentences(text: Text, lost: list[Mark], found: dict[str, Part]) -> Iterator[Part]:
+    """Yield the sentences that have lost their mark and kept their text, as cutting and pasting may do."""
+    unclaimed = list(text.string)
 
-    def claim(part: Found) -> None:
-        free[part.start : part.start + len(part.content)] = "\n" * len(part.content)
+    def claim(part: Part) -> None:
+        """Blank out a sentence's text, so that no other is found in it."""
+        unclaimed[part.start : part.start + len(part.content)] = "\n" * len(part.content)
 
     for part in found.values():
-        if part.pieces:
+        if part.is_sentence:
             claim(part)
     for mark in lost:
-        telling = mark.kind in (marks.SENTENCE, marks.VERDICT) and mark.length >= _TELLING
-        if telling and (start := _first(mark, "".join(free))) is not None:
-            claim(part := _sentence(mark, text, start, start + mark.length, True))
+        if mark.kind not in (marks.SENTENCE, marks.VERDICT) or mark.length < SHORTEST_DISTINCT_TEXT:
+            continue
+        if (start := _find_by_checksum(mark, "".join(unclaimed))) is not None:
+            part = _sentence_part(mark, text, start, start + mark.length)
+            claim(part)
             yield part
 
 
-def _first(mark: Mark, string: str) -> int | None:
-    start = 0
+def _find_by_checksum(mark: Mark, string: str) -> int | None:
+    """Return where the text that a mark was made for first stands within a line of a string."""
+    line_start = 0
     for line in string.split("\n"):
-        if (offset := next(_offsets(mark, line), None)) is not None:
-            return start + offset
-        start += len(line) + 1
+        for offset in range(len(line) - mark.length + 1):
+            if mark.fits(line[offset : offset + mark.length]):
+                return line_start + offset
+        line_start += len(line) + 1
     return None
+
+
+def _table_below_caption(paragraph: Any, our_blocks: set[Any]) -> Any:
+    """Return the first table after a caption, or None if another part of ours comes first."""
+    if paragraph.tag != _P or not any(True for _ in numbering.fields(paragraph)):
+        return None
+    for block in paragraph.itersiblings(_P, _TABLE):
+        if block.tag == _TABLE:
+            return block
+        if block in our_blocks or is_numbered_caption(block):
+            break
+    return None
+
+
+def _has_headings_of(table: Any, ours: Any) -> bool:
+    """Tell whether two or more cells of a table's first row, and most of them, are cells of our table."""
+    first_row = next(table.iter(qn("w:tr")), table)
+    headings = set(marks.cell_texts(first_row))
+    shared = headings & set(marks.cell_texts(ours))
+    return len(shared) >= 2 and len(shared) > len(headings) / 2
+
+
+def _isolate_sentence(part: Part) -> list[Any]:
+    """Divide runs at the ends of a sentence, and return its runs with all that stands between them.
+
+    Return nothing if its ends have different parents, as when one is in a link. Sentences must be
+    isolated from the last to the first, since two may share a text element.
+    """
+    first, last = part.pieces[0].nodes[0], part.pieces[-1].nodes[-1]
+    if last.tag == _T:
+        _split_text(last, part.start + len(part.content) - part.pieces[-1].start)
+        if last.getnext() is not None:
+            _split_run_before(last.getnext())
+    if first.tag == _T:
+        beginning = _split_text(first, part.start - part.pieces[0].start)
+        last = beginning if last is first else last
+        first = _split_run_before(beginning)
+    last = last.getparent() if last.tag == _T else last
+    return siblings_from(first, last) if first.getparent() is last.getparent() else []
+
+
+def _split_text(text: Any, offset: int) -> Any:
+    """Divide a text element in two and return the second, or return it whole if the offset is at an end."""
+    words = text.text or ""
+    if not 0 < offset < len(words):
+        return text
+    text.set(qn("xml:space"), "preserve")
+    rest = deepcopy(text)
+    text.text = words[:offset]
+    rest.text = words[offset:]
+    text.addnext(rest)
+    return rest
+
+
+def _split_run_before(child: Any) -> Any:
+    """Return a run that begins with this child, dividing its present run if something precedes it there."""
+    run = child.getparent()
+    if all(node.tag == _RUN_PROPERTIES for node in child.itersiblings(preceding=True)):
+        return run
+    rest = run.makeelement(run.tag, run.attrib)
+    rest.extend(deepcopy(properties) for properties in run.findall(_RUN_PROPERTIES))
+    rest.extend([child, *child.itersiblings()])
+    run.addnext(rest)
+    return rest

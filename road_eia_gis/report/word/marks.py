@@ -1,7 +1,7 @@
 """The marks by which our parts of a document are found again after a person has worked on it.
 
 A sentence or a table carries a hidden bookmark, and a picture its own name: these are what Word, WPS and
-LibreOffice all keep. The mark says which part it is, and has a checksum of what we wrote, so that an edit
+LibreOffice all keep. The mark says which part it is, and has checksums of what we wrote, so that an edit
 shows. The document's properties list every mark, which tells a part that was deleted from one that is new.
 """
 
@@ -23,13 +23,16 @@ SENTENCE, VERDICT, WANTED, TABLE, PICTURE, FIXED = "SVWTPF"
 """The kinds of part. `FIXED` is a heading, a row's name or an equation: a place to put new parts by."""
 FIELD = "\ufffc"
 """Stands in the text for a field, whose value the word processor may change."""
-_NAME = re.compile(r"_eia([SVWTPF])([\da-f]{10})([\da-f]{8})([\da-f]+)")
+_NAME = re.compile(r"_eia([SVWTPF])([\da-f]{10})([\da-f]{8})([\da-f]+)(?:_([\da-f]{8}))?")
 _PROPERTIES = "http://schemas.openxmlformats.org/officeDocument/2006/custom-properties"
 _TEXT_TYPE = "{http://schemas.openxmlformats.org/officeDocument/2006/docPropsVTypes}lpwstr"
 _USER_DEFINED = "{D5CDD505-2E9C-101B-9397-08002B2CF9AE}"
-_PROPERTY, _LONGEST_PROPERTY = "road-eia ", 250
+_PROPERTY = "road-eia "
+_LONGEST_PROPERTY = 250
 _P, _R, _T, _START, _END = map(qn, ("w:p", "w:r", "w:t", "w:bookmarkStart", "w:bookmarkEnd"))
-_FIELD_CHARACTER, _SIMPLE_FIELD = qn("w:fldChar"), qn("w:fldSimple")
+_FIELD_CHARACTER = qn("w:fldChar")
+_SIMPLE_FIELD = qn("w:fldSimple")
+_STRUCK_OUT = (qn("w:del"), qn("w:moveFrom"))
 
 
 class Mark(NamedTuple):
@@ -38,24 +41,34 @@ class Mark(NamedTuple):
     kind: str
     key: str
     checksum: int
+    """Of its text, or of its image."""
     length: int
+    form_checksum: int | None = None
+    """Of its canonical form. Marks written by 0.2.0 have none."""
 
     @classmethod
     def of(cls, kind: str, slot: str, content: str | bytes = "") -> "Mark":
+        """Make the mark of a part from the slot that it fills and its text or image."""
         key = hashlib.sha256(slot.encode("utf-8", "replace")).hexdigest()[:10]
         return cls(kind, key, _checksum(content), len(content))
 
     @classmethod
     def parse(cls, name: str | None) -> "Mark | None":
+        """Read the name of a bookmark or a picture. Return None if it is not one of our marks."""
         found = _NAME.fullmatch(name or "")
-        return found and cls(found[1], found[2], int(found[3], 16), int(found[4], 16))
+        if found is None:
+            return None
+        form_checksum = int(found[5], 16) if found[5] else None
+        return cls(found[1], found[2], int(found[3], 16), int(found[4], 16), form_checksum)
 
     @property
     def name(self) -> str:
-        return f"_eia{self.kind}{self.key}{self.checksum:08x}{self.length:x}"
+        """The mark as a name, within the 40 characters that Word allows a bookmark."""
+        name = f"_eia{self.kind}{self.key}{self.checksum:08x}{self.length:x}"
+        return name if self.form_checksum is None else f"{name}_{self.form_checksum:08x}"
 
     def fits(self, content: str | bytes) -> bool:
-        """Whether this is what we wrote."""
+        """Tell whether a text or an image is the one that we wrote."""
         return len(content) == self.length and _checksum(content) == self.checksum
 
 
@@ -69,7 +82,7 @@ class Piece(NamedTuple):
 
 @dataclass
 class Bookmark:
-    """One of ours, with its place in the document's text."""
+    """The bookmark that carries a mark, with its place in the document's text."""
 
     mark: Mark
     start: int
@@ -87,15 +100,22 @@ class Text:
 
 
 def text_of(root: Any) -> Text:
-    """The text below an element. What a tracked change deletes is not in it."""
-    found, length, depth, opened = Text(), 0, 0, dict[str, Bookmark]()
+    """Read the text below an element, without what a tracked change deletes or moves away."""
+    found = Text()
+    length = 0
+    depth = 0
+    opened: dict[str, Bookmark] = {}
+    struck_out = {node for change in root.iter(*_STRUCK_OUT) for node in change.iter(_R, _SIMPLE_FIELD)}
 
     def add(text: str, *nodes: Any) -> None:
+        """Append a piece of text, and the nodes that hold it."""
         nonlocal length
         found.pieces.append(Piece(length, text, list(nodes)))
         length += len(text)
 
     for node in root.iter(_P, _R, _START, _END, _SIMPLE_FIELD):
+        if node in struck_out:
+            continue
         if node.tag == _P:
             depth = 0  # a field that runs on, such as the contents, is read as text
             add("\n")
@@ -122,29 +142,24 @@ def text_of(root: Any) -> Text:
 
 
 def table_text(table: Any) -> str:
-    """What a table says, whatever its look."""
-    cells = ("".join("".join(t.text or "" for t in cell.iter(_T)).split()) for cell in table.iter(qn("w:tc")))
-    return "|".join(filter(None, cells))
+    """Join the texts of a table's cells into the string whose checksum is in its mark."""
+    return "|".join(cell_texts(table))
 
 
-def pictures(document: Any) -> Iterator[tuple[Mark, Any, bytes]]:
-    """Each picture of ours: its mark, its drawing, and the image that it now shows."""
-    for name in document.element.body.iter(qn("wp:docPr")):
-        if mark := Mark.parse(name.get("name")):
-            drawing = next(name.iterancestors(qn("w:drawing")))
-            links = (image.get(qn("r:embed")) for image in drawing.iter(qn("a:blip")))
-            image = document.part.related_parts.get(next(links, None))
-            yield mark, drawing, image.blob if image else b""
+def cell_texts(table: Any) -> list[str]:
+    """List the texts of the cells of a table or a row, without white space and without empty cells."""
+    texts = ("".join(text.text or "" for text in cell.iter(_T)) for cell in table.iter(qn("w:tc")))
+    return ["".join(text.split()) for text in texts if text.strip()]
 
 
 def marks_in(document: Any) -> list[Mark]:
-    """The marks of all parts that a document has."""
+    """List the marks in a document, in the order of its text."""
     names = document.element.body.xpath(".//w:bookmarkStart/@w:name | .//wp:docPr/@name")
     return list(filter(None, map(Mark.parse, names)))
 
 
 class Register(NamedTuple):
-    """What a document's properties say of it."""
+    """The record, in a document's properties, of what we wrote into it."""
 
     document: str
     """Which of our documents it is, and its language."""
@@ -154,7 +169,7 @@ class Register(NamedTuple):
 
 
 def read_register(document: Any) -> Register | None:
-    """None if the document is not ours, or its properties were removed."""
+    """Read the register. Return None if the document is not ours, or its properties were removed."""
     chunks = {name: "".join(node.itertext()) for name, node in _our_properties(_properties(document))}
     words = "".join(chunks[name] for name in sorted(chunks)).split(";")
     if len(words) < 2:
@@ -163,7 +178,7 @@ def read_register(document: Any) -> Register | None:
 
 
 def write_register(document: Any, register: Register) -> None:
-    """In several properties, as Word cuts a long one. The author's own properties stay."""
+    """Store the register in several properties, as Word cuts a long one. The author's own stay."""
     root = _properties(document)
     for _, node in list(_our_properties(root)):
         root.remove(node)
@@ -178,14 +193,17 @@ def write_register(document: Any, register: Register) -> None:
 
 
 def _our_properties(root: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    """Yield the name and the element of each custom property that holds some of the register."""
     return ((name, node) for node in root if (name := node.get("name", "")).startswith(_PROPERTY))
 
 
 def _properties(document: Any) -> Any:
+    """Parse the document's custom properties."""
     return parse_xml(_properties_part(document).blob)
 
 
 def _properties_part(document: Any) -> Any:
+    """Return the file of custom properties in the package, adding an empty one if there is none."""
     package = document.part.package
     try:
         return package.part_related_by(RELATIONSHIP_TYPE.CUSTOM_PROPERTIES)
@@ -199,4 +217,5 @@ def _properties_part(document: Any) -> Any:
 
 
 def _checksum(content: str | bytes) -> int:
+    """Compute the CRC-32 of a text or an image."""
     return zlib.crc32(content.encode() if isinstance(content, str) else content)

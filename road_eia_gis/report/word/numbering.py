@@ -16,16 +16,23 @@ _FIELD_SIGNS = (qn("w:fldChar"), qn("w:fldSimple"))
 
 def renumber(body: Any, words: Collection[str]) -> None:
     """Count the captions that use one of these words, and let every reference to ours show the result."""
-    counts, labels, found = Counter[str](), {}, list(fields(body))
-    for code, paragraph, values in found:
+    labels = count_captions(body, words)
+    for code, _, values in fields(body):
+        if (target := re.match(rf"REF ({REFERENCE}\w+)", code)) and target[1] in labels:
+            show(values, labels[target[1]])
+
+
+def count_captions(body: Any, words: Collection[str]) -> dict[str, str]:
+    """Number the captions that use one of these words, and return the label for each bookmark in them."""
+    counts = Counter[str]()
+    labels = {}
+    for code, paragraph, values in fields(body):
         if (counted := re.fullmatch(r"SEQ (\S+)( \\\* \w+)*", code)) and counted[1] in words:
             counts[counted[1]] += 1
             show(values, str(counts[counted[1]]))
             for start in paragraph.iter(qn("w:bookmarkStart")):
                 labels[start.get(qn("w:name"))] = f"{counted[1]} {counts[counted[1]]}"
-    for code, _, values in found:
-        if (target := re.match(rf"REF ({REFERENCE}\w+)", code)) and target[1] in labels:
-            show(values, labels[target[1]])
+    return labels
 
 
 def fields(body: Any) -> Iterator[tuple[str, Any, list[Any]]]:

@@ -13,7 +13,10 @@ from docx.parts.image import ImagePart
 
 
 def inline_picture(document: Any, path: Path, number: int) -> Any:
-    """A picture at its own size, under a number that no other has. It is not compared with all before it."""
+    """Add an image file to the package, and return an inline picture that shows it at its own size.
+
+    No other picture may have this `number`. Unlike python-docx, this does not search for an equal image.
+    """
     image = Image.from_blob(path.read_bytes())
     part = ImagePart.from_image(image, PackURI(f"/word/media/image{number}.{image.ext}"))
     link = document.part.relate_to(part, RELATIONSHIP_TYPE.IMAGE)
@@ -21,7 +24,7 @@ def inline_picture(document: Any, path: Path, number: int) -> Any:
 
 
 def save(document: Any, target: Path | IO[bytes]) -> None:
-    """Without compressing the pictures a second time."""
+    """Write the document as a .docx file, without compressing its pictures a second time."""
     package = document.part.package
     parts = package.parts
     for part in parts:
@@ -34,8 +37,11 @@ def save(document: Any, target: Path | IO[bytes]) -> None:
 
 
 class _Writer(NamedTuple):
+    """The zip writer that python-docx hands the files of a package to."""
+
     archive: ZipFile
 
     def write(self, name: PackURI, content: bytes) -> None:
+        """Add one file to the archive, compressed unless it is an image."""
         method = ZIP_STORED if name.ext in ("png", "jpg", "jpeg") else ZIP_DEFLATED
         self.archive.writestr(name.membername, content, method, compresslevel=3)

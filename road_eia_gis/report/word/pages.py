@@ -27,6 +27,7 @@ from road_eia_gis.report.blocks import (
     Sentence,
 )
 from road_eia_gis.report.word import marks, numbering, package, wordml
+from road_eia_gis.report.word.canonical import seal_marks
 from road_eia_gis.report.word.equations import equation_xml
 from road_eia_gis.report.word.grids import FRAME_MARGIN_PT, frame_xml, page_wide_parts, table_xml
 from road_eia_gis.report.word.marks import Mark
@@ -124,6 +125,7 @@ class Pages:
         numbering.renumber(self.file.element.body, self._words.values())
         if self._contents is not None:
             self._fill_contents()
+        seal_marks(self.file.element.body)
         register = marks.Register(f"{document} {self.language}", contents, marks.marks_in(self.file))
         marks.write_register(self.file, register)
         package.save(self.file, path)
