@@ -40,7 +40,7 @@ def remove_dropped_parts(
 ) -> set[Part]:
     """Remove those of the `dropped` parts that can go, and return them.
 
-    A group goes or stays together. It stays if the author has worked on it, or if text that stays refers to it.
+    A group goes or stays together. It stays if the author has worked on it, or if other text refers to it.
     """
     ownership = Ownership(stories)
     removable = []

@@ -20,7 +20,8 @@ from road_eia_gis.report.word.canonical import (
 )
 from road_eia_gis.report.word.wordml import elements, paragraph, run
 
-_P, _TABLE, _CELL, _ID, _VALUE, _WIDTH = map(qn, ("w:p", "w:tbl", "w:tc", "w:id", "w:val", "w:w"))
+_P, _TABLE, _ROW, _CELL = map(qn, ("w:p", "w:tbl", "w:tr", "w:tc"))
+_ID, _VALUE, _WIDTH = map(qn, ("w:id", "w:val", "w:w"))
 _START, _END = _BOOKMARKS = (qn("w:bookmarkStart"), qn("w:bookmarkEnd"))
 _STYLE_USES = (qn("w:pStyle"), qn("w:tblStyle"), qn("w:rStyle"))
 _TWIPS_PER_UNIT = {"": 1, "pt": 20, "pc": 240, "pi": 240, "in": 1440, "cm": 1440 / 2.54, "mm": 144 / 2.54}
@@ -212,10 +213,52 @@ def _carry_formatting(old: list[Any], new: list[Any], formatting: Formatting) ->
 
 
 def _take_table_layout(table: Any, old: Any) -> None:
-    """Give a new table the width, the style, the borders and the position of the one that it replaces."""
+    """Give a new table the width, the style, the borders and the position of the one that it replaces.
+
+    If both have the same headings, rows and cells, it also takes the layout of each column, row and cell.
+    """
     _scale_table(table, _table_width(old))
-    if (properties := old.find(qn("w:tblPr"))) is not None:
-        table.replace(table.find(qn("w:tblPr")), deepcopy(properties))
+    _take_properties(table, old, "w:tblPr")
+    if _table_shape(table) != _table_shape(old):
+        return
+    _take_properties(table, old, "w:tblGrid")
+    for row, old_row in zip(table.iter(_ROW), old.iter(_ROW), strict=True):
+        _take_properties(row, old_row, "w:trPr")
+        row[:0] = [deepcopy(exceptions) for exceptions in old_row.findall(qn("w:tblPrEx"))]
+    for cell, old_cell in zip(table.iter(_CELL), old.iter(_CELL), strict=True):
+        fills = cell.xpath("w:tcPr/w:shd")
+        _take_properties(cell, old_cell, "w:tcPr")
+        _take_properties(cell.find(_P), old_cell.find(_P), "w:pPr")
+        _set_fill(cell, fills)
+
+
+def _table_shape(table: Any) -> tuple[list[str], list[list[tuple[list[str], bool]]]]:
+    """Describe a table by the texts of its first row, and by how each of its cells is merged."""
+    rows = list(table.iter(_ROW))
+    merges = [
+        [
+            (cell.xpath("w:tcPr/w:gridSpan/@w:val"), bool(cell.xpath("w:tcPr/w:vMerge")))
+            for cell in row.iter(_CELL)
+        ]
+        for row in rows
+    ]
+    return marks.cell_texts(rows[0]), merges
+
+
+def _take_properties(node: Any, old: Any, name: str) -> None:
+    """Replace a child of an element by a copy of that of an old element, if both have one."""
+    ours = node.find(qn(name))
+    theirs = old.find(qn(name))
+    if ours is not None and theirs is not None:
+        node.replace(ours, deepcopy(theirs))
+
+
+def _set_fill(cell: Any, fills: list[Any]) -> None:
+    """Give a cell this shading, or none if the list is empty, where the schema has its place."""
+    for old_fill in cell.xpath("w:tcPr/w:shd"):
+        _detach(old_fill)
+    for fill in fills:
+        cell.tcPr.insert_element_before(fill, "w:noWrap", "w:tcMar", "w:vAlign", "w:hideMark")
 
 
 def _is_followed_by_table(table: Any) -> bool:

@@ -95,7 +95,7 @@ def _strict_to_transitional(xml: bytes) -> bytes:
 def _resolve_targets(xml: bytes, folder: str, names: dict[str, str]) -> bytes:
     """Spell each relationship's target as the archive does, or declare it external if it is no file there.
 
-    Word and WPS write targets such as `NULL` and `#_top`. `names` has the archive's names by their lower case.
+    Word and WPS write targets such as `NULL` and `#_top`. `names` maps lower case to the archive's names.
     """
     root = parse_xml(xml)
     for relationship in root.iterchildren("{*}Relationship"):

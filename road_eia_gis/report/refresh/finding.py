@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import islice, takewhile
 from typing import Any
 
 from docx.oxml.ns import qn
@@ -16,6 +17,8 @@ from road_eia_gis.report.word.marks import Bookmark, Mark, Piece, Text
 SHORTEST_DISTINCT_TEXT = 12
 """A shorter text may well be the author's own, or part of a longer word or number."""
 _NEIGHBOURS_COMPARED = 4
+_CAPTION_DISTANCE = 3
+"""In paragraphs: an author may put a line such as "Unit: dB" between a caption and its table."""
 _P, _T, _TABLE, _RUN_PROPERTIES = map(qn, ("w:p", "w:t", "w:tbl", "w:rPr"))
 
 
@@ -73,11 +76,11 @@ def find_altered_tables(
     for previous, mark in zip([None, *written], written, strict=False):
         if mark.kind != marks.TABLE or mark.key in found:
             continue
-        above = found.get(previous.key) if previous else None
-        table = _table_below_caption(above.block, blocks) if above else None
-        if table not in unknown and mark.key in latest:
+        title = found.get(previous.key) if previous else None
+        table = next((each for each in unknown if title and caption_above(each) is title.block), None)
+        if table is None and mark.key in latest:
             table = next((each for each in unknown if _has_headings_of(each, latest[mark.key].block)), None)
-        if table in unknown:
+        if table is not None:
             unknown.remove(table)
             yield _table_part(mark, table)
 
@@ -100,11 +103,19 @@ def is_numbered_caption(paragraph: Any) -> bool:
     return any(code.startswith("SEQ ") for code, _, _ in numbering.fields(paragraph))
 
 
+def caption_above(table: Any) -> Any:
+    """Return the caption of a table: the nearest of the few paragraphs above it with a field, or None."""
+    above = takewhile(lambda block: block.tag == _P, table.itersiblings(_P, _TABLE, preceding=True))
+    return next((each for each in islice(above, _CAPTION_DISTANCE) if any(numbering.fields(each))), None)
+
+
 def _part_at_bookmark(bookmark: Bookmark, text: Text) -> Part | None:
     """Return the part that a bookmark marks, or None if the author deleted it and left the bookmark."""
     mark = bookmark.mark
     start = bookmark.nodes[0]
     content = text.string[bookmark.start : bookmark.end]
+    if len(content) < mark.length and mark.fits(whole := text.string[bookmark.start :][: mark.length]):
+        content = whole  # beside a floating picture, LibreOffice closes a bookmark too early
     if mark.kind == marks.TABLE:
         table = next(start.iterancestors(_TABLE), None)
         part = None if table is None else _table_part(mark, table)
@@ -112,6 +123,8 @@ def _part_at_bookmark(bookmark: Bookmark, text: Text) -> Part | None:
         paragraph = next(start.iterancestors(_P), None)
         paragraph = next(start.itersiblings(_P), None) if paragraph is None else paragraph
         part = None if paragraph is None else Part(mark, paragraph, content)
+    elif not content and _is_inside_field(bookmark, text):
+        part = _sentence_part(mark, text, bookmark.start - 1, bookmark.start)
     elif mark.kind == marks.PICTURE or not content.strip():
         part = None
     else:
@@ -119,12 +132,20 @@ def _part_at_bookmark(bookmark: Bookmark, text: Text) -> Part | None:
         is_distinct = len(content) == mark.length or mark.length >= SHORTEST_DISTINCT_TEXT
         offset = _find_by_checksum(mark, content) if is_distinct else None
         if offset is None:
-            part = _sentence_part(mark, text, bookmark.start, bookmark.end)
+            part = _sentence_part(mark, text, bookmark.start, bookmark.start + len(content))
         else:
             part = _sentence_part(mark, text, bookmark.start + offset, bookmark.start + offset + mark.length)
     if part:
         part.bookmark = bookmark.nodes
     return part
+
+
+def _is_inside_field(bookmark: Bookmark, text: Text) -> bool:
+    """Tell whether a bookmark and its text have become the value of a field, as WPS makes of a link."""
+    start, end = bookmark.nodes[0], bookmark.nodes[-1]
+    if not text.string.endswith(marks.FIELD, 0, bookmark.start) or start.getparent() is not end.getparent():
+        return False
+    return any(node.findtext(_T) for node in siblings_from(start, end))
 
 
 def _sentence_part(mark: Mark, text: Text, start: int, end: int) -> Part:
@@ -217,18 +238,6 @@ def _find_by_checksum(mark: Mark, string: str) -> int | None:
             if mark.fits(line[offset : offset + mark.length]):
                 return line_start + offset
         line_start += len(line) + 1
-    return None
-
-
-def _table_below_caption(paragraph: Any, our_blocks: set[Any]) -> Any:
-    """Return the first table after a caption, or None if another part of ours comes first."""
-    if paragraph.tag != _P or not any(True for _ in numbering.fields(paragraph)):
-        return None
-    for block in paragraph.itersiblings(_P, _TABLE):
-        if block.tag == _TABLE:
-            return block
-        if block in our_blocks or is_numbered_caption(block):
-            break
     return None
 
 

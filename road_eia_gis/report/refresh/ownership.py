@@ -1,4 +1,4 @@
-"""The proof that what a refresh would discard is ours and untouched. What cannot be proved is the author's."""
+"""The proof that what a refresh would discard is ours and untouched. All else is the author's."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -15,9 +15,10 @@ from road_eia_gis.report.word.marks import Mark
 _CAPTION_BOOKMARK = re.compile(r"_Ref_[\da-f]{10}")
 _AUTOMATIC_BOOKMARK = re.compile(r"_GoBack|_Hlk\d+|OLE_LINK\d+")
 """Word sets these by itself, at the last edit and around what is copied."""
-_PLAIN_ANCESTORS = {qn(f"w:{name}") for name in ["document", "body", "tbl", "tr", "tc", "sdt", "sdtContent", "customXml"]}
+_PLAIN_ANCESTORS = set(map(qn, ("w:document", "w:body", "w:tbl", "w:tr", "w:tc", "w:sdt", "w:sdtContent")))
 _RANGE_START = re.compile(r".*}(bookmark|perm|\w+Range)Start")
 _RANGE_END = re.compile(r".*}(bookmark|perm|\w+Range)End")
+_PAGE_BREAK = Token(canonical.ELEMENT, "br page")
 
 _BOLD = ("b", "1")
 _CELL_FORMATTING_IN_0_2 = {
@@ -81,6 +82,8 @@ class Ownership:
         others = [token for token in tokens if token.kind != canonical.TEXT]
         if not text:
             return not others
+        if tokens[-1] == _PAGE_BREAK:  # LibreOffice ends the caption of a map with the next one's page break
+            others.pop()
         label = Token(canonical.FIELD_CODE, f"SEQ {text[0]} \\* ARABIC")
         return text[0] in canonical.caption_words() and text[1:] == [marks.FIELD] and others == [label]
 

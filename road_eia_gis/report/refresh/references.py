@@ -22,10 +22,10 @@ _OTHER_STORIES = (
     CONTENT_TYPE.WML_COMMENTS,
 )
 _CODE_TAGS = (qn("w:instrText"), qn("w:delInstrText"))
-_ANCHORS = [
-    qn(f"w:{name}")
-    for name in ["footnoteReference", "endnoteReference", "commentReference", "commentRangeStart", "commentRangeEnd"]
-]
+_ANCHORS = (
+    *map(qn, ("w:footnoteReference", "w:endnoteReference")),
+    *map(qn, ("w:commentReference", "w:commentRangeStart", "w:commentRangeEnd")),
+)
 _RELATIONSHIP_IDS = etree.XPath(
     ".//@r:* | .//@o:relid", namespaces={"r": nsmap["r"], "o": "urn:schemas-microsoft-com:office:office"}
 )

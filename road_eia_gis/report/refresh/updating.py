@@ -83,7 +83,7 @@ def refresh(path: Path, results: Path, out: Path) -> Refreshed:
 
 
 def _rank_in_list(change: Change) -> tuple[int, bool]:
-    """Rank a change by its action. One that is worded anew comes before one whose figures alone have moved."""
+    """Rank a change by its action. One that is worded anew comes before one that only has new figures."""
     return ACTIONS.index(change.action), _FIGURES.sub("", change.old) == _FIGURES.sub("", change.new)
 
 
@@ -262,12 +262,16 @@ def _name_in_list(part: Part) -> str:
     if part.mark.kind == marks.FIXED:
         return _visible_text(part.block)
     if part.mark.kind == marks.TABLE:
-        above = next(part.block.itersiblings(qn("w:p"), preceding=True), None)
-        caption = "" if above is None else _visible_text(above)
-        return caption or part.content[:40]
-    return part.content.replace(marks.FIELD, "…").strip()
+        caption = finding.caption_above(part.block)
+        return part.content[:40] if caption is None else _visible_text(caption)
+    name = part.content
+    for piece in part.pieces:
+        if piece.text == marks.FIELD:  # the number of a caption of ours may be about to change
+            is_ours = references.caption_targets(references.mentioned_names(piece.nodes))
+            name = name.replace(marks.FIELD, "…" if is_ours else "".join(map(_visible_text, piece.nodes)), 1)
+    return name.strip()
 
 
-def _visible_text(paragraph: Any) -> str:
-    """Join the text of a paragraph, with its equations and the values of its fields."""
-    return "".join(text.text or "" for text in paragraph.iter(qn("w:t"), qn("m:t")))
+def _visible_text(node: Any) -> str:
+    """Join the text of an element, with its equations and the values of its fields."""
+    return "".join(text.text or "" for text in node.iter(qn("w:t"), qn("m:t")))

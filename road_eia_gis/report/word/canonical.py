@@ -32,7 +32,10 @@ ELEMENT = "element"
 Formatting = frozenset[tuple[str, str]]
 """Character formatting, as the name and the value of each property."""
 
-CHARACTER_PROPERTIES = ["rStyle", "rFonts", "b", "i", "caps", "smallCaps", "color", "spacing", "w", "position", "sz", "highlight", "u", "bdr", "shd", "vertAlign", "em"]
+CHARACTER_PROPERTIES = (
+    *("rStyle", "rFonts", "b", "i", "caps", "smallCaps", "color", "spacing", "w", "position", "sz"),
+    *("highlight", "u", "bdr", "shd", "vertAlign", "em"),
+)
 """The formatting that may be carried over to new text, in the order that the schema requires."""
 OUR_SHADING = ("shd", re.findall(r'w:fill="(\w+)"', SHADE)[0])
 """It marks a gap or a caveat, so it belongs to one wording and is never carried over."""
@@ -72,6 +75,14 @@ _CHARACTER_TAGS = {qn(f"w:{name}"): name for name in CHARACTER_PROPERTIES}
 _BOOKMARK_TAGS = (qn("w:bookmarkStart"), qn("w:bookmarkEnd"))
 _STRUCTURE = {qn("w:p"): PARAGRAPH, qn("w:tr"): ROW, qn("w:tc"): CELL}
 _RUN, _RUN_PROPERTIES, _TEXT, _SHADING, _MERGE = map(qn, ("w:r", "w:rPr", "w:t", "w:shd", "w:vMerge"))
+_SHOWN_WITHOUT_TARGET = (
+    "",
+    "Error!Referencesourcenotfound.",
+    "Error:Referencesourcenotfound",
+    "错误!未找到引用源。",
+    "错误！未找到引用源。",
+)
+"""What word processors put in a reference whose caption was deleted, less its spaces."""
 _NO_FILL = ("", "AUTO", "FFFFFF")
 
 
@@ -270,7 +281,10 @@ class _TokenReader:
         first_token, code = self.open_fields.pop()
         value = self.tokens[first_token:]
         is_text = all(token.kind == TEXT for token in value)
-        if is_text and caption_label().fullmatch("".join(token.value for token in value)):
+        shown = "".join(token.value for token in value)
+        if is_text and shown.replace(" ", "") in _SHOWN_WITHOUT_TARGET:
+            value = [Token(TEXT, marks.FIELD)]
+        elif is_text and caption_label().fullmatch(shown):
             formats = dict.fromkeys(token.formatting for token in value)
             value = [Token(TEXT, marks.FIELD, formatting) for formatting in formats]
         words = "".join(code).replace("\\* MERGEFORMAT", "").split()
