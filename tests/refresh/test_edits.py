@@ -7,6 +7,7 @@ import pytest
 from road_eia_gis.errors import InputError
 from road_eia_gis.report.blocks import HERE, Frame, Heading, Label, Prose, Sentence
 from road_eia_gis.report.refresh.editing import Editor
+from road_eia_gis.report.word.marks import TABLE, Mark, table_text
 from tests.refresh.small_reports import (
     NAMESPACES,
     WordFile,
@@ -54,6 +55,29 @@ def test_the_noise_that_word_adds_is_no_edit(mine, refreshed):
     run.addprevious(*xml('<w:bookmarkStart w:id="9000" w:name="_GoBack"/>'))
     run.addnext(*xml('<w:bookmarkEnd w:id="9000"/>'))
     assert {change.action for change in refreshed(mine).changes} == {"replaced", "removed"}
+
+
+@pytest.mark.parametrize(
+    ("lines_in_cell", "is_ours"),
+    [
+        (["K0+650~", "K1+002"], True),
+        (["主线 K0+000~K2+320", "主线 K2+680~K4+650"], True),
+        (["4a 类：3", "2 类：约 12"], True),
+        (["预测值", "（dB）"], True),
+        (["青川", "小学"], False),
+    ],
+)
+def test_only_the_line_breaks_of_release_020_are_ours_in_its_tables(
+    editions, refreshed, lines_in_cell, is_ours
+):
+    mine = WordFile(editions["zh", "0.2.0"])
+    run = mine.isolate("old-0-table")
+    run[:] = xml("<w:br/>".join(f"<w:t>{line}</w:t>" for line in lines_in_cell))
+    table = select(run, "ancestor::w:tbl")[0]
+    (start,) = select(table, ".//w:bookmarkStart")
+    written = Mark.of(TABLE, "", table_text(table))._replace(key=Mark.parse(start.get(f"{W}name")).key)
+    start.set(f"{W}name", written.name)
+    assert refreshed(mine).document.shows("new-0-table") == is_ours
 
 
 def test_a_sentence_without_spaces_is_not_taken_for_the_label_of_a_caption(mine, refreshed):

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 import docx
 from docx.opc.exceptions import OpcError
-from docx.opc.oxml import parse_xml
+from docx.oxml import parse_xml
 from lxml import etree
 
 from road_eia_gis.errors import InputError

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
@@ -89,6 +89,16 @@ def in_text_order(parts: list[Part], root: Any) -> list[Part]:
     """Sort parts by their place below an element. A picture comes after the text of its paragraph."""
     places = {block: index for index, block in enumerate(root.iter(_P, _TABLE))}
     return sorted(parts, key=lambda part: (places.get(part.block, 0), not part.is_sentence, part.start))
+
+
+def text_outside_sentences(body: Any, current: Collection[Mark]) -> str:
+    """Give the text of a document, with line ends in the place of the unedited sentences with these marks."""
+    text = marks.text_of(body)
+    characters = list(text.string)
+    for bookmark in text.bookmarks:
+        if bookmark.mark in current and bookmark.mark.fits(text.string[bookmark.start : bookmark.end]):
+            characters[bookmark.start : bookmark.end] = "\n" * bookmark.mark.length
+    return "".join(characters)
 
 
 def image_of(document: Any, drawing: Any) -> bytes:
@@ -265,7 +275,17 @@ def _isolate_sentence(part: Part) -> list[Any]:
         last = beginning if last is first else last
         first = _split_run_before(beginning)
     last = last.getparent() if last.tag == _T else last
-    return siblings_from(first, last) if first.getparent() is last.getparent() else []
+    if first.getparent() is not last.getparent():
+        return []
+    return [node for node in siblings_from(first, last) if not _is_anchor_of_our_picture(node)]
+
+
+def _is_anchor_of_our_picture(node: Any) -> bool:
+    """Tell whether a run has only a floating picture of ours, which LibreOffice may move into its caption."""
+    names = (
+        each.get("name") for each in node.iterfind(f"{qn('w:drawing')}/{qn('wp:anchor')}/{qn('wp:docPr')}")
+    )
+    return any(map(Mark.parse, names)) and len(node) - len(node.findall(_RUN_PROPERTIES)) == 1
 
 
 def _split_text(text: Any, offset: int) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from typing import Any
 
 from docx.oxml.ns import qn
@@ -18,6 +19,7 @@ _AUTOMATIC_BOOKMARK = re.compile(r"_GoBack|_Hlk\d+|OLE_LINK\d+")
 _PLAIN_ANCESTORS = set(map(qn, ("w:document", "w:body", "w:tbl", "w:tr", "w:tc", "w:sdt", "w:sdtContent")))
 _RANGE_START = re.compile(r".*}(bookmark|perm|\w+Range)Start")
 _RANGE_END = re.compile(r".*}(bookmark|perm|\w+Range)End")
+_LINE_BREAK = Token(canonical.ELEMENT, "br")
 _PAGE_BREAK = Token(canonical.ELEMENT, "br page")
 
 _BOLD = ("b", "1")
@@ -27,6 +29,8 @@ _CELL_FORMATTING_IN_0_2 = {
     "FDE9E7": frozenset([_BOLD, ("color", "C00000")]),
 }
 """By the cell's fill: of a plain cell, a heading, and a level over its limit."""
+_BREAK_IN_0_2 = re.compile(r"\n（|~\n|\d\n.*~|[:：].*\d.*\n.*[:：]")
+"""Before a heading's unit, within and between ranges of chainage, and between households by class."""
 _SHADING_IN_0_2 = ("shd", "FFF2CC")
 
 
@@ -127,7 +131,7 @@ def _is_table_of_0_2(tokens: list[Token]) -> bool:
 
 
 def _is_cell_of_0_2(tokens: list[Token]) -> bool:
-    """Tell whether a cell is one paragraph in one of our formats, broken at most before a heading's unit."""
+    """Tell whether a cell is one paragraph in one of our formats, with only the line breaks that we wrote."""
     properties, *paragraphs = _split_at(tokens, canonical.PARAGRAPH)
     if len(paragraphs) != 1 or len(properties) > 1:
         return False
@@ -135,12 +139,13 @@ def _is_cell_of_0_2(tokens: list[Token]) -> bool:
         return not paragraphs[0]
     formatting = _CELL_FORMATTING_IN_0_2.get(properties[0].value if properties else "")
     content = paragraphs[0]
-    for token, following in zip(content, [*content[1:], Token("")], strict=False):
-        is_our_text = token.kind == canonical.TEXT and token.formatting == formatting
-        is_our_break = token == Token(canonical.ELEMENT, "br") and following.value.startswith("（")
-        if not is_our_text and not is_our_break:
-            return False
-    return formatting is not None
+    texts = content[::2]
+    return (
+        formatting is not None
+        and all(token.kind == canonical.TEXT and token.formatting == formatting for token in texts)
+        and content[1::2] == [_LINE_BREAK] * (len(texts) - 1)
+        and all(_BREAK_IN_0_2.search(f"{above.value}\n{below.value}") for above, below in pairwise(texts))
+    )
 
 
 def _split_at(tokens: list[Token], kind: str) -> list[list[Token]]:

@@ -203,7 +203,7 @@ class _Update:
     def _list_stale_copies(self) -> None:
         """List the superseded parts of which the author has a copy. It is theirs, but its figures are old."""
         body = self._stories.body
-        text = marks.text_of(body).string
+        text = finding.text_outside_sentences(body, set(self._current_marks.values()))
         tables = {marks.table_text(table) for table in body.iter(qn("w:tbl"))}
         related = self._mine.part.related_parts
         images = [related[link].blob for link in references.used_relationships(body) if link in related]
