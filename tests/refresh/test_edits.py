@@ -99,6 +99,13 @@ def test_formatting_of_a_whole_part_is_carried_over_and_that_of_one_figure_is_an
     assert ["old-1-sentence" in text for text in outcome.listed("outdated")] == [True]
 
 
+def test_a_sentence_that_was_corrected_by_hand_is_not_called_outdated(mine, refreshed):
+    mine.isolate("old-0-sentence")[0].text = "new-0-sentence"
+    outcome = refreshed(mine)
+    assert outcome.listed("outdated") == []
+    assert ["new-0-sentence" in text for text in outcome.listed("edited")] == [True]
+
+
 def test_a_table_of_the_same_shape_keeps_the_authors_layout(mine, refreshed):
     table = mine.table("old-0-table")
     select(table, "w:tr[2]/w:trPr")[0].extend(xml('<w:trHeight w:val="777"/>'))

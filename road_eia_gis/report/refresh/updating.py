@@ -172,7 +172,7 @@ class _Update:
         """Replace a part if its result has changed, it is untouched, and its references have `targets`."""
         is_same = _has_same_result(old, new)
         if old in self._edited or not _caption_targets(new) <= targets or old.is_sentence != new.is_sentence:
-            if not is_same:
+            if not is_same and not _was_corrected_by_hand(old, new):
                 self.changes.append(Change("outdated", self._names[old], self._names[new]))
             elif old.mark.kind != marks.WANTED:
                 self.changes.append(Change("edited", self._names[old]))
@@ -224,6 +224,12 @@ def _has_same_result(old: Part, new: Part) -> bool:
         return old.mark == new.mark
     # The marks of 0.2.0 do not record where references point.
     return _has_same_content(old.mark, new.mark) and _caption_targets(old) == _caption_targets(new)
+
+
+def _was_corrected_by_hand(old: Part, new: Part) -> bool:
+    """Tell whether the author has already made a sentence or a table say what the new one says."""
+    is_text = old.mark.kind != marks.PICTURE
+    return is_text and old.content == new.content and _caption_targets(old) == _caption_targets(new)
 
 
 def _has_same_content(old: Mark, new: Mark) -> bool:
