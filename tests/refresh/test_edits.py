@@ -186,6 +186,14 @@ def test_the_original_is_refreshed_and_earlier_copies_are_listed(mine, refreshed
     assert refreshed(result).document.images() == result.images()
 
 
+def test_a_field_that_repeats_a_replaced_sentence_is_listed(mine, refreshed):
+    paragraph = mine.paragraph("old-0-sentence")
+    paragraph.insert(1, *xml('<w:bookmarkStart w:id="9000" w:name="level"/>'))
+    paragraph.extend(xml('<w:bookmarkEnd w:id="9000"/>'))
+    mine.append(f"<w:p>{field_runs('REF level', text_in(paragraph))}</w:p>")
+    assert refreshed(mine).listed("copied") == [text_in(paragraph)]
+
+
 def test_a_picture_reused_in_a_vml_shape_keeps_its_image(mine, refreshed):
     link = select(mine.drawing("0-chart"), ".//@r:embed")[0]
     mine.append(f'<w:p><w:r><w:pict><v:shape><v:imagedata r:id="{link}"/></v:shape></w:pict></w:r></w:p>')

@@ -146,6 +146,11 @@ def apply_edit(document, name, place, fragment, chance):
     else:
         run = document.isolate(f"old-{name}")
         part = select(run, "ancestor::w:tbl")[0] if name.endswith("table") else run.getparent()
+    return insert_at(run, part, place, fragment, chance)
+
+
+def insert_at(run, part, place, fragment, chance):
+    """Put XML at a run, or at a path below the part, and return its elements."""
     nodes = xml(fragment.replace("{content}", "<x:content/>"))
     if place == "around":
         for node in nodes:
@@ -211,3 +216,19 @@ def test_nothing_is_lost_nothing_dangles_and_no_old_figure_is_unlisted(
             if name not in edits and name != "0-chart":
                 assert not result.shows(f"old-{name}")
                 assert result.shows(f"new-{name}") == ("dropped" not in name)
+
+
+def test_what_is_put_into_the_caption_of_a_dropped_table_survives(mine, refreshed):
+    chance = random.Random(3)
+    self_contained = [
+        edit for edit in edits_for("sentence") if "r:id" not in edit[1] and "{caption}" not in edit[1]
+    ]
+    additions = [edit for edit in self_contained if edit[0] != "format"]  # that would restyle the whole title
+    for section, (place, fragment) in enumerate(chance.sample(additions, SECTIONS)):
+        title = select(mine.caption(f"{section}-dropped-table"), "w:r")[-1]
+        for node in insert_at(
+            title, title.getparent(), place, fragment.replace("{n}", f"900{section}"), chance
+        ):
+            node.set(MINE, str(section))
+    result = refreshed(mine).document
+    assert len(select(result.body, ".//@x:mine")) == len(select(mine.body, ".//@x:mine"))

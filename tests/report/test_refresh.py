@@ -58,7 +58,7 @@ def edited(source, path):
     return path
 
 
-@pytest.mark.parametrize("office", [False, pytest.param(True, marks=needs_office)])
+@pytest.mark.parametrize("office", [False, pytest.param(True, marks=[needs_office, pytest.mark.outside])])
 def test_an_edited_document_gets_the_new_numbers_and_keeps_the_authors_words(runs, tmp_path, office):
     (_, before), (results, after) = runs
     mine = edited(before / "report.docx", tmp_path / "mine.docx")

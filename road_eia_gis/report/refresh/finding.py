@@ -91,14 +91,15 @@ def in_text_order(parts: list[Part], root: Any) -> list[Part]:
     return sorted(parts, key=lambda part: (places.get(part.block, 0), not part.is_sentence, part.start))
 
 
-def text_outside_sentences(body: Any, current: Collection[Mark]) -> str:
-    """Give the text of a document, with line ends in the place of the unedited sentences with these marks."""
-    text = marks.text_of(body)
+def text_outside_sentences(root: Any, current: Collection[Mark]) -> str:
+    """Give the text and then the values of the fields below an element, less our `current` sentences."""
+    text = marks.text_of(root)
     characters = list(text.string)
     for bookmark in text.bookmarks:
         if bookmark.mark in current and bookmark.mark.fits(text.string[bookmark.start : bookmark.end]):
             characters[bookmark.start : bookmark.end] = "\n" * bookmark.mark.length
-    return "".join(characters)
+    values = ("".join(node.text or "" for node in nodes) for _, _, nodes in numbering.fields(root))
+    return "\n".join(["".join(characters), *values])
 
 
 def image_of(document: Any, drawing: Any) -> bytes:

@@ -86,8 +86,8 @@ class Ownership:
         others = [token for token in tokens if token.kind != canonical.TEXT]
         if not text:
             return not others
-        if tokens[-1] == _PAGE_BREAK:  # LibreOffice ends the caption of a map with the next one's page break
-            others.pop()
+        if tokens[-1] == _PAGE_BREAK and text[0] in canonical.caption_words(["map"]):
+            others.pop()  # LibreOffice ends the caption of a map with the page break of the next
         label = Token(canonical.FIELD_CODE, f"SEQ {text[0]} \\* ARABIC")
         return text[0] in canonical.caption_words() and text[1:] == [marks.FIELD] and others == [label]
 

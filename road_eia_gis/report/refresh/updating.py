@@ -76,6 +76,7 @@ def refresh(path: Path, results: Path, out: Path) -> Refreshed:
     marks.write_register(mine, latest._replace(marks=update.marks_to_register()))
     numbering.count_captions(stories.body, label_words(language).values())
     references.renew_cross_references(stories, captions)
+    update.list_stale_copies()
     if broken := Integrity.of(stories).broken_since(integrity):
         raise InputError("error.refresh_would_break", path=path, names=broken)
     save_new_file(mine, out)
@@ -121,7 +122,6 @@ class _Update:
         self._list_added_parts([part for part in added if part not in misdirected])
         self._remove_dropped_parts(exhibits, misdirected)
         self._editor.finish()
-        self._list_stale_copies()
 
     def marks_to_register(self) -> list[Mark]:
         """List the marks in the order of the text.
@@ -200,10 +200,11 @@ class _Update:
                 action = "obsolete" if part.mark.kind == marks.FIXED else "outdated"
             self.changes.append(Change(action, self._names[part]))
 
-    def _list_stale_copies(self) -> None:
+    def list_stale_copies(self) -> None:
         """List the superseded parts of which the author has a copy. It is theirs, but its figures are old."""
         body = self._stories.body
-        text = finding.text_outside_sentences(body, set(self._current_marks.values()))
+        current = set(self._current_marks.values())
+        text = "".join(finding.text_outside_sentences(root, current) for root in self._stories.roots.values())
         tables = {marks.table_text(table) for table in body.iter(qn("w:tbl"))}
         related = self._mine.part.related_parts
         images = [related[link].blob for link in references.used_relationships(body) if link in related]

@@ -173,9 +173,8 @@ def caption_label() -> re.Pattern[str]:
     return re.compile(rf"(?:(?:{'|'.join(map(re.escape, caption_words()))})\s)?(?:\d+|\?)")
 
 
-def caption_words() -> list[str]:
-    """List the words that stand before the number of a caption, in both languages."""
-    kinds = ("table", "figure", "map")
+def caption_words(kinds: Iterable[str] = ("table", "figure", "map")) -> list[str]:
+    """List the words that stand before the number of some kinds of caption, in both languages."""
     return [say(f"heading.label_{kind}", language) for kind in kinds for language in ("en", "zh")]
 
 
