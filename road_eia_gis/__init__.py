@@ -1,56 +1,58 @@
 """Environmental impact assessment of Chinese highways.
 
-`run` and `compare` import the rest of the package when they are called, so that `--help` stays quick.
+`Road`, `evaluation_ranges`, `overlay`, `NoiseModel` and `AirModel` take frames and give frames. `run`
+assesses a whole project, and `open_results` reads what it stored. Each is imported on first use, so that
+`--help` is quick.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from road_eia_gis._version import __version__
-from road_eia_gis.errors import InputError
+from road_eia_gis.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from road_eia_gis.results import Results
+    from road_eia_gis.commands.public import avoid, compare, open_results, run
+    from road_eia_gis.library.air_model import AirModel
+    from road_eia_gis.library.noise_model import NoiseModel
+    from road_eia_gis.library.overlaying import overlay
+    from road_eia_gis.library.ranges import evaluation_ranges
+    from road_eia_gis.library.road import Road
 
-__all__ = ["InputError", "__version__", "avoid", "compare", "run"]
-
-
-def run(
-    project: str | PathLike[str] | Mapping[str, Any],
-    out: str | PathLike[str] | None = None,
-    only: str | Iterable[str] | None = None,
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> "Results":
-    """Assess a project and return the results; with `out`, also write them into that folder.
-
-    `project` is a project file, or its content as a dict, whose paths are then relative to the working
-    directory. `only` names the parts wanted, such as `["scoping", "noise"]`. `jobs` is the number of cores,
-    by default all, and `scheduler` the address of a Dask cluster. Bad input raises `InputError`.
-    """
-    from road_eia_gis.commands import job
-
-    return job.run(project, out, only, jobs, scheduler)
-
-
-def compare(
-    projects: Sequence[str | PathLike[str]],
-    out: str | PathLike[str] | None = None,
-    *,
-    jobs: int | None = None,
-) -> "Results":
-    """Set route alternatives side by side: the table `comparison` and the layer `alternatives`."""
-    from road_eia_gis.commands import comparison
-
-    return comparison.compare(projects, out, jobs)
+__all__ = [
+    "AirModel",
+    "InputError",
+    "InputWarning",
+    "NoiseModel",
+    "Road",
+    "__version__",
+    "avoid",
+    "compare",
+    "evaluation_ranges",
+    "open_results",
+    "overlay",
+    "run",
+]
+_MODULE_OF = {
+    "AirModel": "library.air_model",
+    "NoiseModel": "library.noise_model",
+    "Road": "library.road",
+    "avoid": "commands.public",
+    "compare": "commands.public",
+    "evaluation_ranges": "library.ranges",
+    "open_results": "commands.public",
+    "overlay": "library.overlaying",
+    "run": "commands.public",
+}
 
 
-def avoid(
-    project: str | PathLike[str], out: str | PathLike[str] | None = None, *, jobs: int | None = None
-) -> "Results":
-    """Find detours round protected areas, or show that there is none: the layer and the table `detours`."""
-    from road_eia_gis.commands import avoidance
+def __getattr__(name: str) -> Any:
+    """Import a public name when it is first asked for."""
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
-    return avoidance.avoid(project, out, jobs)
+
+def __dir__() -> list[str]:
+    """The public names, for completion in notebooks."""
+    return __all__

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from road_eia_gis import air, baseline, journal, land, management, noise, risk, scoping, water
 from road_eia_gis.errors import InputError
 from road_eia_gis.judging.reliance import unchecked_rules
+from road_eia_gis.map_data import gather_map_data
 from road_eia_gis.results import Part, Results
 from road_eia_gis.study import Study, describe
 from road_eia_gis.study.estimates import mark_estimates
@@ -13,8 +14,14 @@ from road_eia_gis.words import Message, term
 Step = Callable[[Study, Results], Part]
 """From the study, and what the steps before have found, to one more part of the results."""
 
+
+def _assess_scope(study: Study, _: Results) -> Part:
+    """The step of scoping, with what it needs to know of the noise."""
+    return scoping.assess(study, noise.noise_reach(study), noise.receptor_levels(study))
+
+
 STEPS: list[tuple[str, Step]] = [
-    ("scoping", scoping.assess),
+    ("scoping", _assess_scope),
     ("noise", noise.assess),
     ("air", air.assess),
     ("baseline", baseline.assess),
@@ -41,9 +48,6 @@ def assess(study: Study, topics: Collection[str] = ()) -> Results:
     )
     wanted = TOPICS if not topics or "management" in topics else ("scoping", *topics)
     results.add(describe(study))
-    if study.project.traffic:
-        with journal.step("scoping"):
-            results.hearing = noise.hearing(study)
     for topic, step in STEPS:
         if topic in wanted and topic in _NEED_TRAFFIC and not study.project.traffic:
             results.add(_without_traffic(topic, asked=topic in topics))
@@ -52,6 +56,7 @@ def assess(study: Study, topics: Collection[str] = ()) -> Results:
                 results.add(step(study, results))
     mark_estimates(results.tables, results.layers, study.receptors)
     results.unchecked_rules = unchecked_rules(study)
+    results.map_data = gather_map_data(study, results)
     return results
 
 

@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the one warning that doubtful input gives."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -23,6 +23,10 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class InputWarning(UserWarning):
+    """Something in the input may make a result wrong or incomplete."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> Message:

@@ -1,9 +1,10 @@
 """What a run has to tell besides its results: warnings, assumptions, notes, progress and timings.
 
-Any function may call `warn`, `assume` or `note`. Inside `recording` they are collected; outside it, as
-in a notebook, warnings go to Python's `warnings`.
+Any function may call `warn`, `assume` or `note`. Inside `recording` they are collected. The library
+collects them with `reporting`, which also passes each warning on to Python's `warnings`.
 """
 
+import inspect
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from road_eia_gis.errors import InputWarning
 from road_eia_gis.words import Message
 
 T = TypeVar("T")
@@ -61,6 +63,32 @@ def trial() -> Iterator[Journal]:
         _current.reset(token)
 
 
+@contextmanager
+def reporting(journal: Journal) -> Iterator[None]:
+    """Add what is said inside the block to this journal, and then issue its warnings as Python warnings."""
+    said = Journal(inputs=journal.inputs)
+    token = _current.set(said)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        for kind in ("warnings", "assumptions", "notes"):
+            for message in getattr(said, kind):
+                _add(getattr(journal, kind), message)
+    for message in said.warnings:
+        warnings.warn(str(message), InputWarning, stacklevel=_depth_of_caller())
+
+
+def _depth_of_caller() -> int:
+    """The `stacklevel` at which a warning names the user's line, rather than one of this package."""
+    frame = inspect.currentframe()
+    depth = 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib"):
+        frame = frame.f_back
+        depth += 1
+    return depth
+
+
 def current() -> Journal:
     """The journal being recorded, or one that nobody reads."""
     return _current.get() or Journal()
@@ -70,7 +98,7 @@ def warn(key: str, /, **values: Any) -> None:
     """Report something that may make a result wrong or incomplete."""
     message = Message(key, **values)
     if _current.get() is None:
-        warnings.warn(str(message), stacklevel=2)
+        warnings.warn(str(message), InputWarning, stacklevel=2)
     _add(current().warnings, message)
 
 

@@ -13,7 +13,6 @@ from road_eia_gis.arrays import Floats, Number
 from road_eia_gis.results import Part
 from road_eia_gis.standards import Rule
 from road_eia_gis.study import Study
-from road_eia_gis.study.sites import sites_of
 from road_eia_gis.words import Message
 
 _SITING = [
@@ -44,7 +43,7 @@ def add_dust(part: Part, study: Study, north_deg: float) -> None:
         part.method.append(
             Message("method.haul_dust", clause=rule["clause"], share=100 * rule["watering_removes"])
         )
-    sites, rule = sites_of(study), study.rules["air.siting"]
+    sites, rule = study.sites, study.rules["air.siting"]
     if sites is not None and sites["kind"].isin(list(rule["distance_m"])).any():
         _add_siting(part, study, sites[sites["kind"].isin(list(rule["distance_m"]))], north_deg)
 

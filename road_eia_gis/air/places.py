@@ -23,7 +23,7 @@ def station_on(road: RoadModel, place: Analogy | Stack, key: str) -> tuple[Route
 def ground_of(stack: Stack, study: Study, key: str) -> BaseGeometry:
     """The site on which a stack stands, or its point."""
     if stack.site is not None:
-        return site_named(study, stack.site, key)
+        return site_named(study.sites, stack.site, key)
     if stack.chainage is not None and stack.distance is not None:
         route, station = station_on(study.road, stack, key)
         return shapely.Point(

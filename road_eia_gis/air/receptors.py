@@ -9,7 +9,6 @@ from road_eia_gis import journal
 from road_eia_gis.air.line_source.cases import TAGS, Case, Exhaust
 from road_eia_gis.judging.verdicts import verdicts
 from road_eia_gis.project.air import SERIES
-from road_eia_gis.study.spots import points_of, receptor_spots
 from road_eia_gis.words import Message, term
 
 JUDGED = ["contribution_mg_m3", "background_mg_m3", "total_mg_m3", "limit_mg_m3", "clause", "verdict"]
@@ -35,17 +34,21 @@ def judged(rows: pd.DataFrame, exhaust: Exhaust) -> pd.DataFrame:
     return rows.assign(verdict=verdicts(rows["total_mg_m3"], rows["limit_mg_m3"], rows["background_mg_m3"]))
 
 
-def receptor_tables(exhaust: Exhaust, cases: list[Case]) -> dict[str, pd.DataFrame]:
-    """`air_receptors`, and `air_series` if one of the cases is the series. Each row is of the worst point."""
-    study = exhaust.study
-    points = points_of(study, receptor_spots(study), study.project.air.height).astype({"id": int})
+def worst_rows(cases: list[Case], points: pd.DataFrame) -> pd.DataFrame:
+    """Each case's rows for each receptor, from its worst point. A point on the road has no value."""
+    points = points.astype({"id": int})
     rows = pd.concat([_worst(case, points) for case in cases]).sort_values(
         "id", kind="stable", ignore_index=True
     )
     computed = ["contribution_mg_m3", "road_alone_mg_m3", "times_over", *WHEN]
     rows = rows.reindex(columns=rows.columns.union([*computed, "statistic", "representative"]))
     rows.loc[rows["on_road"], computed] = np.nan
-    rows = judged(rows, exhaust)
+    return rows
+
+
+def receptor_tables(exhaust: Exhaust, cases: list[Case], points: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """`air_receptors`, and `air_series` if one of the cases is the series. Each row is of the worst point."""
+    rows = judged(worst_rows(cases, points), exhaust)
     rows.loc[rows["representative"].eq(False), "verdict"] = "not_assessed"
     rows["times_over"] = rows["times_over"].where(rows["limit_mg_m3"].notna()).astype("Int64")
     highest = rows[rows["statistic"] != "percentile_day"]

@@ -13,6 +13,7 @@ import shapely
 from road_eia_gis.export.cells import plain
 from road_eia_gis.maps import colours
 from road_eia_gis.results import Results
+from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import CODE_COLUMNS, cell_text, header, title
 
@@ -20,7 +21,7 @@ CASE_COLUMNS = ("year", "period", "pollutant", "averaging", "weather", "case")
 """Rows that differ in these lie on top of each other, so only one case is shown at a time."""
 GEOMETRIES = ("Point", "LineString", "Polygon")
 """By dimension."""
-_JOINS = {"noise_receptors": ("noise_points", ["id", "point"]), "air_receptors": ("receptors", ["id"])}
+JOINED_TABLES = {"noise_receptors": ("noise_points", ["id", "point"]), "air_receptors": ("receptors", ["id"])}
 _CATEGORIES = ("verdict", "land_class", "visibility", "grade", "cover_from_pct", "relation", "topic")
 _UNLABELLED = ("receptor_outlines", "crossings", "noise_points")  # what lies beneath has the same name
 
@@ -50,7 +51,13 @@ class Layer:
 
     @cached_property
     def aliases(self) -> dict[str, str]:
-        return {name: header(self.name, name, self.language) for name in self.frame if name != "geometry"}
+        """The header of each of our columns. A source's own columns keep their names."""
+        declared = declaration_of(self.name)
+        return {
+            name: name if declared.is_own(name) else header(self.name, name, self.language)
+            for name in self.frame
+            if name != "geometry"
+        }
 
     @property
     def label_column(self) -> str | None:
@@ -79,7 +86,8 @@ class Layer:
     @cached_property
     def cases(self) -> list[Case]:
         """Each year, period and so on that the layer holds. A layer that has none has one empty case."""
-        columns = [name for name in CASE_COLUMNS if name in self.frame]
+        declared = declaration_of(self.name)
+        columns = [name for name in CASE_COLUMNS if name in self.frame and not declared.is_own(name)]
         found = self.frame[columns].drop_duplicates().to_dict("records") if columns else []
         return found or [{}]
 
@@ -97,7 +105,7 @@ class Layer:
         return {
             name: {code: cell_text(name, code, self.language) for code in self.frame[name].dropna().unique()}
             for name in self.frame
-            if name in CODE_COLUMNS
+            if name in CODE_COLUMNS and not declaration_of(self.name).is_own(name)
         }
 
     def parts(self) -> Iterator[tuple[Case, Key, gpd.GeoDataFrame]]:
@@ -142,15 +150,16 @@ def _band_keys(rows: pd.DataFrame, ends: tuple[str, str]) -> Iterator[Key]:
 
 def gis_layers(results: Results) -> list[Layer]:
     """The results' layers, and the tables of levels at receptors joined to the points that they are for."""
+    results = results.worded
     topics = {name: part.topic for part in reversed(results.parts) for name in (*part.layers, *part.tables)}
     frames = dict(results.layers)
-    for name, (points, key) in _JOINS.items():
+    for name, (points, key) in JOINED_TABLES.items():
         if name in results.tables:
             placed = results.tables[name].merge(
                 frames[points][[*key, "geometry"]], "left", key, validate="m:1"
             )
             frames[name] = gpd.GeoDataFrame(placed, crs=results.crs)
-    return [Layer(name, topics[name], plain(frame), results.language) for name, frame in frames.items()]
+    return [Layer(name, topics[name], plain(frame, name), results.language) for name, frame in frames.items()]
 
 
 def matching(frame: pd.DataFrame, values: dict[str, Any]) -> np.ndarray:

@@ -1,12 +1,14 @@
 """`tables/*.csv`."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from road_eia_gis.export.cells import plain
 from road_eia_gis.results import Results
+from road_eia_gis.results.declarations import declaration_of
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -15,8 +17,21 @@ def write_tables(results: Results, folder: Path) -> None:
     """One CSV file for each table, in UTF-8 with a byte-order mark, which Excel needs."""
     folder.mkdir()
     for name, table in results.tables.items():
-        texts = {column: _texts(cells) for column, cells in plain(table).items()}
+        texts = {column: _texts(cells) for column, cells in plain(table, name).items()}
         pd.DataFrame(texts, dtype=object).to_csv(folder / f"{name}.csv", index=False, encoding="utf-8-sig")
+
+
+def read_table_file(path: Path) -> pd.DataFrame:
+    """Read a table that `write_tables` wrote. Declared text stays text, such as the name 007."""
+    declared = declaration_of(path.stem)
+    options: dict[str, Any] = {"encoding": "utf-8-sig", "keep_default_na": False, "na_values": [""]}
+    columns = pd.read_csv(path, nrows=0, **options).columns
+    texts = [name for name in columns if declared.type_of(name) in ("text", "code", "sentence")]
+    table = pd.read_csv(path, dtype=dict.fromkeys(texts, "str"), **options)
+    for name in table.select_dtypes("str"):
+        guarded = table[name].str.startswith(tuple(f"'{start}" for start in _FORMULA_STARTS), na=False)
+        table[name] = table[name].mask(guarded, table[name].str[1:])
+    return table
 
 
 def _texts(column: pd.Series) -> np.ndarray:
@@ -29,4 +44,4 @@ def _text(cell: object) -> str:
     """CSV cannot mark a cell as text. An apostrophe stops a spreadsheet from running it."""
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
-    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from road_eia_gis import journal
+from road_eia_gis.errors import InputError
 from road_eia_gis.export.dxf import write_dxf
 from road_eia_gis.export.folder import staged
 from road_eia_gis.export.geopackage import write_geopackage
@@ -28,6 +29,7 @@ _FORMATS = {"shp": write_shapefiles, "dxf": write_dxf, "kmz": write_kmz}
 
 def write_results(results: Results, out: Path, products: Collection[str]) -> None:
     """Write everything, or leave the folder as it was."""
+    results = results.worded
     with staged(out) as folder:
         if "maps" in products:
             plates = _write_with_maps(results, folder)
@@ -40,7 +42,19 @@ def write_results(results: Results, out: Path, products: Collection[str]) -> Non
 
                 write_report(results, plates, folder)
         write_summary(results, folder)
-        write_record(results, folder)
+        write_record(results, folder, _readable_map_data(results))
+
+
+def _readable_map_data(results: Results) -> dict[str, Any]:
+    """The data of the maps, less what rests on a faulty input that the run had no other use for."""
+    found = {}
+    for key in results.map_data:
+        try:
+            with journal.trial():  # where the maps were drawn, they have said it
+                found[key] = results.map_data[key]
+        except InputError as error:
+            journal.warn("warning.map_data_not_stored", name=key, problem=error.problems[0])
+    return found
 
 
 def _write_with_maps(results: Results, folder: Path) -> list["Plate"]:

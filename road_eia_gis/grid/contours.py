@@ -14,9 +14,11 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats, Geometries
+from road_eia_gis.grid.building_gaps import with_buildings_filled
 from road_eia_gis.grid.isolines import Pieces, pieces
 from road_eia_gis.grid.pools import in_parallel
-from road_eia_gis.grid.tiles import Grid
+from road_eia_gis.grid.tiles import TiledValues
+from road_eia_gis.grid.upwind_edge import without_teeth
 from road_eia_gis.shapes import single_parts, valid
 
 _BATCH_TILES = 32
@@ -24,21 +26,31 @@ _NONE = np.empty(0, object)
 
 
 def contour(
-    grids: Sequence[tuple[Grid, Sequence[float]]], names: tuple[str, str, str]
+    grids: Sequence[tuple[TiledValues, Sequence[float]]],
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """Lines and bands of one or more grids, each at its own levels, clipped to the grids' area.
+    """Trace the lines and bands of one or more grids, each at its own levels, within the grids' area.
 
-    `names` are the columns for a line's level and for a band's low and high ends. The lowest band has no
-    low end and the highest no high end, so the bands cover the whole area.
+    The lowest band has no low end and the highest no high end, so the bands cover the whole area.
     """
-    done = [_contour_grid(grid, levels, names) for grid, levels in journal.track(grids, len(grids))]
+    done = [_contour_grid(grid, levels) for grid, levels in journal.track(grids, len(grids))]
     lines, bands = (pd.concat(frames, ignore_index=True) for frames in zip(*done, strict=True))
     return lines, bands
 
 
-def _contour_grid(
-    grid: Grid, levels: Sequence[float], names: tuple[str, str, str]
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+def level_columns(grid: TiledValues) -> list[str]:
+    """The names of the columns for a line's level, and for a band's low and high ends."""
+    return [f"{name}_{grid.column_unit}".rstrip("_") for name in ("level", "low", "high")]
+
+
+def _contour_grid(grid: TiledValues, levels: Sequence[float]) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """One grid's lines and bands, run up to the walls of buildings and cleared along an upwind edge."""
+    lines, bands = _trace(with_buildings_filled(grid) if grid.has_building_gaps else grid, levels)
+    return without_teeth(grid, lines, bands) if grid.has_upwind_edge else (lines, bands)
+
+
+def _trace(grid: TiledValues, levels: Sequence[float]) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """The lines and bands of a grid's values as they stand."""
+    names = level_columns(grid)
     edges, keys = np.array([-np.inf, *levels, np.inf]), list(grid.tiles)
     batches = [keys[first : first + _BATCH_TILES] for first in range(0, len(keys), _BATCH_TILES)]
     # Each level's pieces are let go as soon as they are joined.
@@ -100,7 +112,7 @@ def _clipped(parts: Geometries, area_wkb: bytes) -> Geometries:
     return parts[shapely.get_dimensions(parts) == dimension]
 
 
-def _layer(grid: Grid, columns: dict[str, Floats], shapes: list[Geometries]) -> gpd.GeoDataFrame:
+def _layer(grid: TiledValues, columns: dict[str, Floats], shapes: list[Geometries]) -> gpd.GeoDataFrame:
     counts = [len(parts) for parts in shapes]
     values = {name: np.repeat(column, counts) for name, column in columns.items()}
     frame = pd.DataFrame(grid.tags | values)

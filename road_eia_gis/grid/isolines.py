@@ -15,7 +15,7 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.arrays import Bools, Floats, Geometries, Ints, run_starts
-from road_eia_gis.grid.tiles import TILE, Grid, Key
+from road_eia_gis.grid.tiles import TILE, Key, TiledValues
 
 TOLERANCE = 1 / 32
 """In cells: no line moves further than this when vertices are left out."""
@@ -65,7 +65,7 @@ class _Paths(NamedTuple):
         return Pieces(shapes, self.number, on_seam, broken)
 
 
-def pieces(grid: Grid, keys: Sequence[Key], edges: Floats) -> tuple[Pieces, Pieces]:
+def pieces(grid: TiledValues, keys: Sequence[Key], edges: Floats) -> tuple[Pieces, Pieces]:
     """The lines at the inner `edges` and the bands between all of them, in the tiles with these keys."""
     values, cell_m = _stack(grid.tiles, keys), grid.corridor.cell_m
     low, high = np.fmin.reduce(values, None), np.fmax.reduce(values, None)

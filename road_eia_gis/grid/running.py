@@ -8,8 +8,9 @@ import numpy as np
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bounds, Floats, bounds_of
+from road_eia_gis.grid.grids import Grid
 from road_eia_gis.grid.pools import on_workers
-from road_eia_gis.grid.tiles import TILE, Corridor, Grid
+from road_eia_gis.grid.tiles import TILE, Corridor
 
 
 class Model(Protocol):
@@ -35,10 +36,15 @@ def evaluate(model: Model, points: Floats, batch_m: float = 1000.0) -> Floats:
 
 
 def evaluate_grids(
-    model: Model, corridor: Corridor, height_m: float, tags: Sequence[dict[str, Any]], unit: str
+    model: Model,
+    corridor: Corridor,
+    height_m: float,
+    tags: Sequence[dict[str, Any]],
+    unit: str,
+    **traits: Any,
 ) -> list[Grid]:
-    """One grid for each of the model's scenarios, which `tags` describe."""
-    grids = [Grid(corridor, {}, dict(scenario), unit) for scenario in tags]
+    """One grid for each of the model's scenarios, which `tags` describe. `traits` are fields of `Grid`."""
+    grids = [Grid(corridor, {}, dict(scenario), unit, **traits) for scenario in tags]
     batches = (corridor.points(key, height_m) for key in corridor.computed)
     results = _run(model, batches, len(corridor.computed))
     for values, (key, mask) in zip(results, corridor.computed.items(), strict=True):

@@ -57,9 +57,9 @@ class Corridor:
         return points
 
 
-@dataclass
-class Grid:
-    """Values on a corridor."""
+@dataclass(repr=False, eq=False)
+class TiledValues:
+    """Values on a corridor, tile by tile."""
 
     corridor: Corridor
     tiles: dict[Key, Floats]
@@ -67,6 +67,12 @@ class Grid:
     tags: dict[str, Any] = field(default_factory=dict)
     """What the grid shows, such as its year and period."""
     unit: str = ""
+    column_unit: str = ""
+    """What the names of its contours' columns end in, such as the `db` of `level_db`."""
+    has_building_gaps: bool = False
+    """Whether cells inside buildings have no value. Contours then still run up to the walls."""
+    has_upwind_edge: bool = False
+    """Whether values jump from nothing at the centre line, as they do in a steady wind."""
 
     def masked_tiles(self) -> Iterator[tuple[Key, Floats]]:
         """Each tile with NaN outside the area."""
@@ -78,14 +84,30 @@ class Grid:
         """The highest value in the area, or NaN."""
         return float(np.fmax.reduce([np.nan, *(np.fmax.reduce(t, None) for _, t in self.masked_tiles())]))
 
-    def sample(self, xy: Floats) -> Floats:
-        """The values of the cells that hold these points."""
-        tile, cell = np.divmod(np.floor(np.asarray(xy) / self.corridor.cell_m).astype(int), TILE)
+    def values_at(self, xy: Floats) -> Floats:
+        """The values of the cells that hold these points; NaN off the grid."""
+        known = np.isfinite(xy[:, 0] + xy[:, 1])
+        cells = np.floor(np.where(known[:, None], xy, 0) / self.corridor.cell_m).astype(int)
+        tile, cell = np.divmod(cells, TILE)
         values = np.full(len(tile), np.nan)
         for key in self.tiles.keys() & map(tuple, tile.tolist()):
-            here = (tile == key).all(axis=1)
+            here = (tile == key).all(axis=1) & known
             values[here] = self.tiles[key][cell[here, 1], cell[here, 0]]
         return values
+
+    def as_rectangle(self) -> tuple[Floats, Floats, Floats]:
+        """The values in the area's bounds, with row 0 in the north, and the x and y of the cells' centres."""
+        cell_m = self.corridor.cell_m
+        west, south, east, north = np.floor(np.array(self.corridor.area.bounds) / cell_m).astype(int)
+        columns = np.arange(west, east + 1)
+        rows = np.arange(north, south - 1, -1)
+        if len(columns) * len(rows) > limits().max_cells:
+            raise InputError("error.rectangle_too_large", cells=len(columns) * len(rows))
+        values = np.full((len(rows), len(columns)), np.nan, np.float32)
+        for (tile_column, tile_row), tile in self.masked_tiles():
+            row, column = np.nonzero(np.isfinite(tile))
+            values[north - tile_row * TILE - row, tile_column * TILE + column - west] = tile[row, column]
+        return values, (columns + 0.5) * cell_m, (rows + 0.5) * cell_m
 
 
 def _cover(area: BaseGeometry, cell_m: float) -> dict[Key, Bools]:

@@ -27,7 +27,7 @@ def features_of_frame(source: Source) -> gpd.GeoDataFrame:
     if crs is None and source.crs is None:
         raise InputError("error.frame_without_crs", name=source.path)
     is_attribute = [name != shapes.name and dtype != "geometry" for name, dtype in frame.dtypes.items()]
-    attributes = pd.DataFrame(frame.loc[:, is_attribute]).set_axis(_row_labels(frame))
+    attributes = pd.DataFrame(frame.loc[:, is_attribute]).set_axis(row_labels(frame))
     attributes.columns = [" ".join(_header_texts(name)) for name in attributes.columns]
     attributes = attributes.rename(columns={"geometry": "geometry_source"})
     # Shapely prepares a geometry in place, and a prepared one is not safe to share between threads.
@@ -39,7 +39,7 @@ def features_of_frame(source: Source) -> gpd.GeoDataFrame:
 def table_of_frame(source: Source) -> tuple[list[Header], list[Row]]:
     """The header and the rows of a source's frame, as text. A named index, or one of times, is a column."""
     frame = pd.DataFrame(_checked_frame(source))
-    numbers = _row_labels(frame)
+    numbers = row_labels(frame)
     if isinstance(frame.index, pd.DatetimeIndex) and "time" not in frame.columns:
         frame = frame.rename_axis("time")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
@@ -74,7 +74,7 @@ def _geometry_column(frame: pd.DataFrame) -> object | None:
     return None
 
 
-def _row_labels(frame: pd.DataFrame) -> pd.Index:
+def row_labels(frame: pd.DataFrame) -> pd.Index:
     """What messages call the rows: the index if it is unique numbers or texts, and else their positions."""
     index = frame.index
     if index.is_unique and index.inferred_type in ("integer", "string") and not index.hasnans:

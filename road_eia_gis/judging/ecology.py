@@ -8,8 +8,8 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis import journal
 from road_eia_gis.judging.sensitivity import grade_called_for
 from road_eia_gis.shapes import single_parts, united
+from road_eia_gis.standards import Rule
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.footprint import footprint_of
 from road_eia_gis.study.waters import waters_of
 
 _COLUMNS = ["name", "kind", "level", "grade", "geometry"]
@@ -33,10 +33,9 @@ def _grading_areas(study: Study) -> gpd.GeoDataFrame:
     return pd.concat(frames, ignore_index=True).astype({"grade": int}).query("grade < 3")
 
 
-def around_sites(study: Study, grade: int) -> BaseGeometry:
+def around_sites(sites: BaseGeometry, grade: int, rule: Rule) -> BaseGeometry:
     """The ecology range of the permanent sites: as far round them as it reaches beside the road."""
-    width_m = study.rules["scoping.ecology_range"]["width_by_grade_m"][grade - 1]
-    return footprint_of(study).sites.buffer(width_m, quad_segs=32)
+    return sites.buffer(rule["width_by_grade_m"][grade - 1], quad_segs=32)
 
 
 def _large_lakes(study: Study) -> gpd.GeoDataFrame:

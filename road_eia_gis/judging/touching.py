@@ -12,7 +12,7 @@ from road_eia_gis.judging.sensitivity import grade_called_for
 from road_eia_gis.shapes import single_parts, surfaces
 from road_eia_gis.study import Study
 from road_eia_gis.study.abreast import taking_from
-from road_eia_gis.study.footprint import UNITS, footprint_of
+from road_eia_gis.study.footprint import UNITS
 from road_eia_gis.study.stretches import SPAN, joined
 from road_eia_gis.words import Message
 
@@ -41,7 +41,7 @@ def reason_for(marks: pd.DataFrame) -> Message:
 
 
 def _touched(study: Study) -> pd.DataFrame:
-    rule, footprint = study.rules["scoping.ecology_grade"], footprint_of(study)
+    rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
     frames = [pd.DataFrame(columns=[*SPAN, "grade", "name", "cause"]), *_at_areas(study)]
     if footprint.union(*UNITS).area > rule["large_km2"] * 1e6:
         whole = joined(pd.DataFrame(study.road.sections[SPAN]))
@@ -52,7 +52,7 @@ def _touched(study: Study) -> pd.DataFrame:
 def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
     if (areas := study.protected_areas) is None:
         return
-    rule, footprint = study.rules["scoping.ecology_grade"], footprint_of(study)
+    rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
     grades = grade_called_for(areas, study.rules)
     if names := "|".join(map(re.escape, rule["first_names"])):
         grades[(areas["kind"].fillna("") + " " + areas["name"]).str.contains(names, case=False)] = 1

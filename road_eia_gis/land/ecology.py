@@ -13,7 +13,7 @@ from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretche
 from road_eia_gis.results import Part
 from road_eia_gis.shapes import single_parts
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.footprint import UNITS, Footprint, footprint_of
+from road_eia_gis.study.footprint import UNITS, Footprint
 from road_eia_gis.study.stretches import SPAN, as_lines, joined, placed, shared_m
 from road_eia_gis.words import Message, term
 
@@ -115,7 +115,7 @@ def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:
 def _marks(study: Study, areas: gpd.GeoDataFrame, ranges: gpd.GeoDataFrame) -> Iterator[pd.DataFrame]:
     """The stretches whose range holds an area that calls for grade 1 or 2."""
     road, rule = study.road, study.rules["scoping.ecology_range"]
-    sites = single_parts(footprint_of(study).sites)
+    sites = single_parts(study.footprint.sites)
     wide = ranges.geometry[(ranges["topic"] == "ecology") & (ranges["basis"] == "crossing")]
     if areas.empty:
         return

@@ -8,8 +8,6 @@ import shapely
 from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.results import Part, Results
 from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import buildings_of
-from road_eia_gis.study.footprint import footprint_of
 from road_eia_gis.words import Message
 
 LOCAL_ROADS = LayerKind(
@@ -21,7 +19,7 @@ _PASSING = {"ground": "severed", "bridge": "under_bridge", "tunnel": "over_tunne
 
 def assess(study: Study, _: Results) -> Part:
     """The tables `demolition`, `settlements_cut` and `local_road_crossings` (JTG B03—2006, 5.1.2)."""
-    footprint = footprint_of(study)
+    footprint = study.footprint
     part = Part("people")
     _add_demolition(part, study)
     _add_settlements(part, study, footprint.permanent)
@@ -30,7 +28,7 @@ def assess(study: Study, _: Results) -> Part:
 
 
 def _add_demolition(part: Part, study: Study) -> None:
-    if (buildings := buildings_of(study)) is None:
+    if (buildings := study.buildings) is None:
         part.findings.append(Message("finding.demolition_not_assessed"))
         return
     hit = buildings[buildings["cleared"]].reset_index(drop=True)

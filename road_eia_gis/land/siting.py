@@ -11,7 +11,7 @@ import shapely
 from road_eia_gis.results import Part
 from road_eia_gis.standards import Rule
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.sites import TEMPORARY, sites_of
+from road_eia_gis.study.sites import TEMPORARY
 from road_eia_gis.study.waters import WATER, waters_of
 from road_eia_gis.words import Message, term
 
@@ -20,7 +20,7 @@ _CHECKS = ["name", "kind", "against", "nearest_name", "gap_m", "overlap_m2", "mi
 
 def add_sites(part: Part, study: Study) -> None:
     """The table and layer `sites`, and the table `site_checks` of the temporary ones."""
-    sites = sites_of(study)
+    sites = study.sites
     if sites is None:
         part.findings.append(Message("finding.sites_not_assessed"))
         return

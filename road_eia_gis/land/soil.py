@@ -10,7 +10,7 @@ from road_eia_gis.project.land import Earthwork
 from road_eia_gis.results import Part, Results
 from road_eia_gis.road import RoadModel
 from road_eia_gis.study import Study
-from road_eia_gis.study.footprint import UNITS, Footprint, footprint_of
+from road_eia_gis.study.footprint import UNITS, Footprint
 from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.words import Message, term
 
@@ -20,7 +20,7 @@ _BALANCED = 0.01
 
 def assess(study: Study, _: Results) -> Part:
     """The tables `erosion` and `earthwork`."""
-    footprint = footprint_of(study)
+    footprint = study.footprint
     part, settings = Part("soil"), study.project.soil
     check_units(study)
     if settings.phases and (footprint.units or settings.disturbed):

@@ -13,7 +13,7 @@ from road_eia_gis.results import Part
 from road_eia_gis.shapes import surfaces
 from road_eia_gis.study import PROTECTED_AREAS, Study
 from road_eia_gis.study.footprint import SLIVER_M2, Footprint
-from road_eia_gis.study.sites import PERMANENT, TEMPORARY, sites_of
+from road_eia_gis.study.sites import PERMANENT, TEMPORARY
 from road_eia_gis.text.headers import key_of
 from road_eia_gis.words import Message, term
 
@@ -55,7 +55,7 @@ def _basic_farmland(study: Study) -> shapely.Geometry | None:
         return shapely.Polygon()
     if areas is None or not (farmland := areas["kind"] == "basic_farmland").any():
         return None
-    sites, shapes = sites_of(study), areas.geometry[farmland]
+    sites, shapes = study.sites, areas.geometry[farmland]
     works = np.array([study.road.land_take, *(() if sites is None else sites.geometry)])
     return shapes.iloc[np.unique(shapes.sindex.query(works, "intersects")[1])].union_all()
 

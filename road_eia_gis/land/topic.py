@@ -6,15 +6,15 @@ from road_eia_gis.land import cover, ecology, people, siting, soil, take, views
 from road_eia_gis.land.use import cover_of
 from road_eia_gis.results import Part, Results, range_of
 from road_eia_gis.study import Study
-from road_eia_gis.study.footprint import UNITS, footprint_of
-from road_eia_gis.study.sites import PERMANENT, sites_of
+from road_eia_gis.study.footprint import UNITS
+from road_eia_gis.study.sites import PERMANENT
 
 _CHECKED_M = 100
 
 
 def readers(study: Study) -> Iterator[Callable[[], object]]:
     """Each input of land, soil, people and landscape."""
-    yield lambda: sites_of(study)
+    yield lambda: study.sites
     yield lambda: cover_of(study, study.road.strip(_CHECKED_M))
     yield lambda: cover.read_ndvi(study, study.road.strip(_CHECKED_M))
     yield lambda: soil.check_units(study)
@@ -24,7 +24,7 @@ def readers(study: Study) -> Iterator[Callable[[], object]]:
 
 def assess(study: Study, results: Results) -> Part:
     """The land taken, its cover and its biomass, and the ecology of each stretch."""
-    footprint, ranges = footprint_of(study), results.layers["ranges"]
+    footprint, ranges = study.footprint, results.layers["ranges"]
     part, area = Part("land"), range_of(ranges, "ecology")
     classes = cover_of(study, area | footprint.union(*UNITS))
     built = footprint.union("roadbed", *PERMANENT)  # under a bridge, the land stays what it was

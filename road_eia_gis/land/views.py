@@ -12,11 +12,8 @@ from road_eia_gis.results import Part, Results
 from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import standing_buildings
-from road_eia_gis.study.ground import natural_ground
 from road_eia_gis.study.roadbed import Roadbed
 from road_eia_gis.study.stretches import as_lines, joined
-from road_eia_gis.study.terrain import terrain_within
 from road_eia_gis.words import Message
 
 _EYE = Field("height", "number", minimum=0, maximum=1000, aliases=("视高", "视点高度"), unit="m")
@@ -51,13 +48,13 @@ def assess(study: Study, _: Results) -> Part:
 
 
 def _scene(study: Study, points: gpd.GeoDataFrame, range_m: float) -> Scene:
-    buildings, pieces, terrain = standing_buildings(study), _pieces(study), None
+    buildings, pieces, terrain = study.standing_buildings, _pieces(study), None
     if study.project.layers.terrain:
         # All the ground between each viewpoint and the road that it may see.
         middles = shapely.multipoints(pieces[["x", "y"]].to_numpy())
         fans = (middles & points.buffer(range_m + 1).to_numpy()) | points.geometry.to_numpy()
-        terrain = terrain_within(
-            study, shapely.union_all(shapely.buffer(shapely.convex_hull(fans), _MARGIN_M))
+        terrain = study.terrain_within(
+            shapely.union_all(shapely.buffer(shapely.convex_hull(fans), _MARGIN_M))
         )
     else:
         journal.warn("warning.views_flat")
@@ -66,7 +63,7 @@ def _scene(study: Study, points: gpd.GeoDataFrame, range_m: float) -> Scene:
 
 def _pieces(study: Study) -> pd.DataFrame:
     """The open road in short stretches, at the elevation that noise takes for it too."""
-    ends = Roadbed.of(study.road, study.once(natural_ground)).pieces()
+    ends = Roadbed.of(study.road, study.natural_ground).pieces()
     pieces = ends.join(study.road.sections[["type", "edge", "side_slope"]], on="section")
     middles = {axis: (ends[f"{axis}0"] + ends[f"{axis}1"]) / 2 for axis in "xyz"}
     return pieces.assign(start_m=ends["s0"], end_m=ends["s1"], **middles)

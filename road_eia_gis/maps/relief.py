@@ -3,32 +3,28 @@
 from collections.abc import Collection
 
 import numpy as np
-import shapely
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
 from road_eia_gis.grid import TILE
 from road_eia_gis.maps.view import View
-from road_eia_gis.study import Study
-from road_eia_gis.study.terrain import REACH_M, Terrain, terrain_of, terrain_within
+from road_eia_gis.results import Results
+from road_eia_gis.study.terrain import REACH_M, Terrain
 
 _PIXELS_PER_MM = 1.5
-_WIDE_CELLS = 5e5
 _LEVEL, _CONTRAST = 243, 60  # the grey of level ground, and how much darker the darkest slope is
 _GENTLEST = 0.08  # a slope that gets half of the contrast, even where it is the steepest
 
 
-def shadings(study: Study, views: Collection[View]) -> dict[View, np.ndarray]:
+def shadings(results: Results, views: Collection[View]) -> dict[View, np.ndarray]:
     """Grey bytes for each view that has terrain, top row first. The light comes from the page's top left."""
-    with journal.trial():  # the topics that compute with the terrain report its faults
-        near = terrain_of(study)
-        if near is None:
-            return {}
-        corridor = study.road.sections.simplify(50).buffer(REACH_M, 2).union_all()
-        beyond = [view for view in views if not corridor.contains(view.box)]
-        area = shapely.union_all([view.box for view in beyond])
-        wide = terrain_within(study, area, np.sqrt(area.area / _WIDE_CELLS)) if beyond else near
+    data = results.map_data
+    if not data.get("terrain"):
+        return {}
+    near = Terrain(**data["terrain"])
+    corridor = results.layers["alignment"].simplify(50).buffer(REACH_M, 2).union_all()
+    beyond = [view for view in views if not corridor.contains(view.box)]
+    wide = Terrain(**data["wide_terrain"]) if beyond and data.get("wide_terrain") else near
     telling = max(_steep_slope(near), _GENTLEST)
     found = {view: _shading(wide if view in beyond else near, view, telling) for view in views}
     return {view: pixels for view, pixels in found.items() if pixels.min() < 255}

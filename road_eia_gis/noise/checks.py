@@ -9,9 +9,6 @@ from road_eia_gis.noise.construction.phases import phases_of
 from road_eia_gis.noise.propagation.scene import BARRIERS, GROUND
 from road_eia_gis.noise.receptors.measurements import measurements_of
 from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import buildings_of
-from road_eia_gis.study.existing_roads import existing_roads_of
-from road_eia_gis.study.terrain import terrain_of
 from road_eia_gis.study.woods import WOODS
 from road_eia_gis.study.zones import NOISE_ZONES
 
@@ -20,7 +17,8 @@ def readers(study: Study) -> Iterable[Callable[[], object]]:
     """Callables that each read and check one input of the noise assessment."""
     yield from (partial(study.layer, kind) for kind in (BARRIERS, WOODS, GROUND, NOISE_ZONES))
     yield from (partial(places.located, study, key) for key in ("junctions", "vertical_sections"))
-    layers = (terrain_of, buildings_of, existing_roads_of, measurements_of)
+    yield from (partial(getattr, study, name) for name in ("terrain", "buildings", "existing_roads"))
     yield from (
-        partial(read, study) for read in (*layers, places.canyons, places.design_year, phases_of, plant_of)
+        partial(read, study)
+        for read in (measurements_of, places.canyons, places.design_year, phases_of, plant_of)
     )

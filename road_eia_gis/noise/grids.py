@@ -3,57 +3,93 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
-from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.grid import Corridor, Grid, contour, evaluate_grids
 from road_eia_gis.noise import ambient, formulas
 from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.propagation.screened_field import grid_model
 from road_eia_gis.noise.surroundings import Surroundings
-from road_eia_gis.results import Part
+from road_eia_gis.road import PERIODS
 
 LEVELS_DB = tuple(range(35, 85, 5))
 CHANGES_DB = (-1, 1, 3, 5, 10, 15)
 _QUIETEST_DB = 30.0
-_FILL_CELLS = 4
 _RIM_POINTS, _RIM_SLACK_DB = 500, 1.0
 _AROUND_M = ((2, 0), (-2, 0), (0, 2), (0, -2))
 
 
-def add_grids(part: Part, site: Surroundings, area: BaseGeometry, year: int) -> None:
+class GridResults(NamedTuple):
+    """Grids and their contour layers, by the names of their files and layers."""
+
+    grids: dict[str, Grid]
+    layers: dict[str, gpd.GeoDataFrame]
+
+
+def level_grids(
+    model: PropagationModel,
+    scenarios: Sequence[tuple[int, str]],
+    rows: Sequence[int],
+    corridor: Corridor,
+    height_m: float,
+) -> list[Grid]:
+    """Compute a grid of levels for each year and period, from those `rows` of the model's traffic."""
+    tags = [{"year": year, "period": period} for year, period in scenarios]
+    with journal.step("noise_grid"):
+        quick = grid_model(replace(model, weights=model.weights[list(rows)]), height_m, corridor.cell_m)
+        return evaluate_grids(
+            quick, corridor, height_m, tags, "dB(A)", column_unit="db", has_building_gaps=True
+        )
+
+
+def contribution_grids(
+    site: Surroundings, model: PropagationModel, corridor: Corridor, wanted: Sequence[tuple[int, str]]
+) -> list[Grid]:
+    """Compute the project's own level in some of its years and periods."""
+    rows = [site.sources.emitted.scenarios.index(scenario) for scenario in wanted]
+    return level_grids(model, wanted, rows, corridor, site.settings.height)
+
+
+def grids_before_measures(site: Surroundings, area: BaseGeometry, year: int) -> GridResults:
     """The project's contribution, and where there are existing roads the change, contoured for one year."""
     corridor = Corridor(area, site.settings.grid, site.study.road.crs, "noise.grid")
-    scenarios = site.sources.emitted.scenarios
-    own = _evaluate(site, site.model, corridor, scenarios)
-    _publish(part, "noise", own, own, LEVELS_DB)
-    _check_rim(site, own)
+    own = contribution_grids(site, site.model, corridor, site.sources.emitted.scenarios)
+    grids = _by_file_name("noise", own)
+    layers = _contour_layers("noise", own, LEVELS_DB)
+    _warn_of_excess_at_rim(site, own)
     if site.existing_model is None:
-        return
-    roads = _other_roads(site, corridor)
-    without, built, change = zip(*map(partial(_compared, site), own, *roads), strict=True)
-    _publish(part, "noise_without", without)
-    _publish(part, "noise_with", built)
-    _publish(part, "noise_change", change, [grid for grid in change if grid.tags["year"] == year], CHANGES_DB)
-
-
-def add_after(part: Part, site: Surroundings, model: PropagationModel, area: BaseGeometry, year: int) -> None:
-    """The contribution in one year with the measures taken."""
-    scenarios = site.sources.emitted.scenarios
-    rows = [row for row, scenario in enumerate(scenarios) if scenario[0] == year]
-    corridor = Corridor(area, site.settings.grid, site.study.road.crs, "noise.grid")
-    grids = _evaluate(
-        site, replace(model, weights=model.weights[rows]), corridor, [scenarios[r] for r in rows]
+        return GridResults(grids, layers)
+    roads = _grids_of_existing_roads(site, corridor)
+    without, built, change = zip(*map(partial(_without_with_and_change, site), own, *roads), strict=True)
+    grids |= _by_file_name("noise_without", without)
+    grids |= _by_file_name("noise_with", built)
+    grids |= _by_file_name("noise_change", change)
+    layers |= _contour_layers(
+        "noise_change", [grid for grid in change if grid.tags["year"] == year], CHANGES_DB
     )
-    _publish(part, "noise_after", grids, grids, LEVELS_DB)
+    return GridResults(grids, layers)
 
 
-def _check_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
-    """The range is read off open, level ground. Terrain, hard ground and walls may carry noise further."""
+def grids_after_measures(
+    site: Surroundings, model: PropagationModel, area: BaseGeometry, year: int
+) -> GridResults:
+    """The contribution in one year with the measures taken."""
+    corridor = Corridor(area, site.settings.grid, site.study.road.crs, "noise.grid")
+    grids = contribution_grids(site, model, corridor, [(year, period) for period in PERIODS])
+    return GridResults(_by_file_name("noise_after", grids), _contour_layers("noise_after", grids, LEVELS_DB))
+
+
+def _warn_of_excess_at_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
+    """Warn where a limit is still exceeded at the edge of the range.
+
+    The range is read off open, level ground. Terrain, hard ground and walls may carry noise further.
+    """
     rules, corridor = site.study.rules, grids[0].corridor
     rule, limits = rules["scoping.noise_range"], rules["noise.limits"]
     if rule["max_width_m"] <= rule["width_m"]:
@@ -73,16 +109,7 @@ def _check_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
         )
 
 
-def _evaluate(
-    site: Surroundings, model: PropagationModel, corridor: Corridor, scenarios: Sequence[tuple[int, str]]
-) -> list[Grid]:
-    tags = [{"year": year, "period": period} for year, period in scenarios]
-    with journal.step("noise_grid"):
-        quick = grid_model(model, site.settings.height, corridor.cell_m)
-        return evaluate_grids(quick, corridor, site.settings.height, tags, "dB(A)")
-
-
-def _other_roads(site: Surroundings, corridor: Corridor) -> list[Sequence[Grid | None]]:
+def _grids_of_existing_roads(site: Surroundings, corridor: Corridor) -> list[Sequence[Grid | None]]:
     """The grids of the existing roads today, and of the part of them that the project replaces."""
     scenarios, found = site.sources.emitted.scenarios, list[Sequence[Grid | None]]()
     for model in (site.existing_model, site.replaced_model):
@@ -91,20 +118,18 @@ def _other_roads(site: Surroundings, corridor: Corridor) -> list[Sequence[Grid |
         elif found and model is site.existing_model:
             found.append(found[0])
         else:
-            found.append(
-                _evaluate(
-                    site, replace(model, weights=model.weights[site.existing_rows]), corridor, scenarios
-                )
-            )
+            found.append(level_grids(model, scenarios, site.existing_rows, corridor, site.settings.height))
     return found
 
 
-def _compared(
+def _without_with_and_change(
     site: Surroundings, own: Grid, existing: Grid, replaced: Grid | None
 ) -> tuple[Grid, Grid, Grid]:
     """All noise without and with the project, and the difference."""
     given = np.array(getattr(site.settings.background, own.tags["period"]), float)
-    without, built, change = (replace(own, tiles={}) for _ in range(3))
+    without = replace(own, tiles={})
+    built = replace(own, tiles={})
+    change = replace(own, tiles={}, column_unit="change_db")
     for key, tile in own.tiles.items():
         today = existing.tiles[key].astype(float)
         gone = np.full_like(today, -np.inf) if replaced is None else replaced.tiles[key].astype(float)
@@ -119,31 +144,13 @@ def _compared(
     return without, built, change
 
 
-def _publish(
-    part: Part, name: str, grids: Sequence[Grid], drawn: Sequence[Grid] = (), levels: Sequence[float] = ()
-) -> None:
-    part.grids |= {"{}_{year}_{period}".format(name, **grid.tags): grid for grid in grids}
-    if drawn:
-        unit = "change_db" if levels == CHANGES_DB else "db"
-        with journal.step("noise_contours"):
-            layers = contour(
-                [(_through_buildings(g), levels) for g in drawn],
-                (f"level_{unit}", f"low_{unit}", f"high_{unit}"),
-            )
-        part.layers[f"{name}_contours"], part.layers[f"{name}_bands"] = layers
+def _by_file_name(stem: str, grids: Sequence[Grid]) -> dict[str, Grid]:
+    """The grids under names such as `noise_2030_night`."""
+    return {f"{stem}_{grid.tags['year']}_{grid.tags['period']}": grid for grid in grids}
 
 
-def _through_buildings(grid: Grid) -> Grid:
-    """Cells in buildings take the value of the nearest outside, so that contours run up to the walls."""
-    tiles = {key: _filled(tile, grid.corridor.computed[key]) for key, tile in grid.tiles.items()}
-    return replace(grid, tiles={key: tile for key, tile in tiles.items() if not np.isnan(tile).all()})
-
-
-def _filled(tile: Floats, computed: Bools) -> Floats:
-    unknown = np.isnan(tile)
-    if unknown.all() or not (unknown & computed).any():
-        return tile
-    from scipy.ndimage import distance_transform_edt  # slow to import
-
-    distance, nearest = distance_transform_edt(unknown, return_indices=True)
-    return np.where(computed & (distance <= _FILL_CELLS), tile[tuple(nearest)], np.float32("nan"))
+def _contour_layers(stem: str, grids: Sequence[Grid], levels: Sequence[float]) -> dict[str, gpd.GeoDataFrame]:
+    """The layers of the grids' contour lines and bands."""
+    with journal.step("noise_contours"):
+        lines, bands = contour([(grid, levels) for grid in grids])
+    return {f"{stem}_contours": lines, f"{stem}_bands": bands}

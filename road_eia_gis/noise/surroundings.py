@@ -14,15 +14,13 @@ from road_eia_gis.noise import places
 from road_eia_gis.noise.emission import existing
 from road_eia_gis.noise.emission.sources import Sources
 from road_eia_gis.noise.propagation.model import PropagationModel
-from road_eia_gis.noise.propagation.scene import BARRIERS, Scene, build_scene
+from road_eia_gis.noise.propagation.scene import BARRIERS, GROUND, Obstacles, Scene, build_scene
 from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import standing_buildings
-from road_eia_gis.study.existing_roads import existing_roads_of
-from road_eia_gis.study.ground import Ground, natural_ground
+from road_eia_gis.study.ground import Ground
 from road_eia_gis.study.roadbed import Roadbed
 from road_eia_gis.study.stretches import SPAN, joined
 from road_eia_gis.study.woods import WOODS
-from road_eia_gis.study.zones import Zoning, zoning_of
+from road_eia_gis.study.zones import Zoning
 
 
 class Surroundings:
@@ -34,15 +32,15 @@ class Surroundings:
     @cached_property
     def buildings(self) -> gpd.GeoDataFrame | None:
         """Those that the land take leaves standing."""
-        return standing_buildings(self.study)
+        return self.study.standing_buildings
 
     @cached_property
     def zoning(self) -> Zoning:
-        return zoning_of(self.study)
+        return self.study.zoning
 
     @cached_property
     def natural(self) -> Ground:
-        return self.study.once(natural_ground)
+        return self.study.natural_ground
 
     @cached_property
     def sources(self) -> Sources:
@@ -54,11 +52,21 @@ class Surroundings:
         found = places.located(self.study, "junctions")
         return np.reshape([route.point(np.array([station]))[0] for route, station in found], (-1, 2))
 
+    def obstacles(self, built: bool) -> Obstacles:
+        """What stands round the road today, or once the project is `built`."""
+        study = self.study
+        buildings = study.standing_buildings if built else study.buildings
+        return Obstacles(
+            study.terrain, buildings, study.woods(built), study.layer(GROUND), study.layer(BARRIERS)
+        )
+
     @cached_property
     def scene(self) -> Scene:
         """The surroundings with the project built."""
         others = [self._remaining.bed] if self._remaining else []
-        return build_scene(self.study, self.natural, [self.sources.bed, *others], built=True)
+        return build_scene(
+            self.obstacles(built=True), self.natural, [self.sources.bed, *others], self.settings
+        )
 
     @cached_property
     def model(self) -> PropagationModel:
@@ -70,7 +78,8 @@ class Surroundings:
         """The noise of the existing roads in their own years, without the project."""
         if self._existing is None:
             return None
-        return self._existing.model(build_scene(self.study, self.natural, [self._existing.bed], built=False))
+        scene = build_scene(self.obstacles(built=False), self.natural, [self._existing.bed], self.settings)
+        return self._existing.model(scene)
 
     @cached_property
     def replaced_model(self) -> PropagationModel | None:
@@ -124,7 +133,7 @@ class Surroundings:
 
     @cached_property
     def _remaining(self) -> Sources | None:
-        roads = existing_roads_of(self.study)
+        roads = self.study.existing_roads
         if roads is None or self._existing is None or roads.replaced.empty:
             return self._existing
         sources = replace(self._existing, gone=list(roads.replaced[SPAN].itertuples(index=False)))

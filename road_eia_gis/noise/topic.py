@@ -27,7 +27,7 @@ from road_eia_gis.noise.receptors.terms import terms_table
 from road_eia_gis.noise.receptors.vertical import sections_table
 from road_eia_gis.noise.setback import add_setback
 from road_eia_gis.noise.surroundings import Surroundings
-from road_eia_gis.results import Hearing, Part, Results, range_of
+from road_eia_gis.results import Part, Results, range_of
 from road_eia_gis.study import Study
 from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.words import Message, term
@@ -35,10 +35,14 @@ from road_eia_gis.words import Message, term
 _AFTER_M = 300.0  # how far round the measures the grid is computed again
 
 
-def hearing(study: Study) -> Hearing:
-    """What scoping needs of the noise of a study that has traffic."""
-    noise = study.once(Noise)
-    return Hearing(noise.reach.table(), noise.receptor_table)
+def noise_reach(study: Study) -> pd.DataFrame | None:
+    """Stretches with `reach_m`, the furthest distance at which a limit is not met. None without traffic."""
+    return study.once(Noise).reach.table() if study.project.traffic else None
+
+
+def receptor_levels(study: Study) -> pd.DataFrame | None:
+    """The table `noise_receptors`. None without traffic or without receptors."""
+    return study.once(Noise).receptor_table if study.project.traffic else None
 
 
 def assess(study: Study, results: Results) -> Part:
@@ -95,7 +99,7 @@ class Noise:
         part.tables["noise_profile"] = self.profile.table()
         part.tables["noise_compliance"] = self.profile.compliance_table()
         part.findings += self._reach(part.tables["noise_compliance"])
-        part.layers["noise_zones"] = self.site.zoning.layer(area)
+        part.layers["noise_zones"] = self.site.zoning.layer(area, self.study.road.crs)
         part.layers.update(self.site.layers())
         self._add_receptors(part)
         add_measurements(part, self.study, self.site.existing_model)
@@ -105,7 +109,7 @@ class Noise:
         if vertical is not None:
             part.tables["noise_vertical"] = vertical
         if self.settings.grid:
-            grids.add_grids(part, self.site, area, year)
+            part.add_grids(*grids.grids_before_measures(self.site, area, year))
         if levels is not None:
             self._add_measures(part, levels, area)
         add_setback(part, self.reach, year)
@@ -152,7 +156,7 @@ class Noise:
         part.findings += exposure.findings(part.tables["noise_exposure"], plan.year)
         if plan.works and self.settings.grid:
             around = shapely.union_all(shapely.buffer(plan.works, _AFTER_M)) & area
-            grids.add_after(part, self.site, plan.model, around, plan.year)
+            part.add_grids(*grids.grids_after_measures(self.site, plan.model, around, plan.year))
 
     def _method(self) -> Iterator[Message]:
         def clauses(*names: str) -> dict[str, str]:

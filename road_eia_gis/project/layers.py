@@ -13,6 +13,8 @@ class Layers(Table):
     chainage_posts: Sources = []
     receptors: Sources = []
     protected_areas: Sources = []
+    land_take: Sources = []
+    districts: Sources = []
     buildings: Sources = []
     places: Sources = []
     terrain: Sources = []

@@ -1,5 +1,6 @@
 """From a project file to a `Project`, with errors in the user's terms."""
 
+import reprlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -37,12 +38,14 @@ def parse_project(data: dict[str, Any], path: Path) -> Project:
     return project.model_copy(update={"maps": resolve_style(project.maps, path.parent)})
 
 
-def problems_of(error: ValidationError, path: Path, *table: str) -> InputError:
-    """Pydantic's findings in the user's terms. `table` is the part of a project file that was checked."""
+def problems_of(
+    error: ValidationError, path: Path, *table: str, root: type[BaseModel] = Project
+) -> InputError:
+    """Pydantic's findings in the user's terms. `table` is the part of `root` that was checked."""
     details = error.errors()
     for detail in details:
         detail["loc"] = (*table, *(part for part in detail["loc"] if part != "[key]"))
-    return InputError.of(dict.fromkeys(_problem(detail, path) for detail in details))
+    return InputError.of(dict.fromkeys(_problem(detail, path, root) for detail in details))
 
 
 def spelt_out(data: dict[str, Any]) -> dict[str, Any]:
@@ -63,11 +66,13 @@ def _is_source(value: Any) -> bool:
     return isinstance(value, str | GivenFrame) or (isinstance(value, dict) and "path" in value)
 
 
-def _problem(error: ErrorDetails, path: Path) -> Message:
-    place, context = error["loc"], error.get("ctx", {})
+def _problem(error: ErrorDetails, path: Path, root: type[BaseModel]) -> Message:
+    """One of pydantic's findings as a message that names the file, the key and the fix."""
+    place = error["loc"]
+    context = error.get("ctx", {})
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     if error["type"] == "extra_forbidden":
-        hint = suggestion(str(place[-1]), _known_keys(place[:-1]))
+        hint = suggestion(str(place[-1]), _known_keys(root, place[:-1]))
         return Message("error.unknown_key", path=path, key=key, hint=hint)
     if error["type"] == "missing":
         return Message("error.missing_key", path=path, key=key)
@@ -75,11 +80,12 @@ def _problem(error: ErrorDetails, path: Path) -> Message:
         return Message("error.at_key", path=path, key=key, problem=context["error"].args[0])
     wanted = f"wanted.{error['type']}"
     problem = Message(wanted, **context) if wanted in catalogue() else error["msg"]
-    return Message("error.bad_value", path=path, key=key, value=repr(error["input"]), problem=problem)
+    return Message("error.bad_value", path=path, key=key, value=reprlib.repr(error["input"]), problem=problem)
 
 
-def _known_keys(place: tuple[int | str, ...]) -> list[str]:
-    keys = _keys_of(Project)
+def _known_keys(root: type[BaseModel], place: tuple[int | str, ...]) -> list[str]:
+    """The keys that the table at a place in `root` may have."""
+    keys = _keys_of(root)
     for part in place:
         if part in keys:
             keys = _keys_of(next(_tables_in(keys[str(part)])))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ class GivenFrame:
 
     name: str
     """What messages call it: the argument or the key under which it was given."""
-    frame: pd.DataFrame
+    frame: pd.DataFrame = field(repr=False)
 
 
 def as_project_values(value: Any, name: str = "") -> Any:

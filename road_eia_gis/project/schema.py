@@ -62,6 +62,11 @@ class Project(Table):
     outputs: OutputsSettings = OutputsSettings()
     inputs: InputsSettings = InputsSettings()
 
+    @property
+    def last_year(self) -> int | None:
+        """The last year that has traffic."""
+        return max((row.year for row in self.traffic), default=None)
+
     @model_validator(mode="after")
     def _not_both(self) -> Self:
         for name in self.none_found:

@@ -12,7 +12,6 @@ from road_eia_gis.shapes import single_parts
 from road_eia_gis.study import Study
 from road_eia_gis.study.abreast import taking_from
 from road_eia_gis.study.downstream import Search, Targets
-from road_eia_gis.study.footprint import footprint_of
 from road_eia_gis.study.stretches import SPAN, joined, of_type, placed, shared_m
 from road_eia_gis.study.waters import Entry, Waters
 from road_eia_gis.words import Message
@@ -83,7 +82,7 @@ def _at_waters(study: Study, waters: Waters, targets: Targets | None) -> Iterato
                 row["name"],
                 row["class"],
             )
-    footprint = footprint_of(study)
+    footprint = study.footprint
     near = sorted(waters.banks.sindex.query(footprint.occupied, "dwithin", distance=beside_m))
     beside = features.iloc[near].buffer(beside_m + waters.half_widths_m[near])
     for route, start, end, feature in taking_from(study, beside).itertuples(index=False):

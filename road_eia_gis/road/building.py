@@ -5,8 +5,8 @@ from dataclasses import replace
 import geopandas as gpd
 import shapely
 
-from road_eia_gis.project import Project
 from road_eia_gis.road.carriageways import check_carriageways, other_carriageways
+from road_eia_gis.road.design import RoadDesign
 from road_eia_gis.road.marks import without_marks
 from road_eia_gis.road.model import RoadModel, trace, with_chainages
 from road_eia_gis.road.pairing import paired
@@ -18,21 +18,21 @@ from road_eia_gis.standards import Rules
 
 
 def build_road(
-    layer: gpd.GeoDataFrame, posts: gpd.GeoDataFrame | None, project: Project, rules: Rules
+    layer: gpd.GeoDataFrame, posts: gpd.GeoDataFrame | None, design: RoadDesign, rules: Rules
 ) -> RoadModel:
     """The road model. The layers are those of `road_kind` and `POSTS`, in the working CRS."""
     columns = [name for name in layer.columns if name.startswith(COLUMN)]
     layer = without_marks(layer)
-    routes = find_routes(layer, columns, project.road)
+    routes = find_routes(layer, columns, design.road)
     if posts is not None:
         routes = calibrate(routes, posts)
-    routes = paired(routes, layer, [*KEYS, *columns], project)
+    routes = paired(routes, layer, [*KEYS, *columns], design)
     by_name = {route.name: route for route in routes}
-    sections = with_chainages(cut_sections(routes, layer, project, columns), by_name)
+    sections = with_chainages(cut_sections(routes, layer, design, columns), by_name)
     spans = sections[["route", "start_m", "end_m"]].itertuples(index=False)
     lines = [shapely.LineString(trace(by_name[name], *span)[:, :2]) for name, *span in spans]
     kept = sections[["route", "from_m", "to_m", "start_m", "end_m", *KEYS, "lane_offset", "edge"]]
-    traffic = forecast(sections, project.traffic, rules)
+    traffic = forecast(sections, list(design.traffic), rules)
     road = RoadModel(by_name, gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs), traffic)
     check_carriageways(road)
     return replace(road, traffic=traffic.shared(other_carriageways(road)))

@@ -12,8 +12,8 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
-from road_eia_gis.project import Project
 from road_eia_gis.road.alongside import PARTNER_M, Alongside
+from road_eia_gis.road.design import RoadDesign
 from road_eia_gis.road.joining import GAP, Chain, outline
 from road_eia_gis.road.pieces import along
 from road_eia_gis.road.route import Route
@@ -26,9 +26,11 @@ _SAME_LEVEL_M = 0.5
 _KNOT_EVERY = 5
 
 
-def paired(routes: list[Route], layer: pd.DataFrame, attributes: list[str], project: Project) -> list[Route]:
+def paired(
+    routes: list[Route], layer: pd.DataFrame, attributes: list[str], design: RoadDesign
+) -> list[Route]:
     """The routes, with each second carriageway merged into the first or following it."""
-    kinds = {route.name: _kinds(route, routes, layer, project) for route in routes}
+    kinds = {route.name: _kinds(route, routes, layer, design) for route in routes}
     one_way = [route for route in routes if kinds[route.name] != {"whole"}]
     if len(one_way) < 2:
         return list(routes)
@@ -47,29 +49,29 @@ def paired(routes: list[Route], layer: pd.DataFrame, attributes: list[str], proj
             continue
         view, first = min(options, key=lambda option: np.median(np.abs(option[0].left_m)))
         halves = kinds[route.name] == kinds[first.name] == {"half"}
-        if halves and not _has_own_rows(route, routes, project) and _alike(route, first, view, look):
+        if halves and not _has_own_rows(route, routes, design) and _alike(route, first, view, look):
             found[first.name] = _merged(first, found.pop(route.name), view, main=first.name == routes[0].name)
         else:
             found[route.name] = _following(route, first, view)
     return list(found.values())
 
 
-def _kinds(route: Route, routes: list[Route], layer: pd.DataFrame, project: Project) -> set[str]:
+def _kinds(route: Route, routes: list[Route], layer: pd.DataFrame, design: RoadDesign) -> set[str]:
     """The values of `carriageway` that a route has anywhere."""
     drawn = layer["carriageway"].iloc[np.unique(route.chain.feature[route.chain.feature != GAP])]
-    kinds = set(drawn.fillna(project.road.carriageway or "whole"))
-    for number, row in enumerate(project.sections, 1):
+    kinds = set(drawn.fillna(design.road.carriageway or "whole"))
+    for number, row in enumerate(design.sections, 1):
         if row.carriageway and route_at(routes, row.route, row.prefix, f"sections[{number}]") is route:
             kinds = {row.carriageway} | (set() if row.start is None and row.end is None else kinds)
     return kinds
 
 
-def _has_own_rows(route: Route, routes: list[Route], project: Project) -> bool:
+def _has_own_rows(route: Route, routes: list[Route], design: RoadDesign) -> bool:
     """Whether the project file tells this line from the other, beyond calling it a half."""
-    rows = [row for row in project.sections if row.model_fields_set - {"route", "carriageway"}]
+    rows = [row for row in design.sections if row.model_fields_set - {"route", "carriageway"}]
     return any(
         row.route == route.name or (row.prefix and row.prefix == route.prefix)
-        for row in [*rows, *project.traffic]
+        for row in [*rows, *design.traffic]
     )
 
 

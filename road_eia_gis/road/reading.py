@@ -1,5 +1,6 @@
 """Reading the centre line and its posts, from GIS files or from tables."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,6 +16,7 @@ from road_eia_gis.io.reading import is_plain_table
 from road_eia_gis.project import Project
 from road_eia_gis.project.road import Carriageway, Pavement, RoadClass, RoadType
 from road_eia_gis.project.source import Source
+from road_eia_gis.project.traffic import TrafficRow
 from road_eia_gis.road.designed import read_designed
 from road_eia_gis.road.stake_layouts import one_row_a_point
 from road_eia_gis.road.stakes import STAKE_FIELDS, from_stakes
@@ -49,16 +51,18 @@ ROAD_FIELDS = (
 )
 
 
-def road_kind(project: Project) -> LayerKind:
-    """The road layer, with the columns that this project's traffic names."""
-    names = sorted({name for row in project.traffic for name in row.columns()})
+def road_kind(traffic: Sequence[TrafficRow]) -> LayerKind:
+    """The road layer, with the columns that the traffic names."""
+    names = sorted({name for row in traffic for name in row.columns()})
     columns = (Field(COLUMN + name, "number", minimum=0, header=name) for name in names)
     return LayerKind("road", ("line",), (*ROAD_FIELDS, *columns), keep_repeats=True)
 
 
 def read_road(project: Project, folder: Path) -> _WithPosts:
     """The road layer in the working CRS, and the posts that number it: the project's, or a table's stakes."""
-    read = gather(lambda source: _read(road_kind(project), source, project, folder), project.layers.road)
+    read = gather(
+        lambda source: _read(road_kind(project.traffic), source, project, folder), project.layers.road
+    )
     crs = working_crs(merge([frame[["geometry"]] for frame, _ in read]).geometry, project.crs)
     lines, stakes = [], []
     for frame, posts in read:

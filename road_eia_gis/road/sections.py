@@ -10,10 +10,10 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats, run_starts
 from road_eia_gis.errors import InputError
 from road_eia_gis.io.problems import gather
-from road_eia_gis.project import Project
 from road_eia_gis.project.chainage import MAIN_PREFIXES
 from road_eia_gis.project.road import CrossSection, Stretch
 from road_eia_gis.project.traffic import TrafficRow
+from road_eia_gis.road.design import RoadDesign
 from road_eia_gis.road.formulas import outer_lane_offset
 from road_eia_gis.road.joining import GAP
 from road_eia_gis.road.route import OVERRUN_M, Route
@@ -38,44 +38,42 @@ Spans = dict[str, tuple[float, float]]
 
 
 def cut_sections(
-    routes: list[Route], layer: gpd.GeoDataFrame, project: Project, traffic_columns: list[str]
+    routes: list[Route], layer: gpd.GeoDataFrame, design: RoadDesign, traffic_columns: list[str]
 ) -> pd.DataFrame:
     """One row for each section.
 
     Besides the keys of `[road]` it has the layer's traffic columns and, for each year, `row_<year>`: the
     index of the traffic row that applies, or -1.
     """
-    rows: list[tuple[Stretch, str]] = [(r, r.key(project.sections, "sections")) for r in project.sections]
-    rows += [(row, row.key(project.traffic)) for row in project.traffic]
-    covered = gather(lambda item: _spans(item[0], _routes_of(*item, routes, project), item[1]), rows)
-    overrides, forecasts = covered[: len(project.sections)], covered[len(project.sections) :]
+    rows: list[tuple[Stretch, str]] = [(r, r.key(design.sections, "sections")) for r in design.sections]
+    rows += [(row, row.key(design.traffic)) for row in design.traffic]
+    covered = gather(lambda item: _spans(item[0], _routes_of(*item, routes, design), item[1]), rows)
+    overrides, forecasts = covered[: len(design.sections)], covered[len(design.sections) :]
     atoms = pd.DataFrame(
         [atom for route in routes for atom in _atoms(route, overrides + forecasts)],
         columns=["route", "start_m", "end_m", "run", "feature"],
     )
     atoms = atoms.join(layer[[*KEYS, *traffic_columns, "origin"]], on="feature")
-    atoms = atoms.fillna(project.road.model_dump(include=set(KEYS), exclude_none=True))
-    for section, spans in zip(project.sections, overrides, strict=True):
+    atoms = atoms.fillna(design.road.model_dump(include=set(KEYS), exclude_none=True))
+    for section, spans in zip(design.sections, overrides, strict=True):
         for key, value in section.model_dump(include=set(KEYS), exclude_none=True).items():
             atoms.loc[_within(atoms, spans), key] = value
-    years = [f"row_{year}" for year in sorted({row.year for row in project.traffic})]
+    years = [f"row_{year}" for year in sorted({row.year for row in design.traffic})]
     atoms[years] = -1
-    for index, (row, spans) in enumerate(zip(project.traffic, forecasts, strict=True)):
+    for index, (row, spans) in enumerate(zip(design.traffic, forecasts, strict=True)):
         atoms.loc[_within(atoms, spans), f"row_{row.year}"] = index
     apart_m = atoms["route"].map({route.name: route.carriageways_apart_m for route in routes}).to_numpy(float)
     return _merge(_with_defaults(atoms, apart_m), ["route", "run", *KEYS, *traffic_columns, *years])
 
 
-def _routes_of(row: Stretch, key: str, routes: list[Route], project: Project) -> list[Route]:
+def _routes_of(row: Stretch, key: str, routes: list[Route], design: RoadDesign) -> list[Route]:
     """The routes that a row of sections or of traffic is about."""
     if isinstance(row, TrafficRow) and not row.route and not row.prefix:
         everywhere = row.start is None and row.end is None
         return [route for route in routes if everywhere or route.prefix in (routes[0].prefix, *MAIN_PREFIXES)]
     route = route_at(routes, row.route, row.prefix, key)
     peers = (
-        [r for r in project.traffic if r.year == row.year]
-        if isinstance(row, TrafficRow)
-        else project.sections
+        [r for r in design.traffic if r.year == row.year] if isinstance(row, TrafficRow) else design.sections
     )
     # The other carriageway goes with it, unless it has rows of its own.
     told = {r.route or r.prefix for r in peers if r.model_fields_set - {"route", "carriageway"}}

@@ -36,7 +36,12 @@ def ecology_grade(study: Study, wide: gpd.GeoSeries) -> Grade:
     for grade in (1, 2):
         strip = ecology_strip(study.road, grade, rules["scoping.ecology_range"])
         found = areas[
-            areas.intersects(united([strip, around_sites(study, grade), *wide])) & (areas["grade"] <= grade)
+            areas.intersects(
+                united(
+                    [strip, around_sites(study.footprint.sites, grade, rules["scoping.ecology_range"]), *wide]
+                )
+            )
+            & (areas["grade"] <= grade)
         ]
         if len(found):
             ranked = found["kind"].isin(rules["scoping.ecology_grade"]["first_by_level_kinds"])

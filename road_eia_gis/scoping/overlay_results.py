@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from road_eia_gis.io.own_columns import without_own_columns
 from road_eia_gis.judging.sensitivity import high_ranking
 from road_eia_gis.results import Part, range_of
 from road_eia_gis.road import RoadModel
@@ -40,7 +41,9 @@ def add_overlay(part: Part, study: Study, areas: gpd.GeoDataFrame, table: pd.Dat
         "crossed_length_m": "sum",
         "occupied_area_m2": "sum",
     }
-    part.layers["protected_areas"] = areas.drop(columns="origin").join(table.groupby("area").agg(totals))
+    part.layers["protected_areas"] = (
+        without_own_columns(areas).drop(columns="origin").join(table.groupby("area").agg(totals))
+    )
     crossings = table[table["crossed"]]
     if len(crossings):
         lines = [study.road.line(row.route, row.start_m, row.end_m) for row in crossings.itertuples()]

@@ -13,7 +13,6 @@ from road_eia_gis.judging.ecology import around_sites
 from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import widen
 from road_eia_gis.standards import Rule
-from road_eia_gis.study import Study
 from road_eia_gis.study.stretches import joined
 
 Row = dict[str, Any]
@@ -67,9 +66,9 @@ def ecology_range(road: RoadModel, grade: int, rule: Rule) -> Row:
     return _row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, ecology_strip(road, grade, rule))
 
 
-def site_ranges(study: Study, grade: int, general: shapely.Geometry) -> Iterator[Row]:
+def site_ranges(sites: shapely.Geometry, grade: int, general: shapely.Geometry, rule: Rule) -> Iterator[Row]:
     """The range round the permanent sites, where it reaches beyond the general one."""
-    rule, shape = study.rules["scoping.ecology_range"], around_sites(study, grade)
+    shape = around_sites(sites, grade, rule)
     if (shape - general).area > 1:
         yield _row("ecology", "around_sites", rule["width_by_grade_m"][grade - 1], rule, shape)
 
@@ -82,6 +81,23 @@ def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Ite
         crossing = road.line(row.route, row.start_m, row.end_m)
         shape = widen(np.array([longer]), width, flat_ends=True).union(widen(np.array([crossing]), width))
         yield _row("ecology", "crossing", width, rule, shape)
+
+
+def outline_by_topic(ranges: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Merge the rows of the layer `ranges` into one outline for each `topic`, with its widths and clauses."""
+    rows = [
+        {
+            "topic": topic,
+            "width_m": own["width_m"].iloc[0],
+            "greatest_width_m": own["width_m"].max(),
+            "clause": "; ".join(own["clause"].unique()),
+            "geometry": own.union_all(),
+        }
+        for topic, own in ranges.groupby("topic", sort=False)
+    ]
+    outlines = gpd.GeoDataFrame(rows, crs=ranges.crs)
+    outlines.insert(outlines.columns.get_loc("geometry"), "area_m2", outlines.area)
+    return outlines
 
 
 def _row(topic: str, basis: str, width_m: float, rule: Rule, shape: shapely.Geometry) -> Row:

@@ -1,16 +1,18 @@
 """The scope of a study: ranges, overlay, receptor inventory and grades."""
 
+from typing import NamedTuple
+
 import geopandas as gpd
 import pandas as pd
 
 from road_eia_gis.judging.sensitivity import sensitive
-from road_eia_gis.results import Part, Results, range_of
+from road_eia_gis.results import Part, range_of
 from road_eia_gis.scoping import grades, ranges
+from road_eia_gis.scoping.crossings import crossings_and_distances
 from road_eia_gis.scoping.grade_results import grade_findings, grade_table
-from road_eia_gis.scoping.overlay import overlay
 from road_eia_gis.scoping.overlay_results import add_overlay
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.footprint import footprint_of
+from road_eia_gis.study.footprint import land_take_layer
 from road_eia_gis.study.survey_table import BY_CLASS
 from road_eia_gis.words import Message
 
@@ -28,30 +30,49 @@ _INVENTORY = [
 _INVENTORY += ["households", "people", "floors", "in_noise_range", "in_air_range", "x", "y"]
 
 
-def assess(study: Study, results: Results) -> Part:
-    """The scope."""
-    hearing = results.hearing
-    reach, noise_levels = (hearing.reach, hearing.levels) if hearing else (None, None)
-    road, rules, areas = study.road, study.rules, study.protected_areas
-    taken = footprint_of(study).permanent
-    table = None if areas is None else overlay(areas, road, taken)
+class Scope(NamedTuple):
+    """The evaluation ranges, and what was found on the way to them."""
+
+    ranges: gpd.GeoDataFrame
+    ecology: grades.Grade
+    crossings: pd.DataFrame | None
+    """As `crossings_and_distances` gives them. None without protected areas."""
+
+
+def find_scope(study: Study, noise_reach: pd.DataFrame | None) -> Scope:
+    """Work out the ranges of noise, air and ecology. `noise_reach` widens that of noise."""
+    road = study.road
+    rules = study.rules
+    areas = study.protected_areas
+    table = None if areas is None else crossings_and_distances(areas, road, study.footprint.permanent)
     crossings = pd.DataFrame() if table is None else table[table["crossed"] & sensitive(table["kind"], rules)]
     rule = rules["scoping.ecology_range"]
     at_crossings = list(ranges.crossing_ranges(road, crossings, rule))
     ecology = grades.ecology_grade(study, gpd.GeoSeries([row["geometry"] for row in at_crossings]))
     general = ranges.ecology_range(road, ecology.grade or 1, rule)
     rows = [
-        *ranges.noise_range(road, reach, rules["scoping.noise_range"]),
+        *ranges.noise_range(road, noise_reach, rules["scoping.noise_range"]),
         *ranges.air_range(road, study.project.air.range, areas, rules["scoping.air_range"]),
         general,
-        *ranges.site_ranges(study, ecology.grade or 1, general["geometry"]),
+        *ranges.site_ranges(study.footprint.sites, ecology.grade or 1, general["geometry"], rule),
         *at_crossings,
     ]
-    layer = gpd.GeoDataFrame(rows, crs=road.crs)
+    return Scope(gpd.GeoDataFrame(rows, crs=road.crs), ecology, table)
+
+
+def assess(study: Study, noise_reach: pd.DataFrame | None, noise_levels: pd.DataFrame | None) -> Part:
+    """The ranges, the receptor inventory, the grades and the overlay.
+
+    `noise_reach` and `noise_levels` are what ranges and grades need to know of the noise.
+    """
+    road = study.road
+    areas = study.protected_areas
+    taken = study.footprint.permanent
+    layer, ecology, table = find_scope(study, noise_reach)
     part = Part("scoping", layers={"ranges": layer})
     part.tables["ranges"] = pd.DataFrame(layer.drop(columns="geometry")).assign(area_m2=layer.area)
     if not taken.is_empty:
-        part.layers["land_take"] = gpd.GeoDataFrame({"area_m2": [taken.area]}, geometry=[taken], crs=road.crs)
+        part.layers["land_take"] = land_take_layer(study.footprint, road.crs)
     receptors = _add_receptors(part, study)
     part.tables["grades"] = grade_table(study, ecology, receptors, noise_levels)
     part.findings += grade_findings(part.tables["grades"])

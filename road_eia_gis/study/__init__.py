@@ -11,6 +11,7 @@
 """
 
 from road_eia_gis.study.alignment import describe
-from road_eia_gis.study.study import PROTECTED_AREAS, Study, open_study
+from road_eia_gis.study.protected_areas import PROTECTED_AREAS
+from road_eia_gis.study.study import Study, open_study
 
 __all__ = ["PROTECTED_AREAS", "Study", "describe", "open_study"]

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from road_eia_gis.study.footprint import SLIVER_M2, footprint_of
+from road_eia_gis.study.footprint import SLIVER_M2
 from road_eia_gis.study.stretches import SPAN, in_each, joined
 from road_eia_gis.study.study import Study
 
@@ -22,7 +22,7 @@ def taking_from(
     `land` is by default all that the project stands on. With `open_only`, land over a tunnel goes with the
     nearest open road.
     """
-    road, land = study.road, footprint_of(study).occupied if land is None else land
+    road, land = study.road, study.footprint.occupied if land is None else land
     shapely.prepare(land)
     met = areas[shapely.intersects(land, areas.to_numpy())]
     parts, owner = shapely.get_parts(met.to_numpy() & land, return_index=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -15,9 +16,8 @@ from road_eia_gis.words import Message, term
 STRETCH = ["route", "from_m", "to_m"]
 
 
-def describe(study: Study) -> Part:
-    """The `alignment` layer and the `traffic` table."""
-    road = study.road
+def alignment_layer(road: RoadModel) -> gpd.GeoDataFrame:
+    """The road's sections with their chainages, cross-sections, and the `standing` of their route."""
     prefixes = {name: route.prefix for name, route in road.routes.items()}
     standings = {name: _standing(route, road) for name, route in road.routes.items()}
     sections = road.sections.assign(
@@ -25,10 +25,14 @@ def describe(study: Study) -> Part:
         prefix=road.sections["route"].map(prefixes),
         standing=road.sections["route"].map(standings),
     )
-    part = Part(
-        "road",
-        layers={"alignment": sections[[*STRETCH, "length_m", *KEYS, "prefix", "standing", "geometry"]]},
-    )
+    return sections[[*STRETCH, "length_m", *KEYS, "prefix", "standing", "geometry"]]
+
+
+def describe(study: Study) -> Part:
+    """The `alignment` layer and the `traffic` table."""
+    road = study.road
+    sections = alignment_layer(road)
+    part = Part("road", layers={"alignment": sections})
     if road.traffic.years:
         part.tables["traffic"] = traffic_table(road, PERIODS)
     by_type = sections.groupby("type")["length_m"].sum()
@@ -37,7 +41,7 @@ def describe(study: Study) -> Part:
     part.findings.append(
         Message("finding.road", main=main_km, all=all_km, routes=len(road.routes), **lengths)
     )
-    lines = [route for name, route in road.routes.items() if standings[name] == "principal"]
+    lines = [route for route in road.routes.values() if _standing(route, road) == "principal"]
     for route in lines if len(lines) > 1 else ():
         span = road.text(route.name, *route.span(0, route.end_m))
         part.findings.append(

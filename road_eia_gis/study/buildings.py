@@ -2,12 +2,11 @@
 
 import geopandas as gpd
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.shapes import clip
-from road_eia_gis.study.footprint import footprint_of
-from road_eia_gis.study.study import Study
 
 BUILDINGS = LayerKind(
     "buildings",
@@ -26,34 +25,20 @@ BUILDINGS = LayerKind(
 _TOUCH_M2 = 0.01
 
 
-def buildings_of(study: Study) -> gpd.GeoDataFrame | None:
-    """The buildings of today, numbered by `building_id`, each with a `height` and `floors`.
+def resolve_buildings(layer: gpd.GeoDataFrame, land_take: BaseGeometry, floor_m: float) -> gpd.GeoDataFrame:
+    """Number the buildings by `building_id`, and give each a `height`, `floors` and whether it is `cleared`.
 
-    Either gives the other. A building with neither, or with zero for both, has one floor. `cleared` marks
-    those that the land take reaches into.
+    Height and floors each give the other. A building with neither, or with zero for both, has one floor.
+    A building is cleared if the land take reaches into it.
     """
-    return study.once(_buildings)
-
-
-def standing_buildings(study: Study) -> gpd.GeoDataFrame | None:
-    """The buildings that are left once the project is built."""
-    buildings = buildings_of(study)
-    return None if buildings is None else buildings[~buildings["cleared"]].reset_index(drop=True)
-
-
-def _buildings(study: Study) -> gpd.GeoDataFrame | None:
-    layer = study.layer(BUILDINGS)
-    if layer is None:
-        return None
-    floor_m = study.rules["noise.floors"]["floor_m"]
-    height, floors = (layer[name].where(layer[name] > 0) for name in ("height", "floors"))
+    height = layer["height"].where(layer["height"] > 0)
+    floors = layer["floors"].where(layer["floors"] > 0)
     unknown = height.isna() & floors.isna()
     if unknown.any():
         origins = list(layer["origin"][unknown][:3])
         journal.warn("warning.building_height", count=int(unknown.sum()), origins=origins, height=floor_m)
     floors = np.maximum(floors.fillna(height / floor_m + 0.25).fillna(1) // 1, 1)
     layer = layer.assign(building_id=layer.index + 1, height=height.fillna(floors * floor_m), floors=floors)
-    taken = footprint_of(study).permanent
-    hit = layer.geometry.iloc[layer.sindex.query(taken, "intersects")]
-    touched = [shape.intersection(clip(taken, shape.buffer(1).bounds)).area > _TOUCH_M2 for shape in hit]
+    hit = layer.geometry.iloc[layer.sindex.query(land_take, "intersects")]
+    touched = [shape.intersection(clip(land_take, shape.buffer(1).bounds)).area > _TOUCH_M2 for shape in hit]
     return layer.assign(cleared=layer.index.isin(hit.index[np.array(touched, bool)]))

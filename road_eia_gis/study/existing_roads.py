@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
-from road_eia_gis.road import RoadModel, build_road, road_kind
+from road_eia_gis.io import LayerKind
+from road_eia_gis.project.noise import ExistingRoads as ExistingRoadSettings
+from road_eia_gis.road import RoadDesign, RoadModel, build_road, road_kind
+from road_eia_gis.standards import Rules
 from road_eia_gis.study.stretches import SPAN, joined, shared_m
-from road_eia_gis.study.study import Study
 from road_eia_gis.words import Message
 
 _STEP_M = 10.0
@@ -23,14 +26,11 @@ _LEAST_M = 50.0  # a shorter stretch under the project is a road that joins or c
 
 @dataclass(frozen=True)
 class ExistingRoads:
+    """The model of the roads that are there today."""
+
     road: RoadModel
     replaced: pd.DataFrame
     """The stretches whose traffic becomes the project's."""
-
-
-def existing_roads_of(study: Study) -> ExistingRoads | None:
-    """The existing roads, or None if the project has none."""
-    return study.once(_existing)
 
 
 @contextmanager
@@ -47,23 +47,22 @@ def about_existing_roads() -> Iterator[None]:
             tell("text.of_existing", said=message)
 
 
-def _existing(study: Study) -> ExistingRoads | None:
-    given = study.project.noise.existing
-    if bool(given.traffic) != bool(study.project.layers.existing_roads):
-        raise InputError("error.existing_incomplete")
-    if not given.traffic:
-        return None
-    project = study.project.model_copy(update={"road": given.road, "sections": [], "traffic": given.traffic})
-    layer = study.layer(replace(road_kind(project), name="existing_roads"))
+def existing_roads_kind(given: ExistingRoadSettings) -> LayerKind:
+    """The layer `existing_roads`, which has the fields of the road's own layer."""
+    return replace(road_kind(given.traffic), name="existing_roads")
+
+
+def build_existing_roads(
+    layer: gpd.GeoDataFrame, given: ExistingRoadSettings, new_road: RoadModel, rules: Rules
+) -> ExistingRoads:
+    """Build the model of the existing roads, and find the stretches that the new road replaces."""
     with about_existing_roads():
-        road = build_road(layer, None, project, study.rules)
-    replaced = _built_over(road, study.road) if given.remain else joined(pd.DataFrame(road.sections[SPAN]))
-    if given.remain and len(replaced):
+        road = build_road(layer, None, RoadDesign(given.road, [], given.traffic), rules)
+    if not given.remain:
+        return ExistingRoads(road, joined(pd.DataFrame(road.sections[SPAN])))
+    replaced = _built_over(road, new_road)
+    if len(replaced):
         journal.note("note.existing_replaced", length=(replaced["end_m"] - replaced["start_m"]).sum())
-    if len(replaced) and not (
-        study.project.layers.existing_land or study.road.sections["existing_land_take"].any()
-    ):
-        journal.warn("warning.all_land_new")
     return ExistingRoads(road, replaced)
 
 

@@ -16,7 +16,6 @@ from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.shapes import single_parts
 from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.study.study import Study
-from road_eia_gis.study.zones import zoning_of
 
 _INSET_M = 0.05
 _RIM_SHARE, _RIM_LEAST_M = 0.25, 5.0  # the step along the rim, by the distance from the road
@@ -35,7 +34,7 @@ def spots_throughout(study: Study, parts: pd.DataFrame) -> Iterator[pd.DataFrame
     for _, part in parts.iterrows():
         shape = part["shape"]
         if shape.area:
-            areas = np.array(list(zoning_of(study).areas(shape).values()), object)
+            areas = np.array(list(study.zoning.areas(shape).values()), object)
             rims = shapely.get_rings(single_parts(shapely.buffer(areas, -_INSET_M, join_style="mitre")))
             rim, (inner, sizes) = _along(rims, tree)[0], _bands(shape, areas, tree)
             xy, sizes = np.vstack([rim, inner]), np.r_[np.zeros(len(rim)), sizes]

@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import geopandas as gpd
 import shapely
+from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.io import LayerKind
+from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import surfaces, united
-from road_eia_gis.study.sites import PERMANENT, TEMPORARY, sites_of
-from road_eia_gis.study.study import Study
+from road_eia_gis.study.sites import PERMANENT, TEMPORARY
 
 UNITS = ("roadbed", "bridge", *PERMANENT, *TEMPORARY)
 EXISTING_LAND = LayerKind("existing_land", ("polygon",), reach_m=2000)
+LAND_TAKE = LayerKind("land_take", ("polygon",))
 SLIVER_M2 = 0.05
 
 
@@ -46,32 +49,59 @@ class Footprint:
         return self.union(*PERMANENT)
 
 
-def footprint_of(study: Study) -> Footprint:
-    """The footprint of the works. A tunnel has none."""
-    return study.once(_footprint)
+def build_footprint(
+    road: RoadModel,
+    sites: gpd.GeoDataFrame | None,
+    existing_land: gpd.GeoDataFrame | None,
+    drawn: gpd.GeoDataFrame | None = None,
+) -> Footprint:
+    """Work out the ground that each unit of the works takes. A tunnel takes none.
 
-
-def _footprint(study: Study) -> Footprint:
-    road, sites = study.road, sites_of(study)
-    shapes = {"roadbed": road.land_take}
-    if (road.sections["type"] == "bridge").any():
-        on_ground = road.sections["land_take"].to_numpy() * (road.sections["type"] == "ground").to_numpy()
-        shapes = {"roadbed": road.strip(on_ground, flat_ends=True) & road.land_take, "bridge": road.land_take}
-    if sites is not None:
-        if (points := sites.area == 0).any():
-            journal.warn("warning.site_points", names=list(sites["name"][points][:10]))
-        shapes |= {kind: rows.union_all() for kind, rows in sites[~points].groupby("kind").geometry}
-    old, units = _already_road(study), dict[str, BaseGeometry]()
-    for unit in (unit for unit in UNITS if unit in shapes):
-        units[unit] = shapely.force_2d(surfaces(surfaces(shapes[unit]) - united([old, *units.values()])))
-    lasting = (
-        [] if old.is_empty else [surfaces(shape) for unit, shape in shapes.items() if unit not in TEMPORARY]
-    )
+    `drawn` is the designer's land take, which holds in place of the road's width.
+    """
+    outlines = _road_outlines(road) if drawn is None else {"roadbed": united(drawn.geometry.to_numpy())}
+    outlines |= _site_outlines(sites)
+    old_road = _land_already_road(road, existing_land)
+    units: dict[str, BaseGeometry] = {}
+    for unit in UNITS:
+        if unit in outlines:
+            taken_before = united([old_road, *units.values()])
+            units[unit] = shapely.force_2d(surfaces(surfaces(outlines[unit]) - taken_before))
+    lasting = []
+    if not old_road.is_empty:
+        lasting = [surfaces(shape) for unit, shape in outlines.items() if unit not in TEMPORARY]
     kept = {unit: shape for unit, shape in units.items() if shape.area > SLIVER_M2}
-    return Footprint(kept, surfaces(old & united(lasting)))
+    return Footprint(kept, surfaces(old_road & united(lasting)))
 
 
-def _already_road(study: Study) -> BaseGeometry:
-    road, drawn = study.road, study.layer(EXISTING_LAND)
-    widths = road.sections["existing_land_take"].fillna(0).to_numpy(float) * road.in_the_open
-    return united([road.strip(widths, flat_ends=True), *(() if drawn is None else drawn.geometry)])
+def land_take_layer(footprint: Footprint, crs: CRS) -> gpd.GeoDataFrame:
+    """The layer `land_take`. It has no row for a road that takes no land."""
+    shapes = [] if footprint.permanent.is_empty else [footprint.permanent]
+    return gpd.GeoDataFrame({"area_m2": [shape.area for shape in shapes]}, geometry=shapes, crs=crs)
+
+
+def _road_outlines(road: RoadModel) -> dict[str, BaseGeometry]:
+    """The land take of the roadbed and, where there is a bridge, of the whole road as `bridge`."""
+    types = road.sections["type"]
+    if not (types == "bridge").any():
+        return {"roadbed": road.land_take}
+    widths_on_ground_m = road.sections["land_take"].to_numpy() * (types == "ground").to_numpy()
+    roadbed = road.strip(widths_on_ground_m, flat_ends=True) & road.land_take
+    return {"roadbed": roadbed, "bridge": road.land_take}
+
+
+def _site_outlines(sites: gpd.GeoDataFrame | None) -> dict[str, BaseGeometry]:
+    """The ground of each kind of site. A site that is only a point has none, and gets a warning."""
+    if sites is None:
+        return {}
+    is_point = sites.area == 0
+    if is_point.any():
+        journal.warn("warning.site_points", names=list(sites["name"][is_point][:10]))
+    return {kind: rows.union_all() for kind, rows in sites[~is_point].groupby("kind").geometry}
+
+
+def _land_already_road(road: RoadModel, existing_land: gpd.GeoDataFrame | None) -> BaseGeometry:
+    """The old road's own land: the width `existing_land_take`, and the polygons given."""
+    widths_m = road.sections["existing_land_take"].fillna(0).to_numpy(float) * road.in_the_open
+    drawn = () if existing_land is None else existing_land.geometry
+    return united([road.strip(widths_m, flat_ends=True), *drawn])

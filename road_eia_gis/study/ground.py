@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 from road_eia_gis.arrays import Bools, Bounds, Floats, Ints, box_gaps, run_starts
 from road_eia_gis.grid import TILE
 from road_eia_gis.grid.tiles import Key
-from road_eia_gis.study.study import Study
-from road_eia_gis.study.terrain import Terrain, terrain_of
+from road_eia_gis.study.terrain import Terrain
 
 # Columns of `pieces` after x, y and surface elevation of both ends: from the centre line to the road's edge
 # and to the end of its slopes, the slopes' run over rise, and 1 on a bridge
@@ -73,9 +72,8 @@ class Ground:
         return Terrain(terrain.cell_m, tiles)
 
 
-def natural_ground(study: Study) -> Ground:
+def natural_ground(terrain: Terrain | None) -> Ground:
     """The ground before any road, with the gaps in its terrain filled."""
-    terrain = terrain_of(study)
     return Ground(terrain and without_gaps(terrain, terrain.wanted))
 
 

@@ -5,7 +5,6 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io import Field, LayerKind
-from road_eia_gis.study.study import Study
 
 TEMPORARY = ("borrow_pit", "spoil_heap", "camp", "mixing_plant", "yard")
 PERMANENT = ("service_area", "toll_station", "depot")
@@ -19,14 +18,8 @@ SITES = LayerKind(
 )
 
 
-def sites_of(study: Study) -> gpd.GeoDataFrame | None:
-    """The sites, each with a name."""
-    return study.named(SITES)
-
-
-def site_named(study: Study, name: str, key: str) -> BaseGeometry:
+def site_named(sites: gpd.GeoDataFrame | None, name: str, key: str) -> BaseGeometry:
     """The one site that a key of the project file names."""
-    sites = sites_of(study)
     names = [] if sites is None else list(sites["name"])
     if sites is None or names.count(name) != 1:
         hint = suggestion(name, names)

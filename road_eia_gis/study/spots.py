@@ -12,12 +12,10 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools
-from road_eia_gis.study.buildings import buildings_of, standing_buildings
 from road_eia_gis.study.extents import spots_throughout
 from road_eia_gis.study.facades import facade_spots, on_floors
 from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.study.study import Study
-from road_eia_gis.study.zones import zoning_of
 
 _LEVELS = ["background_day", "background_night", "present_day", "present_night"]
 _OF_PART = ["id", "name", "kind", "side", "zone", *_LEVELS, "rows_in_front", "row_cover"]
@@ -34,7 +32,7 @@ def receptor_spots(study: Study) -> pd.DataFrame:
 
 def other_spots(study: Study, area: BaseGeometry) -> pd.DataFrame:
     """The spots before the buildings in an area that belong to no receptor."""
-    buildings = standing_buildings(study)
+    buildings = study.standing_buildings
     assert buildings is not None
     buildings = buildings.iloc[np.sort(buildings.sindex.query(area, "intersects"))]
     taken = [] if study.receptors is None else receptor_spots(study)["building_id"]
@@ -51,8 +49,14 @@ def points_of(study: Study, spots: pd.DataFrame, lowest_m: float) -> pd.DataFram
 
 
 def _receptor_spots(study: Study) -> pd.DataFrame:
+    """The spots of the project's own receptors, which it must have."""
     assert study.receptor_parts is not None
-    parts = pd.DataFrame(study.receptor_parts).assign(part=study.receptor_parts.index)
+    return spots_of_parts(study, study.receptor_parts)
+
+
+def spots_of_parts(study: Study, receptor_parts: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The spots at which receptors are assessed: nearest the road, before façades, and throughout."""
+    parts = pd.DataFrame(receptor_parts).assign(part=receptor_parts.index)
     housed = _housed(study, parts)
     extended = shapely.get_num_coordinates(parts["shape"].to_numpy()) > 1
     nearest, has_buildings = (
@@ -72,7 +76,7 @@ def _zoned(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
     """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`."""
     xy, given = spots[["x", "y"]].to_numpy(float), spots["zone"]
     exempt = spots["kind"].isin(study.rules["noise.strip"]["exempt_kinds"]).to_numpy()
-    built, today = (zoning_of(study, built).classes(xy, exempt) for built in (True, False))
+    built, today = (zoning.classes(xy, exempt) for zoning in (study.zoning, study.zoning_today))
     # The survey's class holds outside class 4 where it is the stricter. The codes sort by strictness.
     beyond = spots["zone_beyond_strip"].astype(object).fillna("4").to_numpy(str)
     built, today = (np.where((beyond < z) & (z < "4"), beyond, z) for z in np.array([built, today], str))
@@ -92,7 +96,7 @@ def _housed(study: Study, parts: pd.DataFrame) -> gpd.GeoDataFrame:
 
     A building in several receptors is the school's or the hospital's, and else the smallest one's.
     """
-    buildings = buildings_of(study)
+    buildings = study.buildings
     if buildings is None:
         return gpd.GeoDataFrame({"part": [], "id": []})
     outlines, public = parts["outline"].to_numpy(), (parts["kind"] != "residential").to_numpy()
@@ -127,7 +131,7 @@ def _before(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataFrame:
 
 def _outdoors(study: Study, receptors: pd.DataFrame, extended: Bools) -> pd.DataFrame:
     """Move points in a building to its façade nearest to the road, and those at a wall clear of that wall."""
-    buildings = standing_buildings(study)
+    buildings = study.standing_buildings
     if buildings is None:
         return receptors
     tree, points = buildings.sindex, shapely.points(receptors[["x", "y"]])

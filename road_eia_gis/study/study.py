@@ -1,4 +1,4 @@
-"""Reading a project's inputs."""
+"""The wiring between a project's inputs and the functions that model its site."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -7,57 +7,30 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import geopandas as gpd
+from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
-from road_eia_gis.io import Field, LayerKind, Unknown, read_layer
+from road_eia_gis.io import LayerKind, read_layer
 from road_eia_gis.io.files import record
 from road_eia_gis.project import Project
 from road_eia_gis.project.inputs import limits, set_limits
-from road_eia_gis.road import RoadModel, build_road, read_road
+from road_eia_gis.road import RoadDesign, RoadModel, build_road, read_road
 from road_eia_gis.road.workbook import with_tables
 from road_eia_gis.standards import Rules, load_rules
+from road_eia_gis.study.buildings import BUILDINGS, resolve_buildings
+from road_eia_gis.study.existing_roads import ExistingRoads, build_existing_roads, existing_roads_kind
+from road_eia_gis.study.footprint import EXISTING_LAND, LAND_TAKE, Footprint, build_footprint
+from road_eia_gis.study.ground import Ground, natural_ground
 from road_eia_gis.study.nesting import unnested
+from road_eia_gis.study.protected_areas import PROTECTED_AREAS
 from road_eia_gis.study.receptors import RECEPTORS, inventory, receptor_parts, warn_of_taken
+from road_eia_gis.study.sites import SITES
+from road_eia_gis.study.terrain import Terrain, read_terrain, read_terrain_along_road
+from road_eia_gis.study.woods import WOODS, wooded_ground
+from road_eia_gis.study.zones import NOISE_ZONES, Zoning, existing_trunk_sections, trunk_sections
 
 T = TypeVar("T")
-AREA_KINDS = (
-    "red_line",
-    "nature_reserve",
-    "national_park",
-    "scenic_area",
-    "forest_park",
-    "wetland",
-    "protected_species",
-    "primary_vegetation",
-    "water_source",
-    "basic_farmland",
-    "cultural_relic",
-    "town",
-)
-PROTECTED_AREAS = LayerKind(
-    "protected_areas",
-    ("polygon", "point"),
-    (
-        Field("name"),
-        Field("kind", "choice", choices=AREA_KINDS, unknown=Unknown(None), evidence="name"),
-        Field(
-            "level",
-            "choice",
-            choices=("national", "provincial", "municipal", "county"),
-            unknown=Unknown("national", only_for=("nature_reserve", "national_park", "scenic_area")),
-            evidence="name",
-        ),
-        Field(
-            "zone",
-            "choice",
-            choices=("core", "buffer", "experimental", "general_control"),
-            unknown=Unknown("core", only_for=("nature_reserve", "national_park")),
-            evidence="name",
-        ),
-    ),
-    reach_m=20_000,
-)
 
 
 @dataclass
@@ -94,15 +67,94 @@ class Study:
         layer = self.layer(kind)
         return None if layer is None else layer.assign(name=layer["name"].fillna(layer["origin"]))
 
+    @property
+    def road_design(self) -> RoadDesign:
+        """The project's tables that describe the road."""
+        return RoadDesign(self.project.road, self.project.sections, self.project.traffic)
+
+    @cached_property
+    def sites(self) -> gpd.GeoDataFrame | None:
+        """The sites that serve the road or its building, each with a name."""
+        return self.named(SITES)
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        """The land that the works take."""
+        return build_footprint(self.road, self.sites, self.layer(EXISTING_LAND), self.layer(LAND_TAKE))
+
+    @cached_property
+    def buildings(self) -> gpd.GeoDataFrame | None:
+        """The buildings of today. `cleared` marks those that the land take reaches into."""
+        layer = self.layer(BUILDINGS)
+        if layer is None:
+            return None
+        return resolve_buildings(layer, self.footprint.permanent, self.rules["noise.floors"]["floor_m"])
+
+    @cached_property
+    def standing_buildings(self) -> gpd.GeoDataFrame | None:
+        """The buildings that are left once the project is built."""
+        if self.buildings is None:
+            return None
+        return self.buildings[~self.buildings["cleared"]].reset_index(drop=True)
+
+    def woods(self, built: bool) -> BaseGeometry:
+        """The wooded ground today, or once the project is `built`."""
+        return wooded_ground(self.layer(WOODS), self.footprint.occupied if built else None)
+
+    @cached_property
+    def terrain(self) -> Terrain | None:
+        """The terrain along the road."""
+        sources = self.project.layers.terrain
+        return read_terrain_along_road(sources, self.folder, self.road) if sources else None
+
+    def terrain_within(self, area: BaseGeometry, finest_m: float = 0.0) -> Terrain:
+        """Read the terrain over any area, in cells no finer than `finest_m`."""
+        return read_terrain(self.project.layers.terrain, self.folder, self.road, area, finest_m)
+
+    @cached_property
+    def natural_ground(self) -> Ground:
+        """The ground before any road is built on it."""
+        return natural_ground(self.terrain)
+
+    @cached_property
+    def existing_roads(self) -> ExistingRoads | None:
+        """The roads that are there without the project."""
+        given = self.project.noise.existing
+        if bool(given.traffic) != bool(self.project.layers.existing_roads):
+            raise InputError("error.existing_incomplete")
+        layer = self.layer(existing_roads_kind(given))
+        if layer is None:
+            return None
+        existing = build_existing_roads(layer, given, self.road, self.rules)
+        old_land_is_given = (
+            self.project.layers.existing_land or self.road.sections["existing_land_take"].any()
+        )
+        if len(existing.replaced) and not old_land_is_given:
+            journal.warn("warning.all_land_new")
+        return existing
+
+    @cached_property
+    def zoning(self) -> Zoning:
+        """The acoustic classes once the project is built."""
+        settings = self.project.noise
+        trunks = [trunk_sections(self.road), *existing_trunk_sections(self.existing_roads, built=True)]
+        if "zone" not in settings.model_fields_set and not any(trunk.sections.any() for trunk in trunks):
+            journal.warn("warning.village_class")
+        return Zoning(self.layer(NOISE_ZONES), trunks, self.standing_buildings, settings, self.rules)
+
+    @cached_property
+    def zoning_today(self) -> Zoning:
+        """The acoustic classes without the project."""
+        trunks = existing_trunk_sections(self.existing_roads, built=False)
+        return Zoning(self.layer(NOISE_ZONES), trunks, self.buildings, self.project.noise, self.rules)
+
     @cached_property
     def receptor_parts(self) -> gpd.GeoDataFrame | None:
         """What is left of each receptor on each side of the road."""
-        from road_eia_gis.study.footprint import footprint_of  # which asks the study for its layers
-
         if (layer := self.named(RECEPTORS)) is None:
             return None
-        parts = receptor_parts(layer, self.road, footprint_of(self).occupied)
-        warn_of_taken(parts, footprint_of(self).permanent)
+        parts = receptor_parts(layer, self.road, self.footprint.occupied)
+        warn_of_taken(parts, self.footprint.permanent)
         return parts
 
     @cached_property
@@ -126,7 +178,8 @@ def open_study(project: Project, folder: Path) -> Study:
         record(rules.path)
     project = with_tables(project, folder)
     rules = replace(rules, year=min((row.year for row in project.traffic), default=rules.year))
-    road = build_road(*read_road(project, folder), project, rules)
+    design = RoadDesign(project.road, project.sections, project.traffic)
+    road = build_road(*read_road(project, folder), design, rules)
     if project.traffic:
         _check_cells(road, "noise.grid", project.noise.grid, rules["scoping.noise_range"]["width_m"])
         _check_cells(road, "air.grid", project.air.grid, project.air.range)

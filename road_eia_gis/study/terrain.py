@@ -1,6 +1,6 @@
 """The ground's elevation along the corridor, from rasters, spot heights or contour lines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ from road_eia_gis.grid.tiles import Key
 from road_eia_gis.io import Field, LayerKind, read_layer
 from road_eia_gis.io.rasters import is_raster, open_raster
 from road_eia_gis.project.source import Source
-from road_eia_gis.study.study import Study
+from road_eia_gis.road import RoadModel
 from road_eia_gis.study.voids import plausible, voids_of
 
 REACH_M = 1500.0
@@ -69,41 +69,36 @@ class Terrain:
         return values
 
 
-def terrain_of(study: Study) -> Terrain | None:
-    """The project's terrain, read once. Where sources overlap, rasters win, and of those the earlier."""
-    if not study.project.layers.terrain:
-        return None
-    if "_terrain" not in vars(study):
-        vars(study)["_terrain"] = _read(study)
-    return vars(study)["_terrain"]
+def read_terrain(
+    sources: Sequence[Source], folder: Path, road: RoadModel, area: BaseGeometry, finest_m: float = 0.0
+) -> Terrain:
+    """Read the terrain over an area. A large area gets coarser cells.
 
-
-def terrain_within(study: Study, area: BaseGeometry, finest_m: float = 0.0) -> Terrain:
-    """The project's terrain over any area. A large area gets coarser cells."""
-    sources, road = study.project.layers.terrain, study.road
-    rasters, vectors = [s for s in sources if is_raster(s)], [s for s in sources if not is_raster(s)]
-    wanted = min([_raster_cell(study, s) for s in rasters] + [_VECTOR_CELL_M] * bool(vectors))
+    Where sources overlap, rasters win, and of those the earlier.
+    """
+    rasters = [source for source in sources if is_raster(source)]
+    vectors = [source for source in sources if not is_raster(source)]
+    cell_sizes_m = [_cell_size_for_raster(source, folder, road) for source in rasters]
+    wanted = min([*cell_sizes_m, _VECTOR_CELL_M] if vectors else cell_sizes_m)
     cell_m = float(np.ceil(2 * max(wanted, finest_m, np.sqrt(area.area / _MAX_CELLS)) - 0.01) / 2)
     keys = Corridor(area, cell_m, road.crs).computed
     tiles = {key: np.full((TILE, TILE), np.nan, np.float32) for key in keys}
     along = shapely.get_coordinates(road.sections.segmentize(20).to_numpy())
     for source in rasters:
-        with open_raster(source, study.folder, "layers.terrain", road.crs) as raster:
+        with open_raster(source, folder, "layers.terrain", road.crs) as raster:
             name = Path(source.path).name
             voids = voids_of(raster, name, area.bounds, along[:: len(along) // 100 + 1])
             _fill(tiles, cell_m, raster.bounds, partial(raster.read_without, voids))
             voids.report(name)
     if vectors:
-        _fill(
-            tiles, cell_m, *_triangulated(read_layer(TERRAIN, vectors, study.folder, road.sections.geometry))
-        )
+        _fill(tiles, cell_m, *_triangulated(read_layer(TERRAIN, vectors, folder, road.sections.geometry)))
     return Terrain(cell_m, {key: tile for key, tile in tiles.items() if np.isfinite(tile).any()}, list(keys))
 
 
-def _read(study: Study) -> Terrain:
-    sources, road = study.project.layers.terrain, study.road
+def read_terrain_along_road(sources: Sequence[Source], folder: Path, road: RoadModel) -> Terrain:
+    """Read the terrain within `REACH_M` of the road, and check that it lies under the road."""
     area = shapely.union_all(shapely.buffer(road.sections.simplify(20).to_numpy(), REACH_M, quad_segs=2))
-    terrain = terrain_within(study, area)
+    terrain = read_terrain(sources, folder, road, area)
     along = shapely.get_coordinates(road.sections.segmentize(20).to_numpy())
     missing = np.isnan(terrain.elevation(along)).mean()
     if missing == 1:
@@ -113,9 +108,9 @@ def _read(study: Study) -> Terrain:
     return terrain
 
 
-def _raster_cell(study: Study, source: Source) -> float:
-    # Half the file's cell, so that moving to our cells does not round off the brow of a cutting.
-    with open_raster(source, study.folder, "layers.terrain", study.road.crs) as raster:
+def _cell_size_for_raster(source: Source, folder: Path, road: RoadModel) -> float:
+    """Half the raster's cell, so that moving to our cells does not round off the crest of a cutting."""
+    with open_raster(source, folder, "layers.terrain", road.crs) as raster:
         return float(np.clip(np.nan_to_num(raster.cell_m / 2), _FINEST_M, _COARSEST_M))
 
 

@@ -17,7 +17,7 @@ from road_eia_gis.project.water import Body, WaterClass
 from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 from road_eia_gis.shapes import single_parts, united
-from road_eia_gis.study.footprint import SLIVER_M2, footprint_of
+from road_eia_gis.study.footprint import SLIVER_M2
 from road_eia_gis.study.rivers import Flow, Network
 from road_eia_gis.study.stretches import in_each, joined, shared_m
 from road_eia_gis.study.study import Study
@@ -215,7 +215,7 @@ def encroachments(study: Study, waters: Waters) -> pd.DataFrame:
 
     The columns are `name`, `route`, `chainage_m` and `entries`.
     """
-    land, road, rows = footprint_of(study).occupied, study.road, []
+    land, road, rows = study.footprint.occupied, study.road, []
     met = waters.banks.iloc[np.sort(waters.banks.sindex.query(land, "intersects"))]
     open_road = shapely.multilinestrings(road.sources.lines) if len(road.sources.lines) else shapely.Point()
     crossed = shapely.STRtree(single_parts(waters.shapes[met.index] & open_road))

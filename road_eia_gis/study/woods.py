@@ -1,17 +1,15 @@
 """Woods, before and after the land take clears them."""
 
+import geopandas as gpd
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.io import LayerKind
 from road_eia_gis.shapes import surfaces, united
-from road_eia_gis.study.footprint import footprint_of
-from road_eia_gis.study.study import Study
 
 WOODS = LayerKind("woods", ("polygon",), reach_m=2000)
 
 
-def woods_of(study: Study, built: bool) -> BaseGeometry:
-    """The wooded ground today, or once the project is `built`. It is empty without a layer."""
-    layer = study.layer(WOODS)
+def wooded_ground(layer: gpd.GeoDataFrame | None, cleared: BaseGeometry | None = None) -> BaseGeometry:
+    """The union of the woods, less any ground that is cleared. It is empty without a layer."""
     woods = united([] if layer is None else list(layer.geometry))
-    return surfaces(woods - footprint_of(study).occupied) if built and not woods.is_empty else woods
+    return woods if cleared is None or woods.is_empty else surfaces(woods - cleared)

@@ -6,19 +6,19 @@ from typing import NamedTuple, get_args
 import geopandas as gpd
 import numpy as np
 import shapely
+from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.io import Field, LayerKind
-from road_eia_gis.project.noise import ZoneClass
+from road_eia_gis.project.noise import NoiseSettings, ZoneClass
 from road_eia_gis.project.road import RoadClass
 from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import surfaces, united
-from road_eia_gis.study.buildings import buildings_of, standing_buildings
-from road_eia_gis.study.existing_roads import existing_roads_of
+from road_eia_gis.standards import Rules
+from road_eia_gis.study.existing_roads import ExistingRoads
 from road_eia_gis.study.stretches import shared_m
-from road_eia_gis.study.study import Study
 
 CLASSES = get_args(ZoneClass)
 _ZONE = Field("zone", "choice", required=True, choices=CLASSES, aliases=("声功能区", "功能区", "类别"))
@@ -35,24 +35,8 @@ class Trunk(NamedTuple):
     sections: Bools
 
 
-def zoning_of(study: Study, built: bool = True) -> "Zoning":
-    """The classes once the project is `built`, or today."""
-    return study.once(_built if built else _today)
-
-
-def _built(study: Study) -> "Zoning":
-    trunks = [_trunk(study.road), *_existing_trunks(study, built=True)]
-    if "zone" not in study.project.noise.model_fields_set and not any(on.any() for _, on in trunks):
-        journal.warn("warning.village_class")
-    return Zoning(study, trunks, standing_buildings(study))
-
-
-def _today(study: Study) -> "Zoning":
-    return Zoning(study, _existing_trunks(study, built=False), buildings_of(study))
-
-
-def _trunk(road: RoadModel) -> Trunk:
-    """Class 4a lies along expressways and highways of classes 1 and 2 (GB 3096—2008), where traffic runs."""
+def trunk_sections(road: RoadModel) -> Trunk:
+    """The open sections with class 4a beside them: expressways, and classes 1 and 2 (GB 3096—2008)."""
     sections = road.sections
     unknown = ~sections["road_class"].isin(get_args(RoadClass))
     # Two lanes at this speed are of class 3 or 4. At a higher one they may be of class 2.
@@ -71,9 +55,8 @@ def _trunk(road: RoadModel) -> Trunk:
     return Trunk(road, trunk.to_numpy() & road.in_the_open & road.traffic.pcu_per_day.any(axis=0))
 
 
-def _existing_trunks(study: Study, built: bool) -> list[Trunk]:
-    """An existing road has class 4a beside it only if its class says so."""
-    existing = existing_roads_of(study)
+def existing_trunk_sections(existing: ExistingRoads | None, built: bool) -> list[Trunk]:
+    """The existing roads' sections with class 4a beside them, which only a given class of road brings."""
     if existing is None:
         return []
     road = existing.road
@@ -83,11 +66,24 @@ def _existing_trunks(study: Study, built: bool) -> list[Trunk]:
 
 
 class Zoning:
-    """Where polygons of the layer overlap, the stricter class holds. Outside them `noise.zone` does."""
+    """The acoustic class of every place.
 
-    def __init__(self, study: Study, trunks: list[Trunk], buildings: gpd.GeoDataFrame | None) -> None:
-        self.study, self.trunks, self.buildings, self.settings = study, trunks, buildings, study.project.noise
-        layer, self.drawn = study.layer(NOISE_ZONES), dict[str, BaseGeometry]()
+    Where polygons of the layer overlap, the stricter class holds. Outside them `noise.zone` does.
+    """
+
+    def __init__(
+        self,
+        layer: gpd.GeoDataFrame | None,
+        trunks: list[Trunk],
+        buildings: gpd.GeoDataFrame | None,
+        settings: NoiseSettings,
+        rules: Rules,
+    ) -> None:
+        self.trunks = trunks
+        self.buildings = buildings
+        self.settings = settings
+        self.rules = rules
+        self.drawn: dict[str, BaseGeometry] = {}
         for zone, rows in () if layer is None else layer.groupby("zone"):
             whole = rows.union_all()
             self.drawn[zone] = whole - shapely.union_all([shapely.Polygon(), *self.drawn.values()])
@@ -97,7 +93,7 @@ class Zoning:
     @cached_property
     def strip(self) -> BaseGeometry:
         """Class 4a: the road, and beside it a width that depends on the zone, up to any tall first row."""
-        widths, strips = self.study.rules["noise.strip"]["width_m"], []
+        widths, strips = self.rules["noise.strip"]["width_m"], []
         zones = sorted(widths.keys() & {self.settings.zone, *self.drawn}) if self.settings.strip else []
         for road, sections in self.trunks:
             boundary = road.sections["boundary"].to_numpy() + _ON_THE_LINE_M
@@ -119,12 +115,12 @@ class Zoning:
         zones["4a"] = zones.get("4a", shapely.Polygon()) | surfaces(area & self.strip)
         return {zone: zones[zone] for zone in CLASSES if zone in zones and zones[zone].area > 0}
 
-    def layer(self, area: BaseGeometry) -> gpd.GeoDataFrame:
+    def layer(self, area: BaseGeometry, crs: CRS) -> gpd.GeoDataFrame:
         """The `noise_zones` layer."""
-        limits, areas = self.study.rules["noise.limits"], self.areas(area)
+        limits, areas = self.rules["noise.limits"], self.areas(area)
         columns = {f"{period}_limit_db": [limits[z][period] for z in areas] for period in ("day", "night")}
         columns = {"zone": list(areas), **columns, "clause": [limits["clause"]] * len(areas)}
-        layer = gpd.GeoDataFrame(columns, geometry=list(areas.values()), crs=self.study.road.crs)
+        layer = gpd.GeoDataFrame(columns, geometry=list(areas.values()), crs=crs)
         layer = layer.explode(ignore_index=True)
         return layer[layer.area > 0].reset_index(drop=True)
 
@@ -138,7 +134,7 @@ class Zoning:
         """The buildings of three floors or more in the strip, and the ground behind them."""
         if self.buildings is None:
             return shapely.Polygon()
-        tall = self.buildings[self.buildings["floors"] >= self.study.rules["noise.floors"]["tall_from"]]
+        tall = self.buildings[self.buildings["floors"] >= self.rules["noise.floors"]["tall_from"]]
         shapes = tall.geometry.to_numpy()[tall.sindex.query(strip, "intersects")]
         if not len(shapes):
             return shapely.Polygon()

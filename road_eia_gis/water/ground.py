@@ -15,8 +15,6 @@ from road_eia_gis.results import Part, Results
 from road_eia_gis.standards import Rule
 from road_eia_gis.study import Study
 from road_eia_gis.study.downstream import source_zones, zones_known
-from road_eia_gis.study.footprint import footprint_of
-from road_eia_gis.study.sites import sites_of
 from road_eia_gis.water import formulas
 from road_eia_gis.water.quality import indices, quality_findings, read_samples
 from road_eia_gis.words import Message
@@ -59,7 +57,7 @@ def plume(shape: shapely.Geometry, length_m: float, flow_to: float | None) -> sh
 
 
 def _ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
-    settings, sites, clause = study.project.groundwater, sites_of(study), rule["clause"]
+    settings, sites, clause = study.project.groundwater, study.sites, rule["clause"]
     yield Range("from_land_take", rule["width_m"], clause, _beyond_land_take(study, rule["width_m"]))
     part.method.append(Message("method.ground_range", **rule))
     shapes = [] if sites is None else list(sites.geometry[sites["kind"].isin(rule["site_kinds"])])
@@ -83,7 +81,7 @@ def _ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
 def _beyond_land_take(study: Study, width_m: float) -> shapely.Geometry:
     """Tunnels take no land, but they do meet groundwater."""
     beside_road = study.road.strip(study.road.sections["land_take"].to_numpy() + width_m)
-    return beside_road | footprint_of(study).occupied.buffer(width_m, quad_segs=32)
+    return beside_road | study.footprint.occupied.buffer(width_m, quad_segs=32)
 
 
 def _migration_m(settings: GroundwaterSettings) -> float | None:

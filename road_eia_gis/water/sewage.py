@@ -14,7 +14,7 @@ from road_eia_gis.project.water import Sewage
 from road_eia_gis.results import Part
 from road_eia_gis.standards import Rule
 from road_eia_gis.study import Study
-from road_eia_gis.study.sites import PERMANENT, sites_of
+from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.study.waters import require_name
 from road_eia_gis.water import formulas
 from road_eia_gis.words import Message, term
@@ -47,7 +47,7 @@ def daily_volume_m3(use: Sewage, region: int | None, quotas: Rule) -> float:
 
 def discharges(study: Study) -> list[Discharge]:
     """One for each row of `[[water.sewage]]`."""
-    settings, rules, sites, found = study.project.water, study.rules, sites_of(study), []
+    settings, rules, sites, found = study.project.water, study.rules, study.sites, []
     for number, row in enumerate(settings.sewage, 1):
         index = require_name(row.site, sites, f"water.sewage[{number}].site", "sites")
         assert sites is not None
@@ -70,7 +70,7 @@ def discharges(study: Study) -> list[Discharge]:
 
 def add_sewage(part: Part, study: Study, found: list[Discharge]) -> None:
     """The table `sewage`, and a finding for each site, with figures or without."""
-    clause, sites = study.rules["water.discharge"]["clause"], sites_of(study)
+    clause, sites = study.rules["water.discharge"]["clause"], study.sites
     for each in found:
         rows = pd.DataFrame(_columns(each)).assign(clause=clause)
         part.tables["sewage"] = pd.concat([part.tables.get("sewage"), rows], ignore_index=True)

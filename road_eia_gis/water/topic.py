@@ -12,7 +12,6 @@ from road_eia_gis.judging.ranges import Range, add_ranges, merged
 from road_eia_gis.results import Part, Results
 from road_eia_gis.study import Study
 from road_eia_gis.study.downstream import INTAKES
-from road_eia_gis.study.footprint import footprint_of
 from road_eia_gis.study.waters import WATER, Waters, encroachments, waters_of
 from road_eia_gis.water import ranges
 from road_eia_gis.water.ground import WELLS
@@ -46,7 +45,7 @@ def assess(study: Study, _: Results) -> Part:
     general = Range("general", rule["width_m"], rule["clause"], study.road.strip(rule["width_m"]))
     sewage = discharges(study)
     outlets = list(outfalls(sewage, waters))
-    sites = Range("round_sites", *general[1:3], footprint_of(study).sites.buffer(rule["width_m"]))
+    sites = Range("round_sites", *general[1:3], study.footprint.sites.buffer(rule["width_m"]))
     taken = encroachments(study, waters) if waters else pd.DataFrame()
     found = merged(
         in_scope(part, study, [general, sites], _ranges(study, waters, taken, outlets) if waters else ())

@@ -38,6 +38,18 @@ class Message:
         return hash(str(self))
 
 
+class StoredMessage(Message):
+    """A message read from a result folder. It keeps its texts, since the catalogue may have changed since."""
+
+    def __init__(self, key: str, values: dict[str, Any], texts: dict[str, str]) -> None:
+        super().__init__(key, **values)
+        self.texts = texts
+
+    def text(self, language: str) -> str:
+        """The message in one language, as it was stored."""
+        return self.texts[language]
+
+
 def say(key: str, language: str, /, **values: Any) -> str:
     """One catalogue entry, filled in."""
     return Message(key, **values).text(language)

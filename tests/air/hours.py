@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import Exhaust
-from road_eia_gis.air.line_source.emission import Emission
+from road_eia_gis.air.inputs import AirInputs
 from road_eia_gis.air.line_source.model import SteadyModel
 from road_eia_gis.air.series.weather import read_weather
 from road_eia_gis.project import load_project
@@ -37,7 +36,7 @@ def hour_by_hour(path):
     weather, _ = weather_of(path)
     with journal.trial():
         study = open_study(load_project(path), path.parent)
-        exhaust = Exhaust(study, Emission.of(study))
+        exhaust = AirInputs(study).exhaust
         year, pollutant = exhaust.emission.subjects[0]
         day, night, peak = (exhaust.emission.strength(year, pollutant, h) for h in ("day", "night", "peak"))
         points = np.column_stack(

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 import road_eia_gis
 from road_eia_gis import journal
 from road_eia_gis.cli.app import app
-from road_eia_gis.commands.avoidance.detours import cases_of, detours_in, intersection_points
-from road_eia_gis.commands.avoidance.overlaps import Overlaps
-from road_eia_gis.commands.avoidance.runs import areas_to_avoid
+from road_eia_gis.detours.cases import cases_of, detours_in, intersection_points
+from road_eia_gis.detours.overlaps import Overlaps
+from road_eia_gis.detours.runs import areas_to_avoid
 from road_eia_gis.project import load_project
 from road_eia_gis.study import open_study
 from tests.builders import CRS, placed, write_layer, write_project

@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import Exhaust, steady_case
-from road_eia_gis.air.line_source.emission import Emission
+from road_eia_gis.air.inputs import AirInputs
+from road_eia_gis.air.line_source.cases import steady_case
 from road_eia_gis.assessment import assess
 from road_eia_gis.grid import Corridor, evaluate_grids, workers
 from road_eia_gis.noise.topic import Noise
@@ -80,7 +80,7 @@ def measure(path, topics, jobs):
                 figures | {"largest difference, dB": np.nanmax(np.abs(found - expected))},
             )
         if "air" in topics and air.grid:
-            model = steady_case(Exhaust(study, Emission.of(study)), WIND).model
+            model = steady_case(AirInputs(study).exhaust, WIND).model
             corridor = Corridor(range_of(ranges, "air") - study.road.surface, air.grid, study.road.crs)
             elements = int(study.road.sections.length.sum() / baselines.ELEMENT_M)
             figures, found, expected = race(model, baselines.air, corridor, air.height, elements, jobs)

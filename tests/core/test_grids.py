@@ -7,8 +7,6 @@ from pyproj import CRS
 
 from road_eia_gis.grid import Corridor, contour, contours, evaluate, evaluate_grids, isolines, workers
 
-NAMES = ("level", "low", "high")
-
 
 class Cone:
     def near(self, bounds):
@@ -24,7 +22,7 @@ def grid_of(model, area, cell=5):
 
 def test_contours_are_whole_circles_across_tiles_and_bands_fill_the_area():
     area = shapely.Point(0, 0).buffer(900)
-    lines, bands = contour([(grid_of(Cone(), area), [200, 500, 800])], NAMES)
+    lines, bands = contour([(grid_of(Cone(), area), [200, 500, 800])])
     assert lines.is_ring.tolist() == [True] * 3
     assert lines.length.tolist() == pytest.approx(2 * np.pi * lines["level"], rel=1e-3)
     assert bands.is_valid.tolist() == [True] * 4
@@ -38,7 +36,7 @@ def test_bands_of_a_rough_field_with_values_on_the_levels_are_valid_and_fill_the
     grid, rng = grid_of(Cone(), area), np.random.default_rng(seed)
     for values in grid.tiles.values():
         values[:] = 0 * values + rng.integers(0, 5, values.shape)
-    lines, bands = contour([(grid, [1, 2, 3.5])], NAMES)
+    lines, bands = contour([(grid, [1, 2, 3.5])])
     assert lines.is_valid.all()
     assert bands.is_valid.all()
     assert bands.area.sum() == pytest.approx(area.area, rel=1e-6)
@@ -60,7 +58,7 @@ def test_points_come_back_in_their_order(jobs):
 def test_lines_lie_on_the_edges_of_bands_with_few_vertices_and_over_many_batches(monkeypatch):
     monkeypatch.setattr(contours, "_BATCH_TILES", 5)
     area = shapely.Point(0, 0).buffer(900)
-    lines, bands = contour([(grid_of(Cone(), area), [500, 800])], NAMES)
+    lines, bands = contour([(grid_of(Cone(), area), [500, 800])])
     corners = {tuple(xy) for xy in shapely.get_coordinates(lines.geometry)}
     assert {tuple(xy) for xy in shapely.get_coordinates(bands.geometry[1])} == corners
     assert len(corners) < 2 * np.pi * 1300 / 5 / 3  # traced, there is more than one vertex to a cell
@@ -70,7 +68,7 @@ def test_lines_lie_on_the_edges_of_bands_with_few_vertices_and_over_many_batches
 
 def test_lines_that_nearly_touch_leave_valid_bands_that_do_not_overlap():
     area = shapely.Point(0, 0).buffer(400)
-    lines, bands = contour([(grid_of(Cone(), area), [300, 300.01, 300.02])], NAMES)
+    lines, bands = contour([(grid_of(Cone(), area), [300, 300.01, 300.02])])
     assert bands.is_valid.all()
     assert bands.area.sum() == pytest.approx(bands.union_all().area, rel=1e-9)
     assert bands.area.sum() == pytest.approx(area.area, rel=1e-9)

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 import road_eia_gis
 from road_eia_gis.cli.app import app
 from road_eia_gis.commands.finding import find_receptors
-from road_eia_gis.commands.finding.grouping import linked
-from road_eia_gis.commands.finding.uses import uses_of
 from road_eia_gis.commands.sample import sample_folder
+from road_eia_gis.settlements.grouping import linked
+from road_eia_gis.settlements.uses import uses_of
 from tests.builders import placed, run, write_layer, write_project
 from tests.finding.villages import expressway, houses
 

@@ -9,7 +9,6 @@ import shapely
 from pyproj import CRS as System
 
 from road_eia_gis import journal
-from road_eia_gis.commands.finding.uses import institutions
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import Field
 from road_eia_gis.io.landxml import read_alignment
@@ -17,6 +16,7 @@ from road_eia_gis.io.rasters import open_raster
 from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.project.source import Source
 from road_eia_gis.road.traffic_table import read_traffic
+from road_eia_gis.settlements.uses import institutions
 from road_eia_gis.study.receptors import RECEPTORS
 from road_eia_gis.study.study import PROTECTED_AREAS
 from road_eia_gis.study.voids import voids_of

@@ -17,7 +17,6 @@ from road_eia_gis.io.rasters import open_raster
 from road_eia_gis.project import load_project
 from road_eia_gis.project.source import Source
 from road_eia_gis.study import open_study
-from road_eia_gis.study.terrain import terrain_of
 from tests.builders import ORIGIN, write_project
 
 CASE = Path(__file__).parent / "cases" / "dem-undeclared-void"
@@ -39,7 +38,7 @@ def ground(folder, cells, **options):
     write_raster(folder / "dem.tif", cells, **options)
     project = load_project(write_project(folder, layers={"terrain": "dem.tif"}))
     with journal.recording() as record:
-        values = np.array(list(terrain_of(open_study(project, folder)).tiles.values()))
+        values = np.array(list(open_study(project, folder).terrain.tiles.values()))
     return values[~np.isnan(values)], " ".join(map(str, record.warnings))
 
 

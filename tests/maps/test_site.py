@@ -12,6 +12,7 @@ import shapely
 from rasterio.transform import Affine
 
 from road_eia_gis.journal import recording
+from road_eia_gis.map_data import gather_map_data
 from road_eia_gis.maps.atlas import Atlas
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.setting import setting_of, shaded
@@ -90,7 +91,8 @@ def test_the_slope_that_faces_the_top_left_is_light_and_the_other_dark(site):
 def test_the_source_and_date_are_the_users_or_else_the_files(site):
     for path in site.folder.iterdir():
         os.utime(path, (0, datetime(2021 + (path.name == "w.gpkg"), 3, 4, 12).timestamp()))
-    source, date, *_ = map(str, credits_of(site, False))
+    dated_anew = replace(site, map_data=gather_map_data(site.study, site))
+    source, date, *_ = map(str, credits_of(dated_anew, False))
     assert source == "Data: road.gpkg, dem.tif, w.gpkg, l.gpkg and others, 8 files in all"
     assert date == "Files last changed 2022-03-04"
     words = words_on(with_maps(site, source="County survey", date=2024), sheets_of(site)["ranges"])

@@ -114,7 +114,7 @@ def lorient():
     with journal.recording():
         site = Surroundings(open_study(project, SCENES / "lorient"))
         # The peer has every building, also those that our land take would clear.
-        scene = build_scene(site.study, site.natural, [site.sources.bed], built=False)
+        scene = build_scene(site.obstacles(built=False), site.natural, [site.sources.bed], site.settings)
         model = site.sources.model(scene).for_grid(4)
     xy = gpd.GeoSeries.from_xy(peer["x"], peer["y"], crs=2154).to_crs(site.study.road.crs).get_coordinates()
     points, added = xy.assign(height=4.0).to_numpy(), peer["reflections1_500"] - peer["top_500"]

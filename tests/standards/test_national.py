@@ -121,7 +121,9 @@ def test_woods_count_from_20_to_200_m(tmp_path, deep_m, loss_db):
     wood = write_layer(tmp_path / "woods.gpkg", [shapely.box(-500, 50, 500, 50 + deep_m)])
     scene = [[(-10, 0), (10, 0)]], [(0, 350)]
     bare, wooded = (
-        run(tmp_path, *scene, standard="national", layers=layers).hearing.levels["contribution_db"][0]
+        run(tmp_path, *scene, only="noise", standard="national", layers=layers).tables["noise_receptors"][
+            "contribution_db"
+        ][0]
         for layers in ({}, {"woods": wood})
     )
     assert bare - wooded == pytest.approx(loss_db, abs=0.1)

@@ -14,7 +14,7 @@ from road_eia_gis.project.air_sources import Analogy
 
 def analogy_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_analogy` table."""
-    cases = enumerate(exhaust.study.project.air.analogies, start=1)
+    cases = enumerate(exhaust.settings.analogies, start=1)
     rows = pd.concat([_rows(exhaust, case, f"air.analogies[{number}]") for number, case in cases])
     columns = ["name", "route", "chainage_m", "year", "pollutant", "averaging", "emission_mg_m_s", "scale"]
     return judged(rows, exhaust)[[*columns, *JUDGED]]
@@ -26,7 +26,7 @@ def _exposure(emission: Number, wind_m_s: float, angle_deg: float) -> Floats:
 
 
 def _rows(exhaust: Exhaust, case: Analogy, key: str) -> pd.DataFrame:
-    road, rule = exhaust.study.road, exhaust.study.rules["air.analogy"]
+    road, rule = exhaust.road, exhaust.rules["air.analogy"]
     route, station = station_on(road, case, key)
     sections = road.sections[road.sections["route"] == route.name]
     section = sections.index[max(np.searchsorted(sections["start_m"], station, side="right") - 1, 0)]

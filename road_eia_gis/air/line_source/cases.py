@@ -23,9 +23,10 @@ from road_eia_gis.air.line_source.worst import WorstModel
 from road_eia_gis.arrays import Floats
 from road_eia_gis.grid import Model, evaluate
 from road_eia_gis.io.crs import true_north_deg
-from road_eia_gis.project.air import WORST, WeatherCase
+from road_eia_gis.project.air import WORST, AirSettings, WeatherCase
+from road_eia_gis.road import RoadModel
+from road_eia_gis.standards import Rules
 from road_eia_gis.standards.air_limits import air_limit
-from road_eia_gis.study import Study
 
 TAGS = ["year", "pollutant", "averaging", "weather"]
 Tags = dict[str, Any]
@@ -46,42 +47,48 @@ class Case:
 
 @dataclass(frozen=True)
 class Exhaust:
-    """What all the cases of a study share."""
+    """A road's exhaust, and the settings and rules by which it spreads: what all cases of weather share."""
 
-    study: Study
     emission: Emission
+    settings: AirSettings
+    rules: Rules
+
+    @property
+    def road(self) -> RoadModel:
+        """The road that emits."""
+        return self.emission.road
 
     @cached_property
     def outlets(self) -> Outlets:
-        height, rule = self.study.project.air.source_height, self.study.rules["air.portals"]
-        return Outlets.of(self.study.road, height, rule["length_m"])
+        height, rule = self.settings.source_height, self.rules["air.portals"]
+        return Outlets.of(self.road, height, rule["length_m"])
 
     @cached_property
     def dispersion(self) -> Dispersion:
-        return Dispersion.of(self.study.rules)
+        return Dispersion.of(self.rules)
 
     @cached_property
     def north_deg(self) -> float:
         """The bearing of true north on the map."""
-        road = self.study.road
+        road = self.road
         return true_north_deg(road.crs, *road.sections.total_bounds.reshape(2, 2).mean(axis=0))
 
     @cached_property
     def wind_shares(self) -> Floats:
         """For each stability, the wind at the source over the wind given."""
-        return wind_shares(self.study.project.air, self.study.rules)
+        return wind_shares(self.settings, self.rules)
 
     def limit(self, year: int, pollutant: str, averaging: str) -> tuple[float, str]:
-        settings = self.study.project.air
-        return air_limit(self.study.rules, pollutant, averaging, year, settings.air_class, settings.limits)
+        settings = self.settings
+        return air_limit(self.rules, pollutant, averaging, year, settings.air_class, settings.limits)
 
     def background(self, pollutant: str, averaging: Any) -> float:
         """The constant background, or NaN."""
-        return self.study.project.air.background.get(pollutant, {}).get(averaging, np.nan)
+        return self.settings.background.get(pollutant, {}).get(averaging, np.nan)
 
     def wind(self, case: WeatherCase) -> tuple[float, int]:
         """The wind speed at the source, and the stability, of a case."""
-        rules, calm = self.study.rules, self.dispersion.calm_m_s
+        rules, calm = self.rules, self.dispersion.calm_m_s
         stability = stability_index(case.stability or rules["air.worst"]["stability"], rules)
         speed = rules["air.worst"]["wind_m_s"] if case.wind_speed is None else case.wind_speed
         speed *= self.wind_shares[stability]
@@ -105,7 +112,7 @@ def steady_case(exhaust: Exhaust, case: WeatherCase) -> Case:
     lines = exhaust.outlets.lines(strengths, fast)
     model: WorstModel | SteadyModel
     if case.wind_from is None:
-        directions = max(round(360 / max(exhaust.study.rules["air.worst"]["step_deg"], 1)), 4)
+        directions = max(round(360 / max(exhaust.rules["air.worst"]["step_deg"], 1)), 4)
         model = WorstModel(
             lines, Rose(exhaust.dispersion, directions, exhaust.north_deg, (stability,), (speed,))
         )

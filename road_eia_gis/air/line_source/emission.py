@@ -11,11 +11,11 @@ from road_eia_gis.air import formulas
 from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io import Field, LayerKind, read_table
+from road_eia_gis.project.air import AirSettings
 from road_eia_gis.project.source import Source
 from road_eia_gis.road import VEHICLES, RoadModel
 from road_eia_gis.standards import Rules
 from road_eia_gis.standards.air_limits import pollutant_name
-from road_eia_gis.study import Study
 from road_eia_gis.study.alignment import STRETCH, by_section
 
 HOUR_OF = {"1h": "peak", "24h": "mean"}
@@ -44,14 +44,15 @@ class Emission:
     fast_from_km_h: float
 
     @classmethod
-    def of(cls, study: Study) -> "Emission":
-        settings, years = study.project.air, study.road.traffic.years
+    def of(cls, road: RoadModel, settings: AirSettings, rules: Rules, folder: Path) -> "Emission":
+        """Look up the factors of each year's emission stage. A table of factors is read from `folder`."""
+        years = road.traffic.years
         for year in settings.stage_by_year.keys() - set(map(str, years)):
             raise InputError("error.stage_year", year=year, years=years)
         stages = {year: settings.stage_by_year.get(str(year), settings.emission_stage) for year in years}
-        tables = {stage: emission_factors(stage, study.rules, study.folder) for stage in stages.values()}
+        tables = {stage: emission_factors(stage, rules, folder) for stage in stages.values()}
         factors = {year: tables[stage] for year, stage in stages.items()}
-        return cls(study.road, factors, settings.pollutants, study.rules["air.traffic_wind"]["from_km_h"])
+        return cls(road, factors, settings.pollutants, rules["air.traffic_wind"]["from_km_h"])
 
     @property
     def subjects(self) -> list[tuple[int, str]]:

@@ -1,21 +1,17 @@
 """Grids of the road's contribution, their contours, and where each is highest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from road_eia_gis import journal
 from road_eia_gis.air.line_source.cases import TAGS, Case, Exhaust, Tags
-from road_eia_gis.air.line_source.upwind_edge import without_teeth
 from road_eia_gis.air.receptors import WHEN, with_limits
-from road_eia_gis.grid import TILE, Corridor, Grid, contour, evaluate_grids, in_parallel
+from road_eia_gis.grid import TILE, Corridor, Grid, contour, evaluate_grids
 from road_eia_gis.names import file_stem
 from road_eia_gis.project.air import SERIES, WORST
-from road_eia_gis.results import Part
 from road_eia_gis.standards.air_limits import percentile_of
 
 _LADDER = [float(f"{step}e{power}") for power in range(-9, 4) for step in (1, 2, 5)]
@@ -23,35 +19,45 @@ _LEVELS = 5
 _PLACE = ["route", "chainage_m", "side", "distance_m", "x", "y"]
 
 
-def add_grids(part: Part, exhaust: Exhaust, cases: list[Case], area: BaseGeometry) -> None:
-    """Add the grids, the layers `air_contours` and `air_bands`, and the table `air_maxima`."""
-    settings, maxima = exhaust.study.project.air, []
-    with journal.step("air_grid"):
-        corridor = Corridor(area, settings.grid, exhaust.study.road.crs, "air.grid")
-        if not corridor.inside:
-            journal.warn("warning.no_air_cells", cell=settings.grid)
-            return
-        for case in cases:
-            grids = evaluate_grids(case.model, corridor, settings.height, case.tags, "mg/m³")
-            grids = [grid for grid in grids if _means_something(grid, exhaust)]
-            for grid in grids:
-                grid.unit = "h" if grid.tags.get("statistic") == "hours_over" else grid.unit
-                part.grids[file_stem(_stem(grid.tags, exhaust), part.grids)] = grid
-            maxima.append(_maxima([grid for grid in grids if "statistic" not in grid.tags], case, exhaust))
-    table = part.tables["air_maxima"] = pd.concat(maxima, ignore_index=True)
-    with journal.step("air_contours"):
-        mapped = [grid for grid in part.grids.values() if "statistic" not in grid.tags]
-        levels = [_levels(row, table) for _, row in table.iterrows()]
-        layers = contour(list(zip(mapped, levels, strict=True)), ("level_mg_m3", "low_mg_m3", "high_mg_m3"))
-        tidied = zip(*in_parallel(lambda grid: _tidied(grid, layers), mapped), strict=True)
-        lines, bands = (pd.concat(frames, ignore_index=True) for frames in tidied)
-    part.layers["air_contours"], part.layers["air_bands"] = lines, bands
+def concentration_grids(exhaust: Exhaust, case: Case, corridor: Corridor) -> list[Grid]:
+    """Compute the road's contribution in one case of weather: a grid for each of its values that has any."""
+    steady_wind = case.tags[0]["weather"] not in (WORST, SERIES)
+    grids = evaluate_grids(
+        case.model,
+        corridor,
+        exhaust.settings.height,
+        case.tags,
+        "mg/m³",
+        column_unit="mg_m3",
+        has_upwind_edge=steady_wind,
+    )
+    for grid in grids:
+        if grid.tags.get("statistic") == "hours_over":
+            grid.unit = "h"
+            grid.column_unit = "h"
+    return [grid for grid in grids if _means_something(grid, exhaust)]
 
 
-def _tidied(grid: Grid, layers: Sequence[gpd.GeoDataFrame]) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """One grid's lines and bands. Only a steady wind has an upwind edge."""
-    lines, bands = (layer[(layer[TAGS] == pd.Series(grid.tags)[TAGS]).all(axis=1)] for layer in layers)
-    return (lines, bands) if grid.tags["weather"] in (WORST, SERIES) else without_teeth(grid, lines, bands)
+def grids_and_maxima(
+    exhaust: Exhaust, cases: list[Case], corridor: Corridor
+) -> tuple[dict[str, Grid], pd.DataFrame]:
+    """The grids of all cases by the names of their files, and the table `air_maxima`."""
+    named: dict[str, Grid] = {}
+    maxima = []
+    for case in cases:
+        grids = concentration_grids(exhaust, case, corridor)
+        for grid in grids:
+            named[file_stem(_stem(grid.tags, exhaust), named)] = grid
+        maxima.append(_maxima([grid for grid in grids if "statistic" not in grid.tags], case, exhaust))
+    return named, pd.concat(maxima, ignore_index=True)
+
+
+def contour_layers(grids: Iterable[Grid], maxima: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
+    """The layers `air_contours` and `air_bands`, of the grids that have a row in `maxima`."""
+    mapped = [grid for grid in grids if "statistic" not in grid.tags]
+    levels = [_levels(row, maxima) for _, row in maxima.iterrows()]
+    lines, bands = contour(list(zip(mapped, levels, strict=True)))
+    return {"air_contours": lines, "air_bands": bands}
 
 
 def _means_something(grid: Grid, exhaust: Exhaust) -> bool:
@@ -62,7 +68,7 @@ def _means_something(grid: Grid, exhaust: Exhaust) -> bool:
 
 
 def _stem(tags: Tags, exhaust: Exhaust) -> str:
-    percentile = percentile_of(exhaust.study.rules, tags["pollutant"])
+    percentile = percentile_of(exhaust.rules, tags["pollutant"])
     suffix = {"percentile_day": f"_p{percentile:g}", "hours_over": "_hours_over"}.get(
         tags.get("statistic", ""), ""
     )
@@ -80,17 +86,17 @@ def _highest_cell(grid: Grid) -> tuple[float, float]:
 def _maxima(grids: list[Grid], case: Case, exhaust: Exhaust) -> pd.DataFrame:
     """One row for each grid, in their order."""
     xy = np.array([_highest_cell(grid) for grid in grids])
-    found = case.rows_of_the_road(np.insert(xy, 2, exhaust.study.project.air.height, axis=1))
+    found = case.rows_of_the_road(np.insert(xy, 2, exhaust.settings.height, axis=1))
     found = found.reindex(columns=found.columns.union([*WHEN, "statistic"])).reset_index(names="point")
     wanted = pd.DataFrame([grid.tags for grid in grids]).reset_index(names="point")
     rows = with_limits(wanted.merge(found[found["statistic"] != "percentile_day"], how="left"), exhaust)
     # A background that changes with the time leaves no one level at which the total meets the limit.
     steady = rows["background_mg_m3"].where(
-        rows["time"].isna() | (exhaust.study.project.air.background_series is None)
+        rows["time"].isna() | (exhaust.settings.background_series is None)
     )
     rows["share_of_limit_pct"] = 100 * rows["contribution_mg_m3"] / rows["limit_mg_m3"]
     rows["allowance_mg_m3"] = (rows["limit_mg_m3"] - steady).map(lambda value: float(f"{value:.3g}"))
-    rows = rows.join(exhaust.study.road.locate(shapely.points(xy))[_PLACE])
+    rows = rows.join(exhaust.road.locate(shapely.points(xy))[_PLACE])
     limits = ["limit_mg_m3", "share_of_limit_pct", "allowance_mg_m3", "clause"]
     return rows[[*TAGS, "contribution_mg_m3", *limits, *_PLACE, *WHEN]].astype(
         {"time": "str", "stability": "str"}

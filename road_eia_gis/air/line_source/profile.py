@@ -33,7 +33,7 @@ def beside_straight_road(
 
 def profile_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_profile` table, for the main line's sections in the open. The road itself has no value."""
-    road, settings, rule = exhaust.study.road, exhaust.study.project.air, exhaust.study.rules["air.profile"]
+    road, settings, rule = exhaust.road, exhaust.settings, exhaust.rules["air.profile"]
     sections = road.sections[road.in_the_open & (road.sections["route"] == road.main.name)]
     angles, distances = tuple(rule["angles_deg"]), tuple(rule["distances_m"])
     places = pd.MultiIndex.from_product([angles, distances], names=["wind_angle_deg", "distance_m"]).to_frame(

@@ -33,7 +33,7 @@ def portal_table(exhaust: Exhaust) -> pd.DataFrame:
 
 def totals_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_totals` table. The road's share of a pollutant without emission factors is unknown."""
-    emission, stacks = exhaust.emission, exhaust.study.project.air.stacks
+    emission, stacks = exhaust.emission, exhaust.settings.stacks
     lengths, rows = emission.road.sections.length.to_numpy(), []
     for year, factors in emission.factors.items():
         of_road = [*emission.pollutants, *({"NOx", "SO2"} & set(factors["pollutant"]))]
@@ -57,7 +57,7 @@ def _rate(emissions: dict[str, float], pollutant: str) -> float:
 
 def secondary_findings(exhaust: Exhaust, totals: pd.DataFrame) -> Iterator[Message]:
     """Whether secondary PM2.5 must be assessed (LN-2023, table 11.1.1)."""
-    rule = exhaust.study.rules["air.secondary"]
+    rule = exhaust.rules["air.secondary"]
     gases = totals[totals["pollutant"].isin(["SO2", "NOx"])]
     tonnes = gases.groupby("year")["total_t_a"].sum()
     known = gases["pollutant"][gases["road_t_a"].notna()]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -24,10 +25,9 @@ from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
 from road_eia_gis.grid import evaluate
 from road_eia_gis.io.hourly import read_concentrations
-from road_eia_gis.project.air import SERIES
+from road_eia_gis.project.air import SERIES, AirSettings
 from road_eia_gis.road.traffic import DAY_HOURS
 from road_eia_gis.standards.air_limits import percentile_of
-from road_eia_gis.study import Study
 
 _AVERAGING = dict(zip(OF_THE_ROAD, ("1h", "24h", "24h", "annual", "1h"), strict=True))
 _EXTRA = ("percentile_day", "hours_over")
@@ -43,15 +43,15 @@ class _Background:
     annual: float
 
 
-def series_case(exhaust: Exhaust, weather: pd.DataFrame) -> Case:
-    """The case of `air.series`."""
-    study, lines = exhaust.study, _lines(exhaust)
-    valid = study.rules["air.validity"]
+def series_case(exhaust: Exhaust, weather: pd.DataFrame, measured: pd.DataFrame) -> Case:
+    """The case of `air.series`. `measured` is the hourly background, as `read_background` gives it."""
+    lines = _lines(exhaust)
+    valid = exhaust.rules["air.validity"]
     at_source = weather.assign(wind_speed=weather["wind_speed"] * exhaust.wind_shares[weather["stability"]])
     rose, hours = tabulate(
         at_source, exhaust.dispersion, exhaust.north_deg, bool(lines.fast.any()), valid["hours_a_day"]
     )
-    backgrounds = _backgrounds(exhaust, weather, hours)
+    backgrounds = _backgrounds(exhaust, measured, weather, hours)
     yardsticks = tuple(
         _yardstick(exhaust, *subject, backgrounds[subject[1]]) for subject in exhaust.emission.subjects
     )
@@ -89,14 +89,13 @@ def series_case(exhaust: Exhaust, weather: pd.DataFrame) -> Case:
     return Case(model, tags, partial(rows, model), partial(rows, model._replace(yardsticks=clean)))
 
 
-def read_background(study: Study, times: pd.DatetimeIndex) -> pd.DataFrame:
+def read_background(settings: AirSettings, folder: Path, times: pd.DatetimeIndex) -> pd.DataFrame:
     """`air.background_series` at the hours of the weather, its gaps filled with its mean."""
-    settings = study.project.air
     if settings.background_series is None:
         return pd.DataFrame()
     path = settings.background_series.path
     table = read_concentrations(
-        "air.background_series", settings.pollutants, settings.background_series, study.folder
+        "air.background_series", settings.pollutants, settings.background_series, folder
     )
     table = table.reindex(times)
     for name, gaps in table.isna().sum().items():
@@ -116,9 +115,7 @@ def _tags(year: int, pollutant: str, statistic: str) -> Tags:
 
 def _lines(exhaust: Exhaust) -> Lines:
     emission, strengths, fast = exhaust.emission, [], []
-    peaks = (
-        0 if exhaust.study.project.air.traffic_by_hour else len(exhaust.study.rules["air.day"]["peak_hours"])
-    )
+    peaks = 0 if exhaust.settings.traffic_by_hour else len(exhaust.rules["air.day"]["peak_hours"])
     for year, pollutant in emission.subjects:
         day, night, peak = (emission.strength(year, pollutant, hour) for hour in TRAFFIC_HOURS)
         if peaks:  # what the peak hours carry is taken from the day's other hours
@@ -128,8 +125,11 @@ def _lines(exhaust: Exhaust) -> Lines:
     return exhaust.outlets.lines(np.array(strengths), np.array(fast))
 
 
-def _backgrounds(exhaust: Exhaust, weather: pd.DataFrame, hours: Hours) -> dict[str, _Background]:
-    measured, found = read_background(exhaust.study, weather.index), {}
+def _backgrounds(
+    exhaust: Exhaust, measured: pd.DataFrame, weather: pd.DataFrame, hours: Hours
+) -> dict[str, _Background]:
+    """Each pollutant's background by hour, day and year: the measured one, or else the constant."""
+    found = {}
     for name in exhaust.emission.pollutants:
         if name in measured:
             hourly = measured[name].to_numpy()
@@ -143,7 +143,7 @@ def _backgrounds(exhaust: Exhaust, weather: pd.DataFrame, hours: Hours) -> dict[
 def _yardstick(exhaust: Exhaust, year: int, pollutant: str, background: _Background) -> Yardstick:
     hourly, daily = (exhaust.limit(year, pollutant, averaging)[0] for averaging in ("1h", "24h"))
     known = np.nan_to_num(background.hourly), np.nan_to_num(background.daily)
-    return Yardstick(*known, hourly, daily, percentile_of(exhaust.study.rules, pollutant))
+    return Yardstick(*known, hourly, daily, percentile_of(exhaust.rules, pollutant))
 
 
 def _statistics(

@@ -1,9 +1,4 @@
-"""Detours round protected areas, or the finding that there is none. They are lines in plan, not a design.
-
-`runs` finds the crossings. `search` looks round each, on the graph of `tangents`, priced by `overlaps` and
-helped through unavoidable areas by `gates`; `curves` tidies what it finds. `detours` measures the lines,
-`variant` makes a project of each, `weighing` compares those, and `writing` and `draft` write it all.
-"""
+"""The command `avoid`: find detours, compare each with the present line, and write them."""
 
 from os import PathLike
 from pathlib import Path
@@ -11,11 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from road_eia_gis import journal
-from road_eia_gis.commands.avoidance import findings, weighing
-from road_eia_gis.commands.avoidance.detours import cases_of, detour_layer, detours_in, intersection_points
-from road_eia_gis.commands.avoidance.runs import areas_to_avoid
-from road_eia_gis.commands.avoidance.variant import Variant
+from road_eia_gis.commands.avoidance import weighing
 from road_eia_gis.commands.avoidance.writing import write_detours
+from road_eia_gis.detours import findings
+from road_eia_gis.detours.cases import cases_of, detour_layer, detours_in, intersection_points
+from road_eia_gis.detours.runs import areas_to_avoid
+from road_eia_gis.detours.variant import Variant
 from road_eia_gis.export.folder import check_folder
 from road_eia_gis.grid import workers
 from road_eia_gis.io.files import record

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal, land, noise, water
-from road_eia_gis.commands.avoidance.runs import areas_to_avoid
-from road_eia_gis.commands.avoidance.variant import Variant
 from road_eia_gis.commands.comparison.indicators import indicators
+from road_eia_gis.detours.runs import areas_to_avoid
+from road_eia_gis.detours.variant import Variant
 from road_eia_gis.land.siting import add_sites
 from road_eia_gis.land.take import add_take
 from road_eia_gis.land.use import UNMAPPED
-from road_eia_gis.project import Project, parse_project
+from road_eia_gis.project import parse_project
 from road_eia_gis.results import Part, Results
 from road_eia_gis.scoping.ranges import noise_range
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study, describe, open_study
-from road_eia_gis.study.footprint import UNITS, footprint_of
+from road_eia_gis.study.footprint import UNITS
 from road_eia_gis.words import Message
 
 _FROM_COMPARE = {
@@ -49,24 +49,19 @@ def comparison(study: Study, variants: list[Variant]) -> pd.DataFrame:
 def _assessed(study: Study) -> Results:
     """Only what enters a row, since a whole run of each line takes several times as long."""
     results = Results(study.project, study.folder, study.rules, study.road.crs, journal.current())
-    footprint, taken = footprint_of(study), Part("land")
+    footprint, taken = study.footprint, Part("land")
     add_take(taken, study, footprint, {UNMAPPED: footprint.union(*UNITS)})
     add_sites(taken, study)
     for part in (describe(study), taken, land.assess_people(study, results), water.assess(study, results)):
         results.add(part)
     if study.project.traffic and study.receptors is not None:
-        ranges = noise_range(study.road, noise.hearing(study).reach, study.rules["scoping.noise_range"])
+        ranges = noise_range(study.road, noise.noise_reach(study), study.rules["scoping.noise_range"])
         results.add(noise.at_homes(study, united([each["geometry"] for each in ranges])))
     return results
 
 
-def last_year(project: Project) -> int | None:
-    """The year of the noise figures."""
-    return max((row.year for row in project.traffic), default=None)
-
-
 def _figures(study: Study) -> dict[str, float]:
-    year, areas, road = last_year(study.project), areas_to_avoid(study), study.road
+    year, areas, road = study.project.last_year, areas_to_avoid(study), study.road
     known, households = indicators(results := _assessed(study), year), np.nan
     if pd.notna(known["receptors_over_limit"]):
         over = results.tables["noise_exposure"].query("year == @year and case == 'before'")

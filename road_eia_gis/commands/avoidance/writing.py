@@ -12,10 +12,10 @@ import pandas as pd
 
 from road_eia_gis import journal
 from road_eia_gis.assessment import assess
-from road_eia_gis.commands.avoidance.detours import Case
 from road_eia_gis.commands.avoidance.draft import write_draft
-from road_eia_gis.commands.avoidance.findings import on_closed_sides, span_of
-from road_eia_gis.commands.avoidance.variant import Variant
+from road_eia_gis.detours.cases import Case
+from road_eia_gis.detours.findings import on_closed_sides, span_of
+from road_eia_gis.detours.variant import Variant
 from road_eia_gis.export.folder import staged
 from road_eia_gis.export.geopackage import write_geopackage
 from road_eia_gis.export.layers import gis_layers

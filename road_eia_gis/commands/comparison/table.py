@@ -35,7 +35,14 @@ def side_by_side(alternatives: Sequence[Alternative]) -> Results:
         part.method.append(Message("method.comparison_noise", year=year))
     project = first.project.model_copy(update={"name": ""})
     results = replace(
-        first, project=project, journal=journal.current(), layers={}, tables={}, grids={}, parts=[]
+        first,
+        project=project,
+        journal=journal.current(),
+        layers={},
+        tables={},
+        grids={},
+        parts=[],
+        map_data={},
     )
     results.add(part)
     return results

@@ -1,9 +1,4 @@
-"""Receptors found from building footprints, for the user to check.
-
-`uses` says what each building is for and `counts` who lives in it. `grouping` joins neighbours, `places`
-names the groups and parts those that hold several villages, `outlines` draws round them, `inventory` makes
-the layer, and `writing` the file.
-"""
+"""The command `receptors`: find receptors from buildings, and write them for the user to check."""
 
 from os import PathLike
 from pathlib import Path
@@ -12,12 +7,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal, noise
-from road_eia_gis.commands.finding.inventory import findings, receptors_in
 from road_eia_gis.commands.finding.writing import check_target, write_receptors
 from road_eia_gis.errors import InputError
 from road_eia_gis.project import load_project
 from road_eia_gis.results import Part, Results
 from road_eia_gis.scoping.ranges import noise_range
+from road_eia_gis.settlements.inventory import findings, receptors_in
 from road_eia_gis.study import Study, open_study
 
 __all__ = ["find_receptors"]
@@ -51,6 +46,6 @@ def find_receptors(
 
 
 def _noise_range(study: Study) -> BaseGeometry:
-    reach = noise.hearing(study).reach if study.project.traffic else None
+    reach = noise.noise_reach(study)
     rows = noise_range(study.road, reach, study.rules["scoping.noise_range"])
     return shapely.union_all([row["geometry"] for row in rows])

@@ -19,7 +19,9 @@ def area_themes(results: Results) -> Iterator[Theme]:
     """The zones of one area share a sheet, and so do all parcels of one kind that have no name."""
     if (areas := results.layers.get("protected_areas")) is None:
         return
-    named = areas["name"].to_numpy() != results.study.protected_areas["origin"].to_numpy()
+    named = results.map_data.get("named_areas")
+    if named is None:  # an older folder calls an area without a name by its file and row
+        named = ~areas["name"].str.contains(r"\.\w+:\d+$")
     labels = areas["name"].astype(object).where(named, areas["kind"].fillna("protected_area").map(term))
     areas = areas.assign(label=labels).sort_values("distance_m", kind="stable")
     groups = [

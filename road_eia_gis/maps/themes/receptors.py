@@ -17,8 +17,7 @@ from road_eia_gis.maps.sheet import Pane, Sheet
 from road_eia_gis.maps.theme import Axes, Features, Theme, features_of
 from road_eia_gis.maps.themes.isopleths import noise_items
 from road_eia_gis.maps.view import View, upright
-from road_eia_gis.noise.receptors.close_ups import Section, sections_through
-from road_eia_gis.noise.topic import Noise
+from road_eia_gis.noise.receptors.close_ups import Section
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
@@ -29,20 +28,23 @@ _AROUND_M = 220.0  # of a large village, only so much round its worst point
 
 def close_ups(results: Results) -> Iterator[Sheet]:
     """Those of the receptors that exceed in any year go into the report."""
-    if "noise_receptors" not in results.tables or "noise_bands" not in results.layers:
+    if not (stored := results.map_data.get("close_ups")):
         return
-    table, worst = results.tables["noise_receptors"], _worst_rows(results)
-    if worst.empty:
-        return
-    points = results.layers["noise_points"].set_index(["id", "point"]).geometry
-    xy = shapely.get_coordinates(points.loc[list(zip(worst["id"], worst["point"], strict=True))].to_numpy())
+    table = results.tables["noise_receptors"]
+    ranked = stored["receptors"]
+    most = min(results.project.maps.max_receptors, len(stored["sections"]))
+    if len(ranked) > most > 0:
+        tell = journal.warn if ranked["over"].sum() > most else journal.note
+        tell("warning.receptors_capped", count=len(ranked), over=int(ranked["over"].sum()), kept=most)
+    worst = ranked.head(most).sort_values("id")
     floors = [table[(table["id"] == row.id) & (table["point"] == row.point)] for row in worst.itertuples()]
-    site = results.study.once(Noise).site
-    sections = sections_through(site, xy, np.array([rows["height_m"].max() for rows in floors]))
-    scenarios = site.sources.emitted.scenarios
+    sections = [Section(**stored["sections"][rank]) for rank in worst.index]
+    scenarios = list(stored["sections"][0]["levels"])
+    buildings = results.map_data.get("buildings")
+    standing = None if buildings is None else buildings[~buildings["cleared"]]
     plans = {scenario: noise_items(results, "noise", *scenario) for scenario in scenarios}
     for row, rows, section in zip(worst.itertuples(), floors, sections, strict=True):
-        close_up = _CloseUp(results, row.id, section, site.buildings)
+        close_up = _CloseUp(results, row.id, section, standing)
         for year, of_year in rows.groupby("year"):
             plan, *others = (
                 pane
@@ -52,22 +54,6 @@ def close_ups(results: Results) -> Iterator[Sheet]:
             remarks = [Message("map.receptor_remark")]
             theme = replace(plan.theme, name=f"receptor_{row.id}_{year}", remarks=remarks, in_report=row.over)
             yield Sheet(theme, plan.view, Message("map.receptor", name=row.name, year=year), others=others)
-
-
-def _worst_rows(results: Results) -> pd.DataFrame:
-    """A row for each receptor that gets sheets: those in the range, as many as are allowed, worst first."""
-    table, receptors = results.tables["noise_receptors"], results.layers["receptors"]
-    table = table.assign(
-        margin=table["predicted_db"].fillna(table["contribution_db"]) - table["limit_db"],
-        over=(table["verdict"] == "exceeds").groupby(table["id"]).transform("any"),
-    )
-    worst = table.sort_values(["over", "margin"], ascending=False, kind="stable").drop_duplicates("id")
-    worst = worst[worst["over"] | worst["id"].isin(receptors["id"][receptors["in_noise_range"]])]
-    most = results.project.maps.max_receptors
-    if len(worst) > most > 0:
-        tell = journal.warn if worst["over"].sum() > most else journal.note
-        tell("warning.receptors_capped", count=len(worst), over=int(worst["over"].sum()), kept=most)
-    return worst.head(most).sort_values("id")
 
 
 class _CloseUp:

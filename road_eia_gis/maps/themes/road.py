@@ -1,12 +1,12 @@
 """The plan and profile of each line."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.page import Page
@@ -16,24 +16,18 @@ from road_eia_gis.maps.themes.scoping import protected_areas
 from road_eia_gis.maps.track import Track, main_line, tracks_of
 from road_eia_gis.maps.view import View
 from road_eia_gis.results import Results
-from road_eia_gis.study.ground import natural_ground
-from road_eia_gis.study.roadbed import Roadbed
-from road_eia_gis.study.terrain import terrain_of
 from road_eia_gis.words import Message, term
 
 _PLAN, _PROFILE = (0.0, 0.445, 1.0, 0.97), (0.025, 0.03, 1.0, 0.355)
-_MOST_LINES, _SAMPLES, _LEAST_RISE_M = 8, 800, 20.0
+_LEAST_RISE_M = 20.0
 _MOST_STRUCTURES = 12  # that are named
 
 
 def themes(results: Results) -> Iterator[Sheet]:
     alignment = results.layers["alignment"]
     lines = alignment[main_line(alignment) & (alignment["standing"] == "principal")]
-    tracks = list(tracks_of(lines).values())[:_MOST_LINES]
-    if not tracks:
-        return
-    with journal.trial():  # the topics that compute with the road's surface report its faults
-        bed = Roadbed.of(results.study.road, results.study.once(natural_ground))
+    profiles = results.map_data.get("profiles") or {}
+    tracks = [track for track in tracks_of(lines).values() if track.name in profiles]
     for number, track in enumerate(tracks, 1):
         name = "profile" if number == 1 else f"profile_{number}"
         title = Message("map.profile_of", route=term(track.name)) if tracks[1:] else Message("map.profile")
@@ -43,16 +37,16 @@ def themes(results: Results) -> Iterator[Sheet]:
         has_terrain = bool(results.project.layers.terrain)
         remark = Message("map.profile_remark" if has_terrain else "map.profile_without_terrain")
         theme = Theme(name, Message("map.plan"), list(protected_areas(results)), remarks=[remark])
-        yield Sheet(theme, view, title, others=[_profile(results, bed, track)])
+        yield Sheet(theme, view, title, others=[_profile(results, profiles[track.name], track)])
 
 
-def _profile(results: Results, bed: Roadbed, track: Track) -> Pane:
-    stations, terrain = np.linspace(0, track.length_m, _SAMPLES), terrain_of(results.study)
-    ground = np.zeros(_SAMPLES) if terrain is None else terrain.elevation(track.at(stations))
-    sections = bed.road.sections[bed.road.sections["route"] == track.name]
-    surfaces = pd.Series(
-        [_surface(bed, row, stations) for row in sections.itertuples()], sections.index, object
-    )
+def _profile(results: Results, profile: dict[str, Any], track: Track) -> Pane:
+    """The graph of the ground and of the road's surface along one line."""
+    stations = profile["stations"]
+    ground = profile["ground"]
+    sections = profile["sections"].drop(columns="surface")
+    surfaces = profile["sections"]["surface"].astype(object)
+    terrain = bool(results.project.layers.terrain)
     heights = np.r_[ground[np.isfinite(ground)], shapely.get_coordinates(surfaces.to_numpy())[:, 1]]
     rise_m = max(np.ptp(heights), _LEAST_RISE_M)
     low, high = heights.min() - 0.15 * rise_m, heights.min() + 1.3 * rise_m
@@ -66,12 +60,6 @@ def _profile(results: Results, bed: Roadbed, track: Track) -> Pane:
     axes = Axes(None, Message("map.noise_elevation" if terrain else "map.profile_height"), ticks)
     title = Message("map.profile_graph", stretch=view.stretch)
     return Pane(Theme("", title, items, axes=axes), view)
-
-
-def _surface(bed: Roadbed, section: pd.Series, stations: Floats) -> shapely.LineString:
-    inner = stations[(stations > section.start_m) & (stations < section.end_m)]
-    at = np.r_[section.start_m, inner, section.end_m]
-    return shapely.LineString(np.column_stack([at, bed.surface(section.route, at, section.Index)]))
 
 
 def _earth(stations: Floats, ground: Floats, floor: float) -> list[shapely.Polygon]:

@@ -15,7 +15,7 @@ from road_eia_gis.noise.construction.phases import NEAREST_M, Works, works_of
 from road_eia_gis.noise.grids import LEVELS_DB
 from road_eia_gis.results import Part
 from road_eia_gis.study import Study
-from road_eia_gis.study.sites import site_named, sites_of
+from road_eia_gis.study.sites import site_named
 from road_eia_gis.words import Message
 
 _COLUMNS = ["name", "phase", "unit_db", "geometry"]
@@ -47,7 +47,7 @@ def plant_of(study: Study) -> gpd.GeoDataFrame:
     rows = []
     for number, plant in enumerate(study.project.noise.plant, 1):
         key = f"noise.plant[{number}]"
-        middle = site_named(study, plant.site, key).point_on_surface()
+        middle = site_named(study.sites, plant.site, key).point_on_surface()
         rows.append(
             (plant.site, "during_operation", works_of(study, plant.site, plant.machines, key).unit_db, middle)
         )
@@ -56,7 +56,7 @@ def plant_of(study: Study) -> gpd.GeoDataFrame:
 
 def add_fixed_sources(part: Part, study: Study, phases: Sequence[Works]) -> None:
     """The layer of the sources, and a grid each for those of the construction and of the operation."""
-    plant, sites = plant_of(study), sites_of(study)
+    plant, sites = plant_of(study), study.sites
     if sites is None:
         return
     unknown = sites["name"][(sites["kind"] == "service_area") & ~sites["name"].isin(plant["name"])]
@@ -84,8 +84,10 @@ def _add_grids(part: Part, study: Study, sources: gpd.GeoDataFrame) -> None:
     for phase, rows in sources.groupby("phase"):
         radius = np.clip(formulas.falls_to(rows["unit_db"].to_numpy(float), quiet_db), *_RADIUS_M)
         corridor = Corridor(rows.buffer(radius).union_all(), settings.grid, study.road.crs, "noise.grid")
-        [grid] = evaluate_grids(PointSources.of(rows), corridor, settings.height, [{"phase": phase}], "dB(A)")
+        [grid] = evaluate_grids(
+            PointSources.of(rows), corridor, settings.height, [{"phase": phase}], "dB(A)", column_unit="db"
+        )
         part.grids[f"noise_fixed_{phase}"] = grid
         drawn.append((grid, LEVELS_DB))
-    layers = contour(drawn, ("level_db", "low_db", "high_db"))
+    layers = contour(drawn)
     part.layers["noise_fixed_contours"], part.layers["noise_fixed_bands"] = layers

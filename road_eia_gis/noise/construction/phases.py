@@ -13,7 +13,7 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.noise import formulas, places
 from road_eia_gis.project.construction import Machine, Phase
 from road_eia_gis.study import Study
-from road_eia_gis.study.sites import TEMPORARY, sites_of
+from road_eia_gis.study.sites import TEMPORARY
 from road_eia_gis.words import catalogue
 
 NEAREST_M = 5.0
@@ -89,7 +89,7 @@ def _look_up(study: Study, name: str, key: str) -> tuple[str, dict[str, float], 
 
 
 def _at_sites(works: Works, study: Study, phase: Phase) -> Works:
-    sites = sites_of(study)
+    sites = study.sites
     if sites is None:
         return works
     sites = sites[sites["kind"] == phase.where]

@@ -7,14 +7,14 @@ import numpy as np
 from road_eia_gis.noise.emission.sources import Sources
 from road_eia_gis.road import PERIODS
 from road_eia_gis.study import Study
-from road_eia_gis.study.existing_roads import about_existing_roads, existing_roads_of
+from road_eia_gis.study.existing_roads import about_existing_roads
 from road_eia_gis.study.ground import Ground
 from road_eia_gis.study.roadbed import Roadbed
 
 
 def sources(study: Study, natural: Ground) -> Sources | None:
     """The existing roads as they are today."""
-    existing = existing_roads_of(study)
+    existing = study.existing_roads
     if existing is None:
         return None
     study.project.noise.existing.assume_defaults("noise.existing", "remain", "in_background")

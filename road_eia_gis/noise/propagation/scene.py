@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -13,12 +15,10 @@ from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.noise.propagation import edges, fan
 from road_eia_gis.noise.propagation.edges import BARRIER_ABSORPTION
 from road_eia_gis.noise.propagation.kernel import F
-from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import buildings_of, standing_buildings
+from road_eia_gis.project.noise import NoiseSettings
 from road_eia_gis.study.ground import Ground, cut
 from road_eia_gis.study.roadbed import Roadbed
-from road_eia_gis.study.terrain import Terrain, terrain_of
-from road_eia_gis.study.woods import woods_of
+from road_eia_gis.study.terrain import Terrain
 
 _HEIGHT = Field(
     "height",
@@ -94,38 +94,53 @@ class Scene:
         return np.isin(np.arange(len(xy)), _within(xy, self.outlines.get(kind, np.empty(0, object)))[0])
 
 
-def build_scene(study: Study, natural: Ground, beds: Sequence[Roadbed], built: bool) -> Scene:
-    """The surroundings of these roads today, or once the project is `built`."""
-    buildings = standing_buildings(study) if built else buildings_of(study)
+class Obstacles(NamedTuple):
+    """What stands round a road, in the working CRS."""
+
+    terrain: Terrain | None
+    """As it was read, with its gaps."""
+    buildings: gpd.GeoDataFrame | None
+    woods: BaseGeometry
+    cover: gpd.GeoDataFrame | None
+    """The layer `ground`: where it is hard, and where soft."""
+    barriers: gpd.GeoDataFrame | None
+
+
+def build_scene(
+    obstacles: Obstacles, natural: Ground, beds: Sequence[Roadbed], settings: NoiseSettings
+) -> Scene:
+    """Turn the obstacles, and the earthworks of these roads, into the edges that screen and reflect."""
     pieces, own = zip(*(edges.earthworks(bed, natural) for bed in beds), strict=True)
-    ground, terrain = Ground(natural.terrain, np.vstack(pieces)), terrain_of(study)
-    outlines = {kind: area for kind, area in _outlines(study, built).items() if not area.is_empty}
+    ground = Ground(natural.terrain, np.vstack(pieces))
+    outlines = _wood_and_cover_outlines(obstacles, settings.ground)
     scene = Scene(
         ground,
-        terrain and ground.exposed(terrain),
+        obstacles.terrain and ground.exposed(obstacles.terrain),
         _known(edges.settle(np.hstack(own), ground), *map(edges.outline_edges, outlines.values(), outlines)),
         outlines={kind: shapely.get_parts(area) for kind, area in outlines.items()},
     )
+    buildings = obstacles.buildings
     if buildings is not None and len(buildings):
         middles = buildings.representative_point().get_coordinates().to_numpy()
         roofs = ground.elevation(middles) + buildings["height"].to_numpy()
-        absorption = study.project.noise.facade_absorption
-        walls = _known(scene.edges, edges.building_edges(buildings, roofs, absorption))
+        walls = _known(scene.edges, edges.building_edges(buildings, roofs, settings.facade_absorption))
         scene = replace(scene, edges=walls, footprints=buildings.geometry.to_numpy(), roofs=roofs)
-    barriers = study.layer(BARRIERS)
+    barriers = obstacles.barriers
     if barriers is not None:
-        if study.project.noise.reflections and barriers["absorption"].isna().any():
+        if settings.reflections and barriers["absorption"].isna().any():
             journal.assume("assumption.barrier_absorption", absorption=BARRIER_ABSORPTION)
         given = barriers["absorption"].fillna(BARRIER_ABSORPTION).to_numpy(float)
         scene = scene.with_barriers(barriers.geometry.to_numpy(), barriers["height"].to_numpy(), given)
     return scene
 
 
-def _outlines(study: Study, built: bool) -> dict[int, BaseGeometry]:
-    cover, found = study.layer(GROUND), {fan.WOOD: woods_of(study, built)}
-    if cover is not None:
-        found[fan.COVER] = cover[cover["ground"] != study.project.noise.ground].union_all()
-    return {kind: area.simplify(0.2) for kind, area in found.items()}
+def _wood_and_cover_outlines(obstacles: Obstacles, usual_ground: str) -> dict[int, BaseGeometry]:
+    """The woods, and the ground that is not of the usual kind, where there is any."""
+    found = {fan.WOOD: obstacles.woods}
+    if obstacles.cover is not None:
+        found[fan.COVER] = obstacles.cover[obstacles.cover["ground"] != usual_ground].union_all()
+    simplified = {kind: area.simplify(0.2) for kind, area in found.items()}
+    return {kind: area for kind, area in simplified.items() if not area.is_empty}
 
 
 def _known(*parts: Floats) -> Floats:

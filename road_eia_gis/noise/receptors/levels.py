@@ -15,7 +15,6 @@ from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.measurements import measured_place
 from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.surroundings import Surroundings
-from road_eia_gis.study.footprint import footprint_of
 
 _ARRAYS = ("contribution", "given", "existing", "present", "others", "limit")
 
@@ -137,7 +136,7 @@ def _ambient(
     )
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
     old_road = there.replaced
-    if site.replaced_model is None and not footprint_of(site.study).already_road.is_empty:
+    if site.replaced_model is None and not site.study.footprint.already_road.is_empty:
         old_road = np.take_along_axis(project, at, axis=1)  # it is not given, so the project stands in for it
     unexplained = ambient.less(present, old_road + site.study.rules["noise.measured"]["tolerance_db"])
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)

@@ -18,7 +18,6 @@ from road_eia_gis.results import Part
 from road_eia_gis.road import PERIODS
 from road_eia_gis.study import Study
 from road_eia_gis.study.spots import receptor_spots
-from road_eia_gis.study.zones import zoning_of
 from road_eia_gis.words import Message, term
 
 MEASUREMENTS = LayerKind(
@@ -161,7 +160,7 @@ def _all_measured(study: Study) -> gpd.GeoDataFrame | None:
 def _zones(study: Study, layer: gpd.GeoDataFrame) -> list[str]:
     """Today's class at each measurement: that of the nearest spot of its receptor, or else of its place."""
     xy = layer.get_coordinates().to_numpy()
-    zones = zoning_of(study, built=False).classes(xy, np.zeros(len(xy), bool))
+    zones = study.zoning_today.classes(xy, np.zeros(len(xy), bool))
     for row in np.flatnonzero(layer["id"].notna()):
         spots = receptor_spots(study)
         spots = spots[spots["id"] == layer["id"].iloc[row]]

@@ -15,12 +15,12 @@ from road_eia_gis.study.spots import other_spots, points_of, receptor_spots
 
 def receptor_points(site: Surroundings) -> pd.DataFrame:
     """The points of all receptors."""
-    return _points(site, with_measured(site.study, receptor_spots(site.study)))
+    return points_at_spots(site, with_measured(site.study, receptor_spots(site.study)))
 
 
 def other_points(site: Surroundings, area: BaseGeometry) -> pd.DataFrame:
     """The points of the buildings in an area that belong to no receptor."""
-    return _points(site, other_spots(site.study, area))
+    return points_at_spots(site, other_spots(site.study, area))
 
 
 def coordinates(points: pd.DataFrame) -> Floats:
@@ -37,7 +37,8 @@ def heights_over_road(site: Surroundings, points: pd.DataFrame) -> Floats:
     return site.model.elevation(coordinates(points)) - surface
 
 
-def _points(site: Surroundings, spots: pd.DataFrame) -> pd.DataFrame:
+def points_at_spots(site: Surroundings, spots: pd.DataFrame) -> pd.DataFrame:
+    """A row for each floor assessed at each spot, with what rows of houses take off as `rows_db`."""
     points = points_of(site.study, spots, site.settings.height)
     return points.assign(rows_db=_rows_db(site, points))
 

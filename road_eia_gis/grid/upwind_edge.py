@@ -12,13 +12,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from road_eia_gis.arrays import Bools, Geometries
-from road_eia_gis.grid import TILE, Grid
+from road_eia_gis.grid.tiles import TILE, TiledValues
 
 _SEAM_M = 0.001
 
 
 def without_teeth(
-    grid: Grid, lines: gpd.GeoDataFrame, bands: gpd.GeoDataFrame
+    grid: TiledValues, lines: gpd.GeoDataFrame, bands: gpd.GeoDataFrame
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """One grid's lines and bands. A patch above the lowest band that holds no cell goes to that band."""
     lowest = bands["low_mg_m3"].isna()
@@ -37,7 +37,7 @@ def without_teeth(
     return lines.drop(lines.index[on_teeth]), pd.concat([floor, raised[~found]])
 
 
-def _cells_over(grid: Grid, level: float) -> Geometries:
+def _cells_over(grid: TiledValues, level: float) -> Geometries:
     """The centres of the cells in the area that are over a level."""
     cells = [np.argwhere(tile > level)[:, ::-1] + np.multiply(key, TILE) for key, tile in grid.masked_tiles()]
     return np.asarray(shapely.points((np.vstack(cells) + 0.5) * grid.corridor.cell_m))

@@ -26,7 +26,9 @@ _COLUMNS = [
 ]
 
 
-def overlay(areas: gpd.GeoDataFrame, road: RoadModel, land_take: shapely.Geometry) -> pd.DataFrame:
+def crossings_and_distances(
+    areas: gpd.GeoDataFrame, road: RoadModel, land_take: shapely.Geometry
+) -> pd.DataFrame:
     """A row for each crossing, and one for each area that the centre line does not enter.
 
     `area` is the area's index. For an area not crossed, the chainages are those of the nearest point.

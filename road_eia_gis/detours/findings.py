@@ -6,12 +6,11 @@ import geopandas as gpd
 import shapely
 
 from road_eia_gis import journal
-from road_eia_gis.commands.avoidance.detours import Case, Detour, names_of
-from road_eia_gis.commands.avoidance.search import RECEPTOR_M, SIDES
-from road_eia_gis.commands.avoidance.weighing import last_year
+from road_eia_gis.detours.cases import Case, Detour, names_of
+from road_eia_gis.detours.search import RECEPTOR_M, SIDES
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study
-from road_eia_gis.study.sites import PERMANENT, sites_of
+from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.words import Message, term
 
 _GAIN_M = 1.0
@@ -75,7 +74,7 @@ def on_closed_sides(study: Study, case: Case) -> Iterator[Message]:
 
 def warn_of_neighbours(study: Study, detour: Detour) -> None:
     """Ramps, a second carriageway and sites stay where they are, though the road that they serve has gone."""
-    road, sites = study.road, sites_of(study)
+    road, sites = study.road, study.sites
     replaced = road.line(detour.run.route, *detour.line[:2])
     left = shapely.difference(replaced, detour.shape.buffer(_BESIDE_M))
     others = road.sections[
@@ -97,5 +96,5 @@ def method(study: Study, areas: gpd.GeoDataFrame) -> Iterator[Message]:
         source = Message("text.avoid_radius_rule", clause=study.rules["avoid.radius"]["clause"])
     yield Message("method.avoid", kinds=kinds, reach=settings.reach, source=source, receptor=RECEPTOR_M)
     yield Message("method.avoid_comparison")
-    if year := last_year(study.project):
+    if year := study.project.last_year:
         yield Message("method.avoid_noise", year=year)

@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from road_eia_gis.arrays import Floats, Ints
-from road_eia_gis.commands.avoidance.overlaps import Overlaps, Points, rings_of
+from road_eia_gis.detours.overlaps import Overlaps, Points, rings_of
 
 Price = Callable[[Floats, Floats], Floats]
 """From lengths and their overlaps to costs, which are infinite where a line may not go."""

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from road_eia_gis.arrays import Floats
-from road_eia_gis.commands.avoidance.overlaps import xy_of
-from road_eia_gis.commands.avoidance.tangents import Line
+from road_eia_gis.detours.overlaps import xy_of
+from road_eia_gis.detours.tangents import Line
 from road_eia_gis.road.curves import through_intersections
 
 DECIMALS = 4

@@ -9,13 +9,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
-from road_eia_gis.commands.finding import places as named
-from road_eia_gis.commands.finding.counts import counts_of
-from road_eia_gis.commands.finding.grouping import linked
-from road_eia_gis.commands.finding.outlines import outlines_of, without_strangers
-from road_eia_gis.commands.finding.uses import NOT_SENSITIVE, uses_of
+from road_eia_gis.settlements import places as named
+from road_eia_gis.settlements.counts import counts_of
+from road_eia_gis.settlements.grouping import linked
+from road_eia_gis.settlements.outlines import outlines_of, without_strangers
+from road_eia_gis.settlements.uses import NOT_SENSITIVE, uses_of
 from road_eia_gis.study import Study
-from road_eia_gis.study.buildings import buildings_of
 from road_eia_gis.words import Message, say, term
 
 COLUMNS = ["name", "kind", "households", "people", "floors", "estimated", "chainage", "side", "distance_m"]
@@ -61,7 +60,7 @@ def _buildings(
     study: Study, area: BaseGeometry, places: gpd.GeoDataFrame
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The buildings in or near the area with their kinds and counts; and the schools in it that have none."""
-    rows = buildings_of(study)
+    rows = study.buildings
     assert rows is not None
     rows = rows.iloc[np.sort(rows.sindex.query(area.buffer(_BEYOND_M), "intersects"))].reset_index(drop=True)
     given = study.layers_read["buildings"].iloc[rows["building_id"] - 1].reset_index(drop=True)

@@ -10,11 +10,11 @@ import shapely
 from shapely.affinity import translate
 
 from road_eia_gis.arrays import Floats, Geometries
-from road_eia_gis.commands.avoidance.curves import DECIMALS, drawn, roundable, with_fewer_curves
-from road_eia_gis.commands.avoidance.gates import gates
-from road_eia_gis.commands.avoidance.overlaps import Overlaps, Points, points_of, xy_of
-from road_eia_gis.commands.avoidance.runs import Run
-from road_eia_gis.commands.avoidance.tangents import Circles, Graph, Line, Price, Ties, round_corners
+from road_eia_gis.detours.curves import DECIMALS, drawn, roundable, with_fewer_curves
+from road_eia_gis.detours.gates import gates
+from road_eia_gis.detours.overlaps import Overlaps, Points, points_of, xy_of
+from road_eia_gis.detours.runs import Run
+from road_eia_gis.detours.tangents import Circles, Graph, Line, Price, Ties, round_corners
 from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import single_parts, surfaces, united
 

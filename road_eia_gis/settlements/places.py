@@ -7,8 +7,8 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Geometries, Ints
-from road_eia_gis.commands.finding.uses import institutions
 from road_eia_gis.io import Field, LayerKind
+from road_eia_gis.settlements.uses import institutions
 from road_eia_gis.study import Study
 
 PLACES = LayerKind(

@@ -6,8 +6,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Delaunay
 
-from road_eia_gis.commands.avoidance.overlaps import Overlaps, Points, points_of, xy_of
-from road_eia_gis.commands.avoidance.tangents import Price
+from road_eia_gis.detours.overlaps import Overlaps, Points, points_of, xy_of
+from road_eia_gis.detours.tangents import Price
 
 _STEP_M, _MOST_POINTS = 20.0, 4000
 _SAME_M = 10.0

@@ -15,7 +15,7 @@ from shapely.ops import substring
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import run_starts
-from road_eia_gis.commands.avoidance.detours import Detour
+from road_eia_gis.detours.cases import Detour
 from road_eia_gis.io.crs import is_local
 from road_eia_gis.project.air_sources import Stack
 from road_eia_gis.project.base import OnRoute
@@ -40,7 +40,7 @@ def sections_of(study: Study) -> pd.DataFrame:
     with journal.trial():
         layer, _ = read_road(study.project, study.folder)
         columns = [name for name in layer.columns if name.startswith(COLUMN)]
-        return cut_sections(list(study.road.routes.values()), layer, study.project, columns)
+        return cut_sections(list(study.road.routes.values()), layer, study.road_design, columns)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
-"""The one shape in which every topic returns what it found."""
+"""What one topic found, and what a whole run found."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from road_eia_gis.grid import Grid
 from road_eia_gis.journal import Journal
 from road_eia_gis.project import Project
 from road_eia_gis.project.chainage import format_chainage
+from road_eia_gis.results.plain_cells import with_plain_cells
 from road_eia_gis.standards import Rules, RuleValue
 from road_eia_gis.words import Message
 
@@ -36,20 +38,33 @@ class Part:
     method: list[Message] = field(default_factory=list)
     """Whole sentences on how the topic was computed, with clauses, for the report."""
 
-
-@dataclass(frozen=True)
-class Hearing:
-    """What ranges and grades need to know of the noise, before it is assessed."""
-
-    reach: pd.DataFrame
-    """Stretches of road, each with `reach_m`: the furthest distance at which a limit is not yet met."""
-    levels: pd.DataFrame | None
-    """The table `noise_receptors`."""
+    def add_grids(self, grids: dict[str, Grid], contours: dict[str, gpd.GeoDataFrame]) -> None:
+        """Take in grids, and the layers of their contour lines and bands."""
+        self.grids |= grids
+        self.layers |= contours
 
 
-@dataclass
+@dataclass(repr=False)
 class Results:
-    """Everything a run found. Layers, tables and grids have the names of their output files."""
+    """Everything that a run found. Layers, tables and grids have the names of their output files.
+
+    Attributes
+    ----------
+    tables : dict of DataFrame
+        Unrounded. Sentences in them are English text.
+    layers : dict of GeoDataFrame
+    grids : dict of Grid
+    crs : pyproj.CRS
+        The working CRS, which all layers and grids have.
+    name : str
+    findings, warnings, assumptions, notes : list of str
+
+    Examples
+    --------
+    >>> results = eia.run({"format": 1, "layers": {"road": lines}}, only="scoping")
+    >>> sorted(results.tables)[:1]
+    ['grades']
+    """
 
     project: Project
     folder: Path
@@ -61,12 +76,34 @@ class Results:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     grids: dict[str, Grid] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
-    hearing: Hearing | None = None
-    """None without traffic."""
     unchecked_rules: list[RuleValue] = field(default_factory=list)
     """The rule values that the results rest on, and that are not checked against their text."""
-    study: Any = field(default=None, repr=False, compare=False)
-    """Internal: the `Study` behind the results, from which maps take their ground and their sections."""
+    map_data: Mapping[str, Any] = field(default_factory=dict)
+    """What else the maps need, as `road_eia_gis.map_data` lists it. An older folder has none."""
+    study: Any = field(default=None, compare=False)
+    """Internal: the `Study` behind the results of a run. Stored results have none."""
+    stored_in: Path | None = None
+    """The folder from which the results were opened."""
+    has_settings: bool = True
+    """False for a folder of 0.2.0 or earlier, whose `project` and `rules` are only the defaults."""
+    _worded: "Results | None" = field(default=None, init=False, compare=False)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.tables)} tables, {len(self.layers)} layers, {len(self.grids)} grids"
+        return f"<Results {self.name!r}: {counts}, {len(self.journal.warnings)} warnings, {self.crs.name}>"
+
+    def plain(self) -> "Results":
+        """The results as programs get them, with English text in the cells that hold a message."""
+        layers = {name: with_plain_cells(layer) for name, layer in self.layers.items()}
+        tables = {name: with_plain_cells(table) for name, table in self.tables.items()}
+        results = replace(self, layers=layers, tables=tables)
+        results._worded = self
+        return results
+
+    @property
+    def worded(self) -> "Results":
+        """The results with messages in their cells, which can be printed in either language."""
+        return self._worded or self
 
     @property
     def name(self) -> str:
@@ -84,6 +121,21 @@ class Results:
     def warnings(self) -> list[str]:
         """What may make a result wrong or incomplete, in English."""
         return [str(message) for message in self.journal.warnings]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """The defaults that stand in for facts about the project, in English."""
+        return [str(message) for message in self.journal.assumptions]
+
+    @property
+    def notes(self) -> list[str]:
+        """How the input was read, in English."""
+        return [str(message) for message in self.journal.notes]
+
+    @property
+    def findings(self) -> list[str]:
+        """What the topics found, in English sentences."""
+        return [str(finding) for part in self.parts for finding in part.findings]
 
     @cached_property
     def prefixes(self) -> dict[str, str]:

@@ -11,17 +11,17 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
-from road_eia_gis.commands.avoidance.curves import drawn, turns
-from road_eia_gis.commands.avoidance.overlaps import points_of, xy_of
-from road_eia_gis.commands.avoidance.runs import Run, runs_of
-from road_eia_gis.commands.avoidance.search import Search
-from road_eia_gis.commands.avoidance.tangents import Line
+from road_eia_gis.detours.curves import drawn, turns
+from road_eia_gis.detours.overlaps import points_of, xy_of
+from road_eia_gis.detours.runs import Run, runs_of
+from road_eia_gis.detours.search import Search
+from road_eia_gis.detours.tangents import Line
 from road_eia_gis.project.chainage import exact_chainage
 from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import widen
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study
-from road_eia_gis.study.terrain import Terrain, terrain_within
+from road_eia_gis.study.terrain import Terrain
 from road_eia_gis.words import Message
 
 _SAME_M = 25.0  # two runs that give lines this near to each other give one detour
@@ -106,7 +106,7 @@ def detour_layer(study: Study, detours: list[Detour]) -> gpd.GeoDataFrame:
     """The layer `detours`."""
     terrain = None
     if study.project.layers.terrain and detours:
-        terrain = terrain_within(study, united([each.shape.buffer(5 * _SLOPE_BASE_M, 2) for each in detours]))
+        terrain = study.terrain_within(united([each.shape.buffer(5 * _SLOPE_BASE_M, 2) for each in detours]))
     rows = [_row(each, study.road) | _slopes(each, terrain) for each in detours]
     columns = None if rows else ["id", "areas", "avoids", "side", "route", "from_m", "to_m"]
     table = pd.DataFrame(rows, columns=columns)

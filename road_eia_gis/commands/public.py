@@ -1,0 +1,139 @@
+"""The commands as Python functions. Each imports its work when it is called."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextvars import copy_context
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from road_eia_gis.results import Results
+
+
+def run(
+    project: str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str] | None = None,
+    only: str | Iterable[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> "Results":
+    """Assess a whole project, as `road-eia run` does.
+
+    Parameters
+    ----------
+    project : path or dict
+        A project file, or its content. In a dict, a frame may stand wherever a path may, and paths are
+        relative to the working directory.
+    out : path, optional
+        The folder to write the results into. Without it nothing is written.
+    only : str or list of str, optional
+        The topics and products wanted, such as `["scoping", "noise"]`. By default, all.
+    jobs : int, optional
+        The number of cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster.
+
+    Returns
+    -------
+    Results
+        With `tables`, `layers`, `grids` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        Its text names the file, the key or row, and the fix.
+
+    Examples
+    --------
+    >>> project = {"format": 1, "layers": {"road": lines, "protected_areas": areas}}
+    >>> eia.run(project, only="scoping").tables["protected_areas"]["relation"].tolist()
+    ['crosses']
+    """
+    from road_eia_gis.commands import job
+
+    # In a context of its own, so that this project's limits on input do not outlast the call.
+    return copy_context().run(job.run, project, out, only, jobs, scheduler).plain()
+
+
+def open_results(folder: str | PathLike[str]) -> "Results":
+    """Open a stored result folder. Its inputs are not needed, and nothing is computed.
+
+    Parameters
+    ----------
+    folder : path
+        What `run` wrote, in this or any earlier version.
+
+    Returns
+    -------
+    Results
+        As `run` returned them. A folder of 0.2.0 or earlier gives its values rounded, as they were stored.
+
+    Examples
+    --------
+    >>> written = eia.run({"format": 1, "layers": {"road": lines}}, "out", only="scoping")
+    >>> eia.open_results("out").tables["ranges"].equals(written.tables["ranges"])
+    True
+    """
+    from road_eia_gis.export.opening import open_folder
+
+    return open_folder(Path(folder)).plain()
+
+
+def compare(
+    projects: Sequence[str | PathLike[str]],
+    out: str | PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+) -> "Results":
+    """Set route alternatives side by side, as `road-eia compare` does.
+
+    Parameters
+    ----------
+    projects : list of paths
+        A project file for each alternative.
+    out : path, optional
+        The folder to write the results into.
+    jobs : int, optional
+        The number of cores to use.
+
+    Returns
+    -------
+    Results
+        With the table `comparison` and the layer `alternatives`.
+
+    Examples
+    --------
+    >>> eia.compare(["north.toml", "south.toml"]).tables["comparison"]  # doctest: +SKIP
+    """
+    from road_eia_gis.commands import comparison
+
+    return copy_context().run(comparison.compare, projects, out, jobs).plain()
+
+
+def avoid(
+    project: str | PathLike[str], out: str | PathLike[str] | None = None, *, jobs: int | None = None
+) -> "Results":
+    """Find detours round protected areas, or show that there is none, as `road-eia avoid` does.
+
+    Parameters
+    ----------
+    project : path
+        A project file.
+    out : path, optional
+        The folder to write the results into.
+    jobs : int, optional
+        The number of cores to use.
+
+    Returns
+    -------
+    Results
+        With the layer and the table `detours`.
+
+    Examples
+    --------
+    >>> eia.avoid("project.toml").layers["detours"]  # doctest: +SKIP
+    """
+    from road_eia_gis.commands import avoidance
+
+    return copy_context().run(avoidance.avoid, project, out, jobs).plain()
