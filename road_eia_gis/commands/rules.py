@@ -9,7 +9,8 @@ from road_eia_gis.standards import BUILT_IN, Rules
 from road_eia_gis.standards.evidence import KINDS, UNCHECKED
 from road_eia_gis.standards.rules import find
 from road_eia_gis.standards.texts import labels_in, title_of
-from road_eia_gis.standards.writing import dotted, literal, rule_file
+from road_eia_gis.standards.writing import rule_file
+from road_eia_gis.text.toml import toml_key, toml_value
 from road_eia_gis.words import Message, say
 
 
@@ -19,11 +20,13 @@ def listing(rules: Rules, language: str) -> Iterator[tuple[str, str]]:
     clauses = []
     for at, values in rules.tables().items():
         clauses.append(clause := find(rules.data, (*at, "clause")) or "")
-        yield f"\n{dotted(at)}  {clause}".rstrip(), "bold"
+        yield f"\n{toml_key(at)}  {clause}".rstrip(), "bold"
         for value in values:
             clauses.append(value.clause)
             source = f"  ({value.clause})" if value.clause != clause else ""
-            line = f"  {value.evidence:<10}{dotted(value.path[len(at) :])} = {literal(value.value)}{source}"
+            line = (
+                f"  {value.evidence:<10}{toml_key(value.path[len(at) :])} = {toml_value(value.value)}{source}"
+            )
             yield line, "yellow" if value.evidence in UNCHECKED else ""
     yield "\n" + say("rules.texts", language), "bold"
     for label in labels_in(clauses, rules):

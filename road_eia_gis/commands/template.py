@@ -1,6 +1,5 @@
 """`road-eia init`: a commented project file, from the road and the files beside it."""
 
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io.files import input_file
 from road_eia_gis.io.landxml import LANDXML
 from road_eia_gis.io.survey import Sighting, look_around, look_at
+from road_eia_gis.text.toml import toml_value
 from road_eia_gis.words import LANGUAGES, say
 
 # The words in a name that give a file's role away, and the shapes that the role can have. Earlier rows win.
@@ -112,9 +112,9 @@ def _lines(road: Path, form: Path, language: str, crs: str | None) -> Iterator[s
         if sighting != line:
             roles.setdefault(_role(sighting), []).append(sighting)
     tables, unknown = roles.pop("traffic_table", []), roles.pop(None, [])
-    yield from (f"# {comment('head')}", "format = 1", f"name = {_quoted(road.stem)}")
+    yield from (f"# {comment('head')}", "format = 1", f"name = {toml_value(_encodable(road.stem))}")
     yield from (f'language = "{language}"', '# standard = "jtg-b03-2006"')
-    yield from (f"# {comment('workbook')}", f"workbook = {_quoted(form.name)}")
+    yield from (f"# {comment('workbook')}", f"workbook = {toml_value(_encodable(form.name))}")
     if len(tables) == 1:
         yield f"traffic_table = {_source(tables.pop(), folder, None)}"
     yield from ("", f"# {comment('layers')}", "[layers]", f"road = {sources([line])}")
@@ -157,10 +157,12 @@ def _source(sighting: Sighting, folder: Path, crs: str | None, red_line: bool = 
     except ValueError:  # on another drive
         path = sighting.path.resolve()
     keys = {"path": path.as_posix(), "layer": sighting.layer, "crs": None if sighting.has_crs else crs}
-    pairs = [f"{key} = {_quoted(value)}" for key, value in keys.items() if value]
-    pairs += ['values = { kind = "red_line" }'] * red_line
-    return _quoted(path.as_posix()) if len(pairs) == 1 else "{ " + ", ".join(pairs) + " }"
+    table: dict[str, object] = {key: _encodable(value) for key, value in keys.items() if value}
+    if red_line:
+        table["values"] = {"kind": "red_line"}
+    return toml_value(table["path"] if len(table) == 1 else table)
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False)
+def _encodable(name: str) -> str:
+    """A file's name with a question mark for each byte that the file system could not decode."""
+    return name.encode(errors="replace").decode()

@@ -12,7 +12,7 @@ from road_eia_gis.export.folder import RECORD, files_in
 from road_eia_gis.export.stored import write_stored
 from road_eia_gis.io.crs import crs_label
 from road_eia_gis.results import Results
-from road_eia_gis.standards.writing import literal
+from road_eia_gis.text.toml import toml_value
 
 RECORD_FORMAT = 1
 
@@ -33,7 +33,12 @@ def write_record(results: Results, folder: Path, map_data: Mapping[str, Any] | N
         "findings": results.findings,
         **{name: list(map(str, getattr(journal, name))) for name in ("warnings", "assumptions", "notes")},
         "unchecked_rules": [
-            {"key": each.key, "value": literal(each.value), "clause": each.clause, "evidence": each.evidence}
+            {
+                "key": each.key,
+                "value": toml_value(each.value),
+                "clause": each.clause,
+                "evidence": each.evidence,
+            }
             for each in results.unchecked_rules
         ],
         "seconds": {step: round(seconds, 3) for step, seconds in journal.seconds.items()},

@@ -18,7 +18,7 @@ from road_eia_gis.standards.air_limits import air_limit
 from road_eia_gis.standards.evidence import KINDS, leaves, nearest, take_statements
 from road_eia_gis.standards.rules import find
 from road_eia_gis.standards.texts import labels_in, title_of
-from road_eia_gis.standards.writing import dotted, literal
+from road_eia_gis.text.toml import toml_key, toml_value
 from tests.builders import write_project
 
 FILES = sorted(Path(standards.__file__).parent.glob("*/*.toml"))
@@ -146,7 +146,9 @@ def test_marking_alone_keeps_the_clause(tmp_path):
 
 def test_any_change_survives_being_written_out_again(tmp_path):
     numbers = [value for value in load_rules().values() if type(value.value) in (int, float)]
-    lines = [f"{dotted(v.path)} = {literal(v.value * 2.5)}" for v in random.Random(1).sample(numbers, 40)]
+    lines = [
+        f"{toml_key(v.path)} = {toml_value(v.value * 2.5)}" for v in random.Random(1).sample(numbers, 40)
+    ]
     first = own(tmp_path, 'name = "a \\"b\\"\\n\\\\c"\n' + "\n".join(lines))
     again = load_rules(str(written(tmp_path, str(first.path))))
     assert (again.name, again.values()) == (first.name, first.values())

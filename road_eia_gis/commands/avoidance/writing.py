@@ -1,14 +1,13 @@
 """The folder of detours."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import tomlkit
 
 from road_eia_gis import journal
 from road_eia_gis.assessment import assess
@@ -26,7 +25,6 @@ from road_eia_gis.maps.theme import Features, Theme
 from road_eia_gis.maps.themes.scoping import protected_areas
 from road_eia_gis.maps.themes.water import waters
 from road_eia_gis.results import Results
-from road_eia_gis.standards.writing import dotted, literal
 from road_eia_gis.study import Study
 from road_eia_gis.study.stretches import as_lines
 from road_eia_gis.words import Message, say, term
@@ -50,8 +48,8 @@ def write_detours(
             name = variant.detour.name
             variant.write_layers(folder / f"{name}.gpkg")
             content = variant.content(f"{name}.gpkg", partial(_seen_from, out, study.folder))
-            lines = [f"# {say('finding.avoid_in_plan', results.language)}", *_toml(content), ""]
-            (folder / f"{name}.toml").write_text("\n".join(lines), encoding="utf-8")
+            head = f"# {say('finding.avoid_in_plan', results.language)}\n"
+            (folder / f"{name}.toml").write_text(head + tomlkit.dumps(content), encoding="utf-8")
         maps, present = [], _background(study)
         for case in cases:
             theme = _theme(study, present, case, cases)
@@ -60,17 +58,6 @@ def write_detours(
             draw_theme(present, theme, maps[-1][1])
         write_draft(results, present.prefixes, maps, folder / "detours.docx")
         write_record(results, folder)
-
-
-def _toml(content: dict[str, Any]) -> Iterator[str]:
-    def pairs(table: dict[str, Any]) -> Iterator[str]:
-        return (f"{dotted((key,))} = {literal(value)}" for key, value in table.items())
-
-    tables = {key: value for key, value in content.items() if isinstance(value, dict) or key == "traffic"}
-    yield from pairs({key: value for key, value in content.items() if key not in tables})
-    for key, value in tables.items():
-        for table in value if isinstance(value, list) else [value]:
-            yield from ("", f"[{key}]" if table is value else f"[[{key}]]", *pairs(table))
 
 
 def _seen_from(out: Path, folder: Path, name: str) -> str:
