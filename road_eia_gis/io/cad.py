@@ -18,9 +18,12 @@ from road_eia_gis.io.dxf import Drawing, Placed, unescaped
 from road_eia_gis.io.dxf_shapes import TEXTS, shape_of, text_of
 from road_eia_gis.io.files import check_limit
 from road_eia_gis.io.kinds import LayerKind
+from road_eia_gis.io.labels import BUILDING_LABEL, floors_in_label, height_in_label
 from road_eia_gis.project.source import Source
 
 _LABEL_REACH = 50.0
+_BUILDING_LABEL_REACH = 3.0
+_SPOT_LABEL_REACH = 20.0
 _SYMBOL_M = 20.0
 _ANNOTATIONS = ("DIMENSION", "ARC_DIMENSION", "LEADER", "VIEWPORT", "WIPEOUT", "IMAGE", "XLINE", "RAY")
 _OWN = ["Entity", "Linetype", "EntityHandle", "SubClasses"]
@@ -49,7 +52,48 @@ def labelled(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.Geo
     if labels.empty:
         return drawn
     journal.note("note.labels", path=path.name, count=len(labels))
+    field_names = {field.name for field in kind.fields}
+    if "floors" in field_names:
+        drawn, labels = _with_building_labels(drawn, labels)
+    if "elevation" in field_names:
+        return _with_spot_labels(drawn, labels)
+    if labels.empty:
+        return drawn
     return drawn.assign(Text=drawn["Text"].fillna(_labels_of(drawn, labels)))
+
+
+def _with_building_labels(
+    drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Give each outline the label of structure and floors that stands in it. The other labels are left.
+
+    CASS may write 混 and 6 as two texts. Of several labels in one outline, that of the most floors holds.
+    """
+    texts = labels["Text"].astype("str")
+    is_structure = texts.map(floors_in_label).notna()
+    if not is_structure.any():
+        return drawn, labels
+    is_figure = texts.str.fullmatch("[0-9]{1,2}")
+    pairs = _nearest_owners(drawn, labels[is_structure | is_figure], _BUILDING_LABEL_REACH)
+    found = {}
+    for owner, own in pairs.groupby("owner")["text"]:
+        structures = [text for text in own if floors_in_label(text)]
+        figures = [text for text in own if text.isdigit()]
+        joined = [word + figure for word in structures if word.isalpha() for figure in figures]
+        found[owner] = max(structures + joined, key=lambda text: floors_in_label(text) or 0, default=None)
+    return drawn.assign(**{BUILDING_LABEL: pd.Series(found, dtype=object)}), labels[
+        ~is_structure & ~is_figure
+    ]
+
+
+def _with_spot_labels(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Give each point the height that is written beside it. A contour's label only repeats its elevation."""
+    heights = labels[labels["Text"].astype("str").map(height_in_label).notna()]
+    points = drawn[drawn.geom_type == "Point"]
+    if heights.empty or points.empty:
+        return drawn
+    pairs = _nearest_owners(points, heights, _SPOT_LABEL_REACH).drop_duplicates("owner")
+    return drawn.assign(Text=pairs.set_index("owner")["text"].reindex(drawn.index).astype(object))
 
 
 def _on_layer(drawing: Drawing, source: Source) -> list[Placed]:
@@ -147,7 +191,7 @@ def _without_edges(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> g
     if hatches.empty or "polygon" not in kind.shapes:
         return entities
     # ezdxf follows the arcs of a hatch to 0.03 % of their radius.
-    edges = hatches.boundary.buffer(2e-4 * hatches.length.to_numpy(), resolution=2)
+    edges = hatches.boundary.buffer(2e-4 * hatches.length.to_numpy(), quad_segs=2)
     lines = entities.geometry[shapely.get_dimensions(entities.geometry) == 1]
     repeats = lines.index[np.unique(lines.sindex.query(edges, "contains")[1])]
     if len(repeats):
@@ -156,16 +200,25 @@ def _without_edges(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> g
 
 
 def _labels_of(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame) -> pd.Series:
-    """Each label goes to the smallest outline around it, or else to the nearest entity."""
+    """The text that names each entity that has one."""
+    pairs = _nearest_owners(drawn, labels, _LABEL_REACH)
+    # Spot heights and dimensions lie within an outline too, and its name goes before them.
+    pairs["figures"] = pairs["text"].astype("str").str.fullmatch(r"[-+0-9. ]*")
+    pairs = pairs.sort_values(["distance", "figures"], kind="stable").drop_duplicates("owner")
+    return pd.Series(pairs["text"].to_numpy(), pairs["owner"], object)
+
+
+def _nearest_owners(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame, reach: float) -> pd.DataFrame:
+    """Pair each label's `text` with its `owner`: the smallest outline around it, or else the nearest entity.
+
+    The pairs are in the order of their `distance`.
+    """
     hulls = _hulls(drawn.geometry)
-    label, owner = shapely.STRtree(hulls).query(labels.geometry, "dwithin", distance=_LABEL_REACH)
+    label, owner = shapely.STRtree(hulls).query(labels.geometry, "dwithin", distance=reach)
     pairs = pd.DataFrame({"label": label, "owner": drawn.index[owner], "area": hulls.area.to_numpy()[owner]})
     pairs["distance"] = shapely.distance(labels.geometry.to_numpy()[label], hulls.to_numpy()[owner])
-    pairs = pairs.sort_values(["distance", "area", "owner"]).drop_duplicates("label")
-    # Spot heights and dimensions lie within an outline too, and its name goes before them.
-    pairs["figures"] = labels["Text"].astype("str").str.fullmatch(r"[-+0-9. ]*").to_numpy()[pairs["label"]]
-    pairs = pairs.sort_values(["distance", "figures"], kind="stable").drop_duplicates("owner")
-    return pd.Series(labels["Text"].to_numpy()[pairs["label"]], pairs["owner"], object)
+    pairs["text"] = labels["Text"].to_numpy()[label]
+    return pairs.sort_values(["distance", "area", "owner"]).drop_duplicates("label")
 
 
 def _hulls(shapes: gpd.GeoSeries) -> gpd.GeoSeries:

@@ -14,6 +14,7 @@ from road_eia_gis.io.vocabulary import first_of, worded_codes
 from road_eia_gis.words import term
 
 _YES = ("yes", "y", "true", "t", "1", "是", "viaduct", "cantilever", "trestle")
+_OTHER_BRIDGES = ("covered", "movable", "aqueduct", "boardwalk")  # values of OpenStreetMap's `bridge`
 _NO = ("", "no", "n", "false", "f", "0", "否", "无", "-", "/")
 _SHOWN = 5
 
@@ -34,10 +35,11 @@ def _flagged(cells: pd.Series, field: Field, flags: dict[str, pd.Series], path: 
     """A yes under a code's name gives that code, where the field's own cell spells none."""
     for code in (code for code in field.flags if code in flags):
         said, free = flags[code].str.lower(), ~cells.isin(field.choices)
-        if (yes := free & said.isin(_YES)).any():
+        affirming = _YES + _OTHER_BRIDGES if code == "bridge" else _YES
+        if (yes := free & said.isin(affirming)).any():
             journal.note("note.by_flag", path=path.name, column=code, count=int(yes.sum()))
         # Such as tunnel=building_passage, which is left to be a word that is not understood.
-        odd = cells.isna() & ~said.isin(_YES + _NO)
+        odd = cells.isna() & ~said.isin(affirming + _NO)
         cells = cells.astype(object).mask(yes, code).mask(odd, f"{code}=" + said + "?")
     return cells
 

@@ -50,7 +50,8 @@ class Coordinates:
         """The reading that the file and its settings state or, where that cannot be, the one that can."""
         stated = self._stated()
         orders = [self.source.axes == "north_east"] if self.source.axes else [False, True]
-        readings = [replace(stated, swapped=order).with_prefix_of(self.middle) for order in orders]
+        readings = [replace(stated, swapped=order) for order in orders]
+        readings = [reading.with_prefix_of(reading.middle_of(self.xy)) for reading in readings]
         ranks = [self._rank(reading) for reading in readings]
         if not max(ranks)[0]:
             raise InputError(
@@ -153,7 +154,7 @@ class Coordinates:
         return "json" in self.path.suffix.lower() and crs.is_geographic and np.abs(self.middle).max() > 360
 
     def _rank(self, reading: Placement) -> tuple[bool, bool, int]:
-        plausibility = reading.plausibility(self.middle)
+        plausibility = reading.plausibility(reading.middle_of(self.xy))
         near = bool(plausibility) and self.road is not None and self._distance(reading) < _NEAR_M
         # A GIS file in a local grid has its axes the usual way round: only a table may not.
         if is_local(reading.crs) and reading.swapped and not (self.bare_xy or self.source.axes):

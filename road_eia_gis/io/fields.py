@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io.codes import settle_codes
 from road_eia_gis.io.columns import match_columns
 from road_eia_gis.io.kinds import Field, LayerKind
+from road_eia_gis.io.labels import floors_in_label
+from road_eia_gis.io.plausible import means_unknown, plausible_values
 from road_eia_gis.io.vocabulary import spelt_code, worded_codes
 from road_eia_gis.project.chainage import Span, parse_chainage, parse_span
 from road_eia_gis.project.source import Source
@@ -44,6 +47,8 @@ class Raw:
     """What the table's title gives as its unit."""
     remarks: tuple[str, ...] = ()
     """The texts above and below the table."""
+    meanings: dict[int, pd.Series] = dataclass_field(default_factory=dict)
+    """For the position of a column of codes, what the file says that each cell means; missing if nothing."""
 
 
 def take_fields(raw: Raw, kind: LayerKind, source: Source) -> pd.DataFrame:
@@ -55,7 +60,7 @@ def take_fields(raw: Raw, kind: LayerKind, source: Source) -> pd.DataFrame:
     """
     found = match_columns(raw.headers, kind, source, raw.path)
     _report_guesses(raw, found, kind, source)
-    columns = [_Column.of(raw, field, found.get(field.name), source) for field in kind.fields]
+    columns = [_Column.of(raw, kind, field, found.get(field.name), source) for field in kind.fields]
     numbers = [text for column in columns if column.field.type in _NUMERIC for text in column.own_texts]
     decimal = source.decimal or (decimal_mark(numbers) if "," in "".join(numbers) else ".") or raw.decimal
     if decimal == "," and not source.decimal:
@@ -110,20 +115,25 @@ class _Column:
     """One field's cells. Each distinct cell is parsed once."""
 
     raw: Raw
+    kind: LayerKind
     field: Field
     header: Header | None
     codes: np.ndarray
     distinct: list[Any]
+    doubts: dict[str, list[str]] = dataclass_field(default_factory=dict)
+    """The texts of the numbers that were questioned, by the key of the warning."""
 
     @classmethod
-    def of(cls, raw: Raw, field: Field, column: int | None, source: Source) -> "_Column":
+    def of(cls, raw: Raw, kind: LayerKind, field: Field, column: int | None, source: Source) -> "_Column":
+        """The cells of a field: those of its column or, without one, the value that the project gives."""
         if column is None:
-            return cls(raw, field, None, np.zeros(len(raw.cells), int), [source.values.get(field.name)])
+            return cls(raw, kind, field, None, np.zeros(len(raw.cells), int), [source.values.get(field.name)])
+        cells = _decoded_cells(raw, column, field) if column in raw.meanings else raw.cells[column]
         try:
-            codes, distinct = pd.factorize(raw.cells[column], use_na_sentinel=False)
+            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         except TypeError:  # GeoJSON may have lists and objects as values
-            codes, distinct = pd.factorize(raw.cells[column].map(cell_text))
-        return cls(raw, field, raw.headers[column], codes, distinct.tolist())
+            codes, distinct = pd.factorize(cells.map(cell_text))
+        return cls(raw, kind, field, raw.headers[column], codes, distinct.tolist())
 
     @property
     def own_texts(self) -> list[str]:
@@ -145,12 +155,30 @@ class _Column:
             problems.append(Message("error.at_cell", **where, row=row, problem=problem))
         if len(wrong) > _PROBLEMS_SHOWN:
             problems.append(Message("error.more_cells", **where, count=len(wrong) - _PROBLEMS_SHOWN))
+        self._report_doubts(where["column"])
         if self.field.type in ("text", "choice"):
             return pd.array(parsed, dtype="str")[self.codes]
         values = np.fromiter(parsed, object) if self.field.type == "span" else np.array(parsed, float)
         return values[self.codes]
 
+    def _report_doubts(self, column: object) -> None:
+        """Warn of the numbers that were taken as unknown, and of those that are unusual."""
+        plausible = plausible_values(self.kind.name, self.field.name)
+        for key, texts in self.doubts.items():
+            doubted = [code for code, cell in enumerate(self.distinct) if cell_text(cell) in texts]
+            rows = self.raw.cells.index[np.isin(self.codes, doubted)]
+            journal.warn(
+                key,
+                path=self.raw.path.name,
+                column=column,
+                values=texts[:_PROBLEMS_SHOWN],
+                count=len(rows),
+                rows=list(rows[:_PROBLEMS_SHOWN]),
+                cause=plausible.doubt,
+            )
+
     def _scale(self, problems: list[Message]) -> float:
+        """The factor from the unit in the header, or else in the title, to the field's."""
         given, wanted = self.header.unit if self.header else "", self.field.unit
         if not given and wanted not in ("", "1", "%") and conversion(self.raw.unit or "1", wanted):
             given = self.raw.unit
@@ -184,18 +212,28 @@ class _Column:
             return parse_span(text, scale)
         return self._choice(text) if field.type == "choice" else text
 
-    def _number(self, text: str, decimal: str | None, scale: float) -> float:
+    def _number(self, text: str, decimal: str | None, scale: float) -> float | None:
+        """The number in a cell, checked against the field's range. None for a mark that means "unknown"."""
         field = self.field
         if field.upper_of_range and upper_end(text) != text:
             journal.note("note.upper_of_range", path=self.raw.path.name, name=field.name)
             text = upper_end(text)
+        if field.name == "floors" and (floors := floors_in_label(text)):
+            return floors
         value = parse_number(text, field.unit, decimal, scale)
+        if self.header and means_unknown(round(value / scale, 6), field, self.kind):
+            self.doubts.setdefault("warning.means_unknown", []).append(text)
+            return None
         if field.minimum is not None and value < field.minimum:
             wanted = Message("wanted.greater_than_equal", ge=field.minimum)
             raise InputError("error.out_of_range", value=text, problem=wanted)
         if field.maximum is not None and value > field.maximum:
             wanted = Message("wanted.less_than_equal", le=field.maximum)
             raise InputError("error.out_of_range", value=text, problem=wanted)
+        plausible = plausible_values(self.kind.name, field.name)
+        plausible.refuse_impossible(value)
+        if not plausible.is_usual(value):
+            self.doubts.setdefault("warning.unusual_value", []).append(text)
         return value
 
     def _choice(self, text: str) -> str:
@@ -207,7 +245,34 @@ class _Column:
         raise InputError("error.not_choice", value=text, hint=suggestion(text, choices))
 
 
+def _decoded_cells(raw: Raw, column: int, field: Field) -> pd.Series:
+    """A column of codes with their meanings in their place, and a note that says so."""
+    cells = raw.cells[column].astype(object)
+    pairs = pd.DataFrame({"code": cells.map(cell_text), "meaning": raw.meanings[column]}).dropna()
+    used = {pair for pair in set(pairs.itertuples(index=False, name=None)) if _meaning_holds(*pair, field)}
+    if not used:
+        return cells
+    shown = [f"{code} → {meaning}" for code, meaning in sorted(used)[:8]]
+    journal.note("note.coded_domain", path=raw.path.name, column=raw.headers[column].text, pairs=shown)
+    is_decoded = [pair in used for pair in zip(cells.map(cell_text), raw.meanings[column], strict=True)]
+    return cells.mask(np.array(is_decoded), raw.meanings[column])
+
+
+def _meaning_holds(code: str, meaning: str, field: Field) -> bool:
+    """Whether a field takes a code's meaning. A word of ours, or the quantity itself, stays."""
+    if code == meaning:
+        return False
+    if field.type == "choice":
+        return (
+            code.isdigit() or bool(spelt_code(meaning, field.choices)) or not spelt_code(code, field.choices)
+        )
+    if field.type == "number":  # 80 for "80 km/h", and 4 for "four lanes"
+        return bool(re.search(r"[0-9]", fold(meaning))) and code not in re.findall(r"[0-9.]+", fold(meaning))
+    return code not in field.choices
+
+
 def _coordinate(text: str, decimal: str | None) -> float:
+    """A coordinate written as a number, or in degrees, minutes and seconds."""
     try:
         return parse_number(text, "m", decimal)
     except InputError as error:

@@ -1,16 +1,14 @@
 """The layers in a GIS file, made ready for GDAL or for one of our own readers.
 
-GDAL picks its driver by a file's content, and some drivers fetch what the file names. So only the formats
-below are opened, and only if the content is what the ending says.
+Only the formats below are opened, and only if `signatures` finds that the content is what the ending says.
 """
 
-import json
 import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -23,39 +21,37 @@ from pyproj.exceptions import CRSError
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import kml, osm
-from road_eia_gis.io.archives import open_archive, unzip
+from road_eia_gis.io.archives import gunzip, open_archive, unzip
 from road_eia_gis.io.crs import web_map_crs
-from road_eia_gis.io.files import check_limit, companion
+from road_eia_gis.io.files import companion
 from road_eia_gis.io.host import captured_warnings, gdal_settings, silenced_logger
 from road_eia_gis.io.kinds import LayerKind
+from road_eia_gis.io.mapinfo import MAPINFO, mapinfo_encoding
+from road_eia_gis.io.parquet import PARQUET, plain_features_near, read_geoparquet
 from road_eia_gis.io.point_files import is_point_file, read_point_file
+from road_eia_gis.io.raster_formats import raster_file
+from road_eia_gis.io.refusals import refusal
 from road_eia_gis.io.shapefiles import shapefile_encoding
-from road_eia_gis.io.spreadsheets import TABLES
+from road_eia_gis.io.signatures import (
+    BINARY_STARTS,
+    JSON,
+    TEXT_STARTS,
+    checked_binary,
+    checked_text,
+    crs_members,
+    holds_geojson_lines,
+    read_checked_text,
+)
+from road_eia_gis.io.spreadsheets import TABLES, is_table
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.decoding import CHINESE, decode, guess_encoding
 
-_BINARY = {
-    ".shp": rb"\0\0\x27\x0a",
-    ".gpkg": rb"SQLite format 3\0",
-    ".fgb": rb"fgb\x03",
-    ".pbf": rb"(?s)\0\0\0.\n\tOSMHeader",
-}
-_XML = r"\s*(<[?!][^>]*>\s*)*<(\w+:)?"
-_TEXT = {
-    ".geojson": r"\s*\{",
-    ".json": r"\s*\{",
-    ".kml": _XML + "kml",
-    ".ovkml": _XML + "kml",
-    ".osm": _XML + "osm",
-    ".gpx": _XML + "gpx",
-}
 KML = (".kml", ".ovkml", ".kmz", ".ovkmz")
-VECTORS = (*_BINARY, *_TEXT, *KML[2:], ".dxf", ".gdb", ".zip")
-_OTHER_DRIVERS = re.compile(
-    r"OGR\w+DataSource|WFS_Capabilities|gdal_streamed_alg|opengis\.net/(gml|wfs)", re.I
+_LAYER_FILES = tuple(dict.fromkeys((*BINARY_STARTS, *TEXT_STARTS, *KML, ".dxf", ".gdb")))
+VECTORS = (*_LAYER_FILES, ".zip", ".gz")
+_HARMLESS = re.compile(
+    r"Measured|winding order|Several features with id|Non closed ring|parsed incompletely|as JSON; leaving"
 )
-_DECLARATION = re.compile(r"""\s*<\?xml[^>]*?(?:encoding=["']([\w-]+)["'][^>]*)?\?>""")
-_HARMLESS = re.compile(r"Measured|winding order|Several features with id|Non closed ring|parsed incompletely")
 
 Loader = Callable[[Source, LayerKind, gpd.GeoSeries | None], gpd.GeoDataFrame]
 """Gives the features that a source wants for a kind of layer. It is told the road, if that has been read."""
@@ -70,7 +66,7 @@ class Dataset:
     shape: str
     """GDAL's name for the type of its geometry."""
     encoding: str | None = None
-    """Of a shapefile's text, where we decode it ourselves."""
+    """Of the text of a shapefile or a MapInfo table, where we decode it ourselves."""
     crs: CRS | None = None
     """What the file says of its coordinates, where GDAL would not understand it."""
     load: Loader | None = None
@@ -80,12 +76,18 @@ class Dataset:
 
     @property
     def format(self) -> str:
+        """The file's ending, in lower case."""
         return self.file.suffix.lower()
+
+
+def is_table_of_cells(path: Path) -> bool:
+    """True for a CSV file or a workbook, but not for points or GeoJSON that only have a table's ending."""
+    return is_table(path) and not is_point_file(path) and not (path.is_file() and holds_geojson_lines(path))
 
 
 @contextmanager
 def open_datasets(path: Path, encoding: str | None = None) -> Iterator[list[Dataset]]:
-    """The layers that have geometry. What GDAL says inside the block is passed on in the user's terms."""
+    """Open the layers that have geometry. What GDAL says in the block is passed on in the user's terms."""
     try:
         with (
             tempfile.TemporaryDirectory() as name,
@@ -93,74 +95,109 @@ def open_datasets(path: Path, encoding: str | None = None) -> Iterator[list[Data
             captured_warnings() as remarks,
             silenced_logger("ezdxf"),  # its remarks mean nothing to our users
         ):
-            files = _unzipped(path, Path(name)) if path.suffix.lower() == ".zip" else [path]
-            yield [dataset for file in files for dataset in _layers(file, encoding, Path(name))]
+            files = _unpacked_files(path, Path(name))
+            yield [dataset for file in files for dataset in _datasets_in(file, encoding, Path(name))]
     except (DataSourceError, DataLayerError, CRSError, ValueError, LookupError, OSError) as error:
         raise InputError("error.unreadable", path=path, detail=str(error).rstrip(". ")) from error
     for detail in [text for text in dict.fromkeys(remarks) if not _HARMLESS.search(text)][:3]:
         journal.warn("warning.reader", path=path.name, detail=detail)
 
 
-def _unzipped(path: Path, scratch: Path) -> list[Path]:
-    unzip(path, scratch / "zip")
-    found = [file for file in sorted((scratch / "zip").rglob("[!.]*")) if file.suffix.lower() in VECTORS[:-1]]
+def _unpacked_files(path: Path, scratch: Path) -> list[Path]:
+    """The GIS files in an archive, unpacked into `scratch`; or the path itself, if it is no archive."""
+    if path.suffix.lower() == ".gz":
+        files = [gunzip(path, scratch)]
+        found = [file for file in files if file.suffix.lower() in _LAYER_FILES or holds_geojson_lines(file)]
+    elif path.suffix.lower() == ".zip":
+        files = unzip(path, scratch / "zip")
+        found = [file for file in files if file.suffix.lower() in _LAYER_FILES]
+        # Downloads come with their description as JSON.
+        found = [file for file in found if file.suffix.lower() != ".json"] or found
+    else:
+        return [path]
     if not found:
-        raise InputError("error.empty_archive", path=path)
+        raise InputError("error.empty_archive", path=path, names=[file.name for file in files][:8])
     return found
 
 
-def _layers(path: Path, encoding: str | None, scratch: Path) -> list[Dataset]:
-    suffix, crs = path.suffix.lower(), None
+def _datasets_in(path: Path, encoding: str | None, scratch: Path) -> list[Dataset]:
+    """The layers of one file that is no archive."""
+    suffix = path.suffix.lower()
     if suffix in KML:
-        return [_placemarks(path, encoding)]
+        return [_kml_dataset(path, encoding)]
     if suffix == ".dxf":
-        return [_drawing(path, encoding)]
+        return [_dxf_dataset(path, encoding)]
     if is_point_file(path):
-        points = read_point_file(path, encoding)
+        return [_dataset_of_features(path, read_point_file(path, encoding))]
+    if suffix in PARQUET:
+        features = read_geoparquet(checked_binary(path))
         return [
-            Dataset(path, path.stem, "/".join(set(points.geom_type)), crs=points.crs, load=lambda *_: points)
+            replace(_dataset_of_features(path, features), load=partial(plain_features_near, features, path))
         ]
-    if suffix in _TEXT:
-        file, text = Path(tempfile.mkdtemp(dir=scratch)) / path.name.replace("!", "_"), _text(path, encoding)
-        file.write_bytes((osm.without_deleted(text, path) if suffix == ".osm" else text).encode())
-        crs = web_map_crs(" ".join(_crs_members(text))) if "json" in suffix else None
-    elif suffix in _BINARY:
-        file = _openable(_checked_binary(path), scratch)
+    crs = None
+    if suffix in TEXT_STARTS:
+        file, crs = _copy_in_utf8(path, suffix, encoding, scratch)
+    elif suffix in BINARY_STARTS:
+        file = _openable_copy(checked_binary(path), scratch)
     elif suffix == ".gdb" and path.is_dir():
-        file = _openable(path.absolute(), scratch)
+        file = _openable_copy(path.absolute(), scratch)
+    elif raster_file(path):
+        raise InputError("error.raster_for_vector", path=path)
+    elif suffix in ("", *TABLES) and holds_geojson_lines(path):
+        file, crs = _copy_in_utf8(path, ".geojsonl", encoding, scratch)
     else:
-        raise InputError(
-            "error.dwg" if suffix == ".dwg" else "error.format", path=path, known=VECTORS + TABLES
-        )
+        raise refusal(path, VECTORS + TABLES)
     if suffix in (".osm", ".pbf"):
         load = partial(osm.read_osm, file, path)
         return [Dataset(file, path.stem, "Unknown", crs=CRS.from_epsg(4326), load=load, parts=osm.LAYERS)]
-    own = shapefile_encoding(path, encoding) if suffix == ".shp" else None
-    if suffix == ".shp" and (prj := companion(file, ".prj")):  # GDAL would put a known CRS in its place
-        crs = web_map_crs(prj.read_text("utf-8"))
-    return [Dataset(file, name, shape, own, crs) for name, shape in pyogrio.list_layers(file) if shape]
+    own_encoding = mapinfo_encoding(path, encoding) if suffix in MAPINFO else None
+    if suffix == ".shp":
+        own_encoding = shapefile_encoding(path, encoding)
+        if prj := companion(file, ".prj"):  # GDAL would put a known CRS in its place
+            crs = web_map_crs(prj.read_text("utf-8"))
+    return [
+        Dataset(file, name, shape, own_encoding, crs) for name, shape in pyogrio.list_layers(file) if shape
+    ]
 
 
-def _placemarks(path: Path, encoding: str | None) -> Dataset:
+def _copy_in_utf8(path: Path, suffix: str, encoding: str | None, scratch: Path) -> tuple[Path, CRS | None]:
+    """Copy a text format for GDAL, under `suffix`. Give the copy, and any web map's CRS that it names."""
+    text = read_checked_text(path, suffix, encoding)
+    copy = Path(tempfile.mkdtemp(dir=scratch)) / (path.stem.replace("!", "_") + suffix)
+    copy.write_bytes((osm.without_deleted(text, path) if suffix == ".osm" else text).encode())
+    return copy, web_map_crs(" ".join(crs_members(text))) if suffix in JSON else None
+
+
+def _dataset_of_features(path: Path, features: gpd.GeoDataFrame) -> Dataset:
+    """The one layer of a file that has been read whole."""
+    shape = "/".join(sorted(set(features.geom_type.dropna())))
+    return Dataset(path, path.stem, shape, crs=features.crs, load=lambda *_: features)
+
+
+def _kml_dataset(path: Path, encoding: str | None) -> Dataset:
+    """The placemarks of a KML or KMZ file as one layer, whose parts are its folders."""
     if path.suffix.lower().endswith("z"):
         with open_archive(path) as archive:
             names = [name for name in archive.namelist() if name.lower().endswith("kml")]
             if any(archive.getinfo(name).flag_bits & 1 for name in names):
                 raise InputError("error.bad_archive", path=path, detail=names[0])
-            texts = [_checked_text(archive.read(name), path, ".kml", encoding) for name in names]
+            texts = [checked_text(archive.read(name), path, ".kml", encoding) for name in names]
     else:
-        texts = [_text(path, encoding)]
-    marks = kml.read_placemarks(texts, path)
-    if marks.empty:
+        texts = [read_checked_text(path, ".kml", encoding)]
+    placemarks = kml.read_placemarks(texts, path)
+    if placemarks.empty:
         raise InputError("error.no_layers", path=path)
 
-    def load(source: Source, *_: object) -> gpd.GeoDataFrame:
-        return kml.chosen(marks, source, path)
+    def load(source: Source, kind: LayerKind, _: object) -> gpd.GeoDataFrame:
+        return kml.with_altitudes_as_meant(kml.select_placemarks(placemarks, source, path), kind, path)
 
-    return Dataset(path, path.stem, "Unknown", crs=marks.crs, load=load, parts=kml.folders_of(marks))
+    return Dataset(
+        path, path.stem, "Unknown", crs=placemarks.crs, load=load, parts=kml.folders_of(placemarks)
+    )
 
 
-def _drawing(path: Path, encoding: str | None) -> Dataset:
+def _dxf_dataset(path: Path, encoding: str | None) -> Dataset:
+    """A drawing as one layer, whose parts are its CAD layers."""
     from road_eia_gis.io import cad, dxf  # ezdxf is slow to import
 
     drawing = dxf.open_drawing(path, encoding)
@@ -171,7 +208,7 @@ def _drawing(path: Path, encoding: str | None) -> Dataset:
     return Dataset(path, path.stem, "Unknown", load=load, parts=drawing.layers)
 
 
-def _openable(path: Path, scratch: Path) -> Path:
+def _openable_copy(path: Path, scratch: Path) -> Path:
     """The file, or a copy if pyogrio would stumble: on a ! in its path, or a .prj that is not in UTF-8."""
     prj = companion(path, ".prj") if path.suffix.lower() == ".shp" else None
     said = prj.read_bytes() if prj else b""
@@ -185,36 +222,3 @@ def _openable(path: Path, scratch: Path) -> Path:
         else:
             (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy)
     return folder / path.name.replace("!", "_")
-
-
-def _checked_binary(path: Path) -> Path:
-    with path.open("rb") as file:
-        start = file.read(1024)
-    if not re.match(_BINARY[path.suffix.lower()], start) or _OTHER_DRIVERS.search(start.decode("latin-1")):
-        raise InputError("error.not_its_format", path=path, suffix=path.suffix)
-    return path.absolute()
-
-
-def _text(path: Path, encoding: str | None) -> str:
-    check_limit("max_unzipped_mb", path.stat().st_size / 1e6, path)
-    return _checked_text(path.read_bytes(), path, path.suffix.lower(), encoding)
-
-
-def _checked_text(data: bytes, path: Path, suffix: str, encoding: str | None) -> str:
-    declared = _DECLARATION.match(data[:200].decode("latin-1"))
-    if declared and declared[1] and not re.match(r"utf|gb", declared[1], re.I):
-        encoding = encoding or declared[1]
-    text = decode(data, path, encoding)
-    text = text[match.end() :].lstrip() if (match := _DECLARATION.match(text)) else text
-    if not re.match(_TEXT[suffix], text[:10_000]) or _OTHER_DRIVERS.search(text[:10_000]):
-        raise InputError("error.not_its_format", path=path, suffix=path.suffix)
-    # Old GeoJSON may give its CRS as a URL, which GDAL would fetch.
-    if "json" in suffix and any(re.search(r'(?i)"(href|url)"', member) for member in _crs_members(text)):
-        raise InputError("error.linked_crs", path=path)
-    return text
-
-
-def _crs_members(text: str) -> list[str]:
-    text = re.sub(r"\\u00([46][1-9a-fA-F]|[57][0-9aA])", lambda match: chr(int(match[1], 16)), text)
-    members = re.finditer(r"""(?i)["']crs["']\s*:\s*(?=[{/])""", text)
-    return [text[member.end() : json.JSONDecoder().raw_decode(text, member.end())[1]] for member in members]

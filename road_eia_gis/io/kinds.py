@@ -27,7 +27,10 @@ class Field:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
-    """For a choice: our codes. Their usual spellings come from `vocabulary.toml` and the catalogue."""
+    """For a choice: our codes. Their usual spellings come from `vocabulary.toml` and the catalogue.
+
+    For a text: codes that the project explains itself, and that a file's coded domain must not replace.
+    """
     open: bool = False
     """For a choice: hand any other text to the topic, which must itself read it or refuse it."""
     aliases: tuple[str, ...] = ()
@@ -62,3 +65,5 @@ class LayerKind:
     """Keep a feature that repeats another exactly, instead of counting it once."""
     keeps_own_columns: bool = False
     """Carry the sources' own columns too, as `own_columns` describes."""
+    keeps_measures: bool = False
+    """Carry the M values of lines, where a source has any, in the column `measures.MEASURES`."""

@@ -19,17 +19,23 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
+from road_eia_gis.io.columns import candidates
 from road_eia_gis.io.files import check_limit
+from road_eia_gis.io.kinds import LayerKind
 from road_eia_gis.io.offsets import WEB_MAPS, undo, web_map_in
 from road_eia_gis.project.source import Source
-from road_eia_gis.text.headers import key_of
+from road_eia_gis.text.headers import key_of, parse_header
 
 _SYSTEM = "OvCoordType"
 _TRUE_SYSTEMS = ("", "wgs84", "cgcs2000", "gps")
-_PREFIX = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|(</?)\w+:|\s(?:xmlns(?::\w+)?|xsi:\w+)=\"[^\"]*\"", re.S)
+_ALTITUDE_MODE = "altitudeMode"
+_MARKUP = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|(<[^<>]*>)", re.DOTALL)
+_PREFIXED = re.compile(r"""(^</?)[\w.-]+:|\s(?:xmlns|[\w.-]+:[\w.-]+)\s*=\s*(?:"[^"]*"|'[^']*')|("[^"]*")""")
 _TAG = re.compile(r"<(/?)([a-zA-Z][a-zA-Z0-9]*)\b[^<>]*>")
 _PAIR = re.compile(r"\s*([^:：=\s][^:：=]{0,29})[:：=](?!//)(.*)")
 _NEXT_PAIR = re.compile(r"[;；]|(?<![:：=\s])[,，、\s]\s{0,3}(?=[一-鿿]{2,12}[:：=])")
+_GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "Track", "MultiTrack", "MultiGeometry")
+_LEVEL_M = 0.5
 _GATHER = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
 
@@ -42,7 +48,10 @@ def read_placemarks(texts: list[str], path: Path) -> gpd.GeoDataFrame:
         journal.warn("warning.kml_links", path=path.name, count=outside)
     try:
         found = [item for root in roots for item in _walk(root, (), "", seen, path.stem)]
-        rows = [_attributes(mark) | {"folder": folder, _SYSTEM: system} for mark, folder, system in found]
+        rows = [
+            _attributes(mark) | {"folder": folder, _SYSTEM: system, _ALTITUDE_MODE: _altitude_mode(mark)}
+            for mark, folder, system in found
+        ]
         shapes = [_placemark_shape(mark, path) for mark, _, _ in found]
     except RecursionError as error:
         raise InputError("error.not_its_format", path=path, suffix=path.suffix) from error
@@ -57,8 +66,8 @@ def folders_of(placemarks: gpd.GeoDataFrame) -> tuple[str, ...]:
     return tuple(dict.fromkeys("/".join(run) for run in runs))
 
 
-def chosen(placemarks: gpd.GeoDataFrame, source: Source, path: Path) -> gpd.GeoDataFrame:
-    """Those in or below every folder that `layer` names, in true degrees unless the source has a `crs`."""
+def select_placemarks(placemarks: gpd.GeoDataFrame, source: Source, path: Path) -> gpd.GeoDataFrame:
+    """The placemarks in or below the folders that `layer` names, in true degrees unless `crs` is given."""
     if source.layer:
         named = re.compile(rf"/{re.escape(source.layer)}( \(#\d+\))?/")
         names = [name for name in placemarks["folder"].unique() if named.search(f"/{name}/")]
@@ -80,7 +89,48 @@ def chosen(placemarks: gpd.GeoDataFrame, source: Source, path: Path) -> gpd.GeoD
     return gpd.GeoDataFrame(table, geometry=shapes, crs=4326)
 
 
+def with_altitudes_as_meant(placemarks: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
+    """Apply each placemark's altitude mode to its Z.
+
+    Clamped to the ground, which is KML's default, Z means nothing, except to a layer of elevations. Relative
+    to the ground it is no elevation: it is the `height` of an outline, or of a line that keeps one height.
+    """
+    modes = placemarks[_ALTITUDE_MODE].to_numpy()
+    placemarks = placemarks.drop(columns=_ALTITUDE_MODE)
+    shapes = placemarks.geometry.to_numpy().copy()
+    xyz, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    z = pd.Series(xyz[:, 2]).groupby(owner).agg(["min", "max"]).reindex(range(len(shapes))).fillna(0)
+    has_z = (z != 0).any(axis=1).to_numpy()
+    dimensions = shapely.get_dimensions(shapes)
+    is_relative = has_z & (modes == "relative")
+    fields = {field.name: field for field in kind.fields}
+    if "elevation" in fields:
+        flattened = is_relative
+    else:
+        flattened = has_z & (modes == "clamped")
+        if "line" in kind.shapes and "height" in fields and (lines := flattened & (dimensions == 1)).any():
+            journal.warn("warning.kml_clamped", path=path.name, count=int(lines.sum()))
+        is_level = (dimensions == 1) & (z["max"] - z["min"] < _LEVEL_M).to_numpy()
+        raised = is_relative & (is_level | (dimensions == 2))
+        headers = [parse_header(name) for name in placemarks.columns]
+        if "height" in fields and raised.any() and "height" not in candidates(headers, kind, Source(path="")):
+            placemarks = placemarks.assign(height=z["max"].where(raised).to_numpy())
+            journal.note("note.kml_relative", path=path.name, count=int(raised.sum()))
+            flattened |= raised
+    shapes[flattened] = shapely.force_3d(shapely.force_2d(shapes[flattened]))
+    return placemarks.set_geometry(gpd.GeoSeries(shapes, placemarks.index, placemarks.crs))
+
+
+def _altitude_mode(mark: Element) -> str:
+    """`absolute`, `relative` or `clamped`, by the mode of a placemark's geometry."""
+    nodes = [node for node in mark.iter() if node.tag in _GEOMETRIES]
+    modes = " ".join(_text(node, _ALTITUDE_MODE) for node in nodes).lower()
+    return next((mode for mode in ("absolute", "relative") if mode in modes), "clamped")
+
+
 def _shifted_back(shapes: np.ndarray, web_map: str) -> np.ndarray:
+    """Shapes in true degrees, from a web map's offset coordinates."""
+
     def move(xyz: Floats) -> Floats:
         return np.column_stack([undo(WEB_MAPS[web_map], xyz[:, :2]), xyz[:, 2:]])
 
@@ -92,9 +142,15 @@ class _WithoutEntities(TreeBuilder):
         raise ParseError("DOCTYPE")  # which could define entities that swell without end
 
 
+def _without_prefixes(tag: str) -> str:
+    """A tag without the prefix of its name, and without the attributes that have or declare one."""
+    return _PREFIXED.sub(lambda match: match[1] or match[2] or "", tag) if ":" in tag else tag
+
+
 def _parsed(text: str, path: Path) -> Element:
+    """The root element of a document."""
     # Programs use prefixes that they never declare, so namespaces are dropped before the parser sees them.
-    bare = _PREFIX.sub(lambda match: match[1] or match[2] or "", text)
+    bare = _MARKUP.sub(lambda match: _without_prefixes(match[1]) if match[1] else match[0], text)
     parser = XMLParser(target=_WithoutEntities())
     try:
         parser.feed(bare)

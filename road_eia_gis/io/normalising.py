@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Geod
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Geometries
@@ -15,14 +15,18 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.io.coordinates import Coordinates, distances, sample_coordinates
 from road_eia_gis.io.corners import as_areas
 from road_eia_gis.io.crs import web_map_crs
+from road_eia_gis.io.curves import shapes_from_wkt
 from road_eia_gis.io.fields import Raw, cell_text, take_fields
 from road_eia_gis.io.files import check_limit
 from road_eia_gis.io.geometry import usable
 from road_eia_gis.io.kinds import LayerKind
+from road_eia_gis.io.measures import MEASURES, m_values
 from road_eia_gis.io.offsets import web_map_in
 from road_eia_gis.io.own_columns import with_own_columns
 from road_eia_gis.io.placement import Placement
+from road_eia_gis.io.publishers import in_our_terms
 from road_eia_gis.io.reading import RawLayer, with_place_fields
+from road_eia_gis.io.structures import stated_length_m
 from road_eia_gis.project.inputs import limits
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.headers import parse_header
@@ -40,6 +44,8 @@ def normalise_layer(
     without it in the source's own.
     """
     path = raw.table.path
+    own_cells = raw.table
+    raw = in_our_terms(raw, kind, source)
     if raw.shapes is None or raw.coordinates is None:
         frame, shapes, coordinates = _fields_and_places_of_table(raw.table, kind, source, near)
     else:
@@ -48,16 +54,21 @@ def normalise_layer(
         _warn_of_web_map(raw.table, source, coordinates.own_crs)
         take = _take_fields_leniently if raw.free_text else take_fields
         frame = take(raw.table, kind, source)
+    type_header = frame.attrs.get("headers", {}).get("type")
     frame.attrs = {}  # pandas copies them at every step
+    if kind.keeps_measures and (measures := m_values(shapes)) is not None:
+        frame[MEASURES] = measures
     check_limit("max_vertices", shapely.get_num_coordinates(shapes).sum(), path)
     crs = None if near is None else near.crs
     if len(coordinates.xy):
         crs = crs or coordinates.placement.true_crs
         shapes = _placed_shapes(shapes, coordinates.placement, crs, frame["origin"])
     layer = usable(gpd.GeoDataFrame(frame, geometry=shapes, crs=crs), kind, path)
+    if type_header in raw.table.headers:
+        _check_stated_lengths(layer, raw.table.cells[raw.table.headers.index(type_header)])
     if near is not None and layer.geometry.notna().any():
         _check_near_road(layer[layer.geometry.notna()], kind, coordinates, near)
-    return with_own_columns(layer, raw.table) if kind.keeps_own_columns else layer
+    return with_own_columns(layer, own_cells) if kind.keeps_own_columns else layer
 
 
 def _fields_and_places_of_table(
@@ -70,8 +81,8 @@ def _fields_and_places_of_table(
         journal.note("note.unread", path=path.name, columns=frame.attrs["unread"][:20])
     x = frame.pop("x")
     y = frame.pop("y")
-    texts = frame.pop("wkt").astype(object)
-    drawn = shapely.from_wkt(texts.where(texts.notna(), None).to_numpy(), on_invalid="ignore")
+    texts = frame.pop("wkt")
+    drawn, named_crs = shapes_from_wkt(texts, path)
     if (wrong := (x.isna() != y.isna()) | (texts.notna() & x.isna() & shapely.is_missing(drawn))).any():
         raise InputError("error.half_a_point", origin=frame["origin"][wrong].iloc[0])
     shapes = np.where(x.notna() & shapely.is_missing(drawn), shapely.points(x.fillna(0), y.fillna(0)), drawn)
@@ -81,7 +92,7 @@ def _fields_and_places_of_table(
     bare_xy = not {"x", "x坐标", "坐标x"}.isdisjoint(header.keys) and "x" not in source.fields
     if "polygon" in kind.shapes:
         frame, shapes = as_areas(frame, shapes, kind, path)
-    own = web_map_crs(header.text)
+    own = web_map_crs(header.text) or named_crs
     if own is None and not shapely.is_missing(shapes).all():
         _warn_of_web_map(raw, source, None)
     return frame, shapes, Coordinates(sample_coordinates(shapes), own, source, path, near, bare_xy)
@@ -122,13 +133,34 @@ def _take_fields_leniently(raw: Raw, kind: LayerKind, source: Source) -> pd.Data
 def _placed_shapes(shapes: Geometries, placement: Placement, crs: CRS, origins: pd.Series) -> Geometries:
     """The shapes in a CRS. One that cannot be where it says is an error."""
     drawn = np.flatnonzero(~shapely.is_missing(shapes) & ~shapely.is_empty(shapes))
-    corners = placement.points(shapely.bounds(shapes[drawn]).reshape(-1, 2), crs)
+    own_corners = shapely.bounds(shapes[drawn]).reshape(-1, 2)
+    corners = placement.points(own_corners, crs)
     lost = ~(np.abs(corners) <= ([360, 90] if crs.is_geographic else 1e9)).all(axis=1)
     if lost.any():
         raise InputError(
             "error.stray_feature", origin=origins.iloc[drawn[lost.argmax() // 2]], name=placement.crs.name
         )
+    elsewhere = drawn[placement.meridian_offsets(own_corners).reshape(-1, 2).any(axis=1)]
+    if len(elsewhere):
+        shown = list(origins.iloc[elsewhere[:5]])
+        journal.warn("warning.other_zone", count=len(elsewhere), origins=shown, name=placement.crs.name)
     return placement.shapes(shapes, crs)
+
+
+def _check_stated_lengths(layer: gpd.GeoDataFrame, descriptions: pd.Series) -> None:
+    """Warn of a tunnel or a bridge that is drawn much longer than its description says that it is."""
+    structures = layer[layer["type"].isin(["tunnel", "bridge"]) & layer.index.isin(descriptions.index)]
+    texts = descriptions[~descriptions.index.duplicated()].reindex(structures.index).map(cell_text)
+    stated_m = texts.map(stated_length_m).astype(float)
+    if stated_m.isna().all() or layer.crs is None:
+        return
+    if layer.crs.is_geographic:
+        drawn_m = structures.geometry.map(Geod(ellps="WGS84").geometry_length)
+    else:
+        drawn_m = structures.length * layer.crs.axis_info[0].unit_conversion_factor
+    for origin, stated, drawn in zip(structures["origin"], stated_m, drawn_m, strict=True):
+        if drawn > 1.25 * stated + 20:
+            journal.warn("warning.longer_than_stated", origin=origin, stated=stated, drawn=drawn)
 
 
 def _check_near_road(

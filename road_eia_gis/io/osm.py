@@ -28,9 +28,11 @@ _WANTED = {  # GDAL's layer, a tag, and the pattern of its values
         ("multipolygons", "waterway", "riverbank"),
     ],
 }
-_READ = ("name", "highway", "tunnel", "bridge", "oneway", "lanes", "height", "building:levels", "width")
+_ROAD_TAGS = ("highway", "tunnel", "bridge", "oneway", "junction", "lanes", "surface")
+_OTHER_TAGS = ("height", "building", "building:levels", "location", "amenity", "width", "water", "waterway")
+TAGS_READ = ("name", *_ROAD_TAGS, *_OTHER_TAGS)
+_NOT_BUILT = ("construction", "proposed")
 _OTHER_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
-_FLOWING = "river|stream|canal|drain|ditch|tidal_channel|riverbank|rapids|lock"
 _ATTRIBUTE = r"""\s+[\w:]+\s*=\s*(?:"[^"]*"|'[^']*')"""
 _MARK = r"""\s+(?:action\s*=\s*["']delete|visible\s*=\s*["']false)["']"""
 _DELETED = re.compile(
@@ -55,35 +57,32 @@ def read_osm(
         raise InputError("error.osm_role", path=path, layer=kind.name)
     wanted = [row for row in _WANTED.get(name, []) if source.layer not in LAYERS or row[0] == source.layer]
     asked = [*source.fields.values(), *re.findall(r"[\w:]+", re.sub("'[^']*'", "", source.where or ""))]
-    tags = [*_READ, "water", "waterway", *(tag for _, tag, _ in wanted), *asked]
+    tags = [*TAGS_READ, *(tag for _, tag, _ in wanted), *asked]
     frames = []
     for layer in dict.fromkeys([row[0] for row in wanted] or [str(source.layer)]):
         frame = _tagged(file, path, layer, tags, _box(near, kind))
         fits = [frame[tag].str.fullmatch(values, na=False) for own, tag, values in wanted if own == layer]
         frames.append(frame[pd.concat(fits, axis=1).any(axis=1)] if fits else frame)
     features = pd.concat(frames, ignore_index=True)
+    if kind.name in ("existing_roads", "local_roads"):
+        features = features[~features["highway"].isin(_NOT_BUILT)]
     journal.note("note.osm", path=path.name, count=len(features))
     if name == "road" and not source.where and features["name"].nunique(dropna=False) > 1:
         journal.warn("warning.osm_all_roads", path=path.name, count=len(features))
-    if name == "road":  # a one-way line has the lanes of one carriageway, and `lanes` is of the whole road
-        features["lanes"] = features["lanes"].mask(_one_way(features) & ("lanes" not in source.fields))
-    if name == "water":
-        flowing = features["waterway"].fillna(features["water"]).str.fullmatch(_FLOWING, na=False)
-        features["kind"] = flowing.map({True: "river", False: "lake"}).where(
-            flowing | features["water"].notna()
-        )
-    return features.drop(columns=["height"] if name == "road" and "height" not in asked else [])
+    unused = [tag for tag in TAGS_READ[1:] if tag not in asked and features[tag].isna().all()]
+    return features.drop(columns=unused)
 
 
-def _one_way(roads: pd.DataFrame) -> pd.Series:
-    implied = roads["oneway"].isna() & (roads["highway"] == "motorway")
-    return implied | roads["oneway"].isin(["yes", "1", "true", "-1"])
+def parse_other_tags(text: str) -> dict[str, str]:
+    """The tags in the column `other_tags`, where GDAL puts those that have no column of their own."""
+    pairs = _OTHER_TAG.findall(text)
+    return {key: value.replace('\\"', '"') for key, value in pairs}
 
 
 def _box(near: gpd.GeoSeries | None, kind: LayerKind) -> tuple[float, ...] | None:
     if near is None or kind.reach_m is None or is_local(near.crs):
         return None
-    return tuple(near.envelope.buffer(kind.reach_m, resolution=2).to_crs(4326).total_bounds)
+    return tuple(near.envelope.buffer(kind.reach_m).to_crs(4326).total_bounds)
 
 
 def _tagged(
@@ -92,10 +91,10 @@ def _tagged(
     # The quicker index needs the nodes in order, which editors do not keep.
     frame = pyogrio.read_dataframe(file, layer, bbox=box, on_invalid="fix", USE_CUSTOM_INDEXING="NO")
     check_limit("max_rows", len(frame), path)
-    others = [dict(_OTHER_TAG.findall(text)) for text in frame["other_tags"].fillna("")]
+    others = [parse_other_tags(text) for text in frame["other_tags"].fillna("")]
     if "osm_way_id" in frame:
         frame["osm_id"] = frame["osm_id"].fillna(frame["osm_way_id"])
-    known = {*_READ, "water", "waterway", *(key for other in others for key in other)}
+    known = {*TAGS_READ, *(key for other in others for key in other)}
     columns = {
         tag: frame[tag] if tag in frame else pd.Series([other.get(tag) for other in others], frame.index)
         for tag in dict.fromkeys(["osm_id", *tags])

@@ -14,6 +14,8 @@ from road_eia_gis.io.offsets import WEB_MAPS, shift_datum, undo
 
 CGCS2000 = CRS.from_epsg(4490)
 _PREFIX_M = 1e6
+_FALSE_EASTING_M = 5e5
+_WIDEST_M = 1.2e6  # from its meridian, which one zone for a whole province may reach
 _FURTHEST_ROAD_DEG = 73.0
 _SHIFT_MARGIN_M = 2000.0
 
@@ -39,7 +41,7 @@ class Placement:
 
     def points(self, xy: Floats, crs: CRS) -> Floats:
         """The file's coordinates in another CRS; not finite where they cannot be."""
-        xy = self._tidy(xy)
+        xy = self._in_own_zone(xy)
         if self.web_map:
             degrees = self.crs.geodetic_crs if self.crs.is_projected else self.crs
             xy = undo(WEB_MAPS[self.web_map], np.column_stack(_between(self.crs, degrees).transform(*xy.T)))
@@ -69,6 +71,27 @@ class Placement:
         west, south, east, north = (corners[:, ::-1] if self.swapped else corners).ravel().tolist()
         return west, south, east, north
 
+    def meridian_offsets(self, xy: Floats) -> Floats:
+        """For each point, the degrees from the CRS's meridian to the one that its prefix names.
+
+        Zero for a point without the prefix of a neighbouring zone.
+        """
+        if (zone := gauss_krueger(self.crs)) is None:
+            return np.zeros(len(xy))
+        with np.errstate(invalid="ignore"):
+            number, easting = np.divmod(self._tidy(xy)[:, 0] - self.prefix_m, _PREFIX_M)
+        is_narrow = (number >= 25) & (number <= 45)
+        is_wide = (number >= 13) & (number <= 23)
+        offsets = np.where(is_narrow, 3 * number, 6 * number - 3) - zone[0]
+        # Further out it is rather an easting of the CRS's own zone that has run past a million.
+        is_in_zone = np.abs(easting - _FALSE_EASTING_M) < np.where(is_narrow, 250e3, 400e3)
+        return np.where((is_narrow | is_wide) & is_in_zone & (np.abs(offsets) <= 6), offsets, 0.0)
+
+    def middle_of(self, xy: Floats) -> Floats:
+        """A typical point of a file: the median of those in the CRS's own zone, if any are."""
+        own = xy[self.meridian_offsets(xy) == 0]
+        return np.quantile(own if len(own) else xy, 0.5, axis=0, method="lower")
+
     def with_prefix_of(self, middle: Floats) -> "Placement":
         """Add or drop the Gauss-Krüger zone prefix, if that is all that parts a point from the CRS."""
         if (zone := gauss_krueger(self.crs)) is None:
@@ -87,13 +110,36 @@ class Placement:
         if not (abs(lon) <= 360 and abs(lat) <= 90) or (self.crs.is_projected and in_degrees(middle)):
             return 0
         zone, area = gauss_krueger(self.crs), self.crs.area_of_use
-        if zone and not (abs(x - zone[1]) < _PREFIX_M / 2 and abs(y) < 1e7):
+        off_meridian_m = abs(x - zone[1]) if zone else 0.0
+        if zone and (off_meridian_m > _WIDEST_M or abs(y) > 1e7 or self.meridian_offsets(middle[None]).any()):
             return 0
-        if abs(lat) > _FURTHEST_ROAD_DEG:
+        if abs(lat) > _FURTHEST_ROAD_DEG or off_meridian_m > _FALSE_EASTING_M:
             return 1
         return 3 if area and area.west - 3 <= lon <= area.east + 3 and area.south <= lat <= area.north else 2
 
+    def _in_own_zone(self, xy: Floats) -> Floats:
+        """Coordinates of the CRS, also for points whose zone prefix differs from that of the rest."""
+        tidy = self._tidy(xy)
+        if (zone := gauss_krueger(self.crs)) is None:
+            return tidy
+        meridian, false_easting = zone
+        offsets = self.meridian_offsets(xy)
+        with np.errstate(invalid="ignore"):
+            number, easting = np.divmod(tidy[:, 0] - self.prefix_m, _PREFIX_M)
+        is_own = np.isin(number, (0, meridian / 3, (meridian + 3) / 6)) & (
+            np.abs(easting - _FALSE_EASTING_M) < 400e3
+        )
+        moved = offsets != 0
+        is_astray = moved | (is_own & (np.abs(tidy[:, 0] - false_easting) > _PREFIX_M))
+        tidy[is_astray, 0] = easting[is_astray] - _FALSE_EASTING_M + false_easting
+        if moved.any():  # all zones have one shape, and differ only in their meridian
+            degrees = self.crs.geodetic_crs
+            lon, lat = _between(self.crs, degrees).transform(*tidy[moved].T)
+            tidy[moved] = np.column_stack(_between(degrees, self.crs).transform(lon + offsets[moved], lat))
+        return tidy
+
     def _tidy(self, xy: Floats) -> Floats:
+        """The file's coordinates in the order, the unit and the zone prefix of the CRS."""
         return (xy[:, ::-1] if self.swapped else xy) * self.scale + [self.prefix_m, 0]
 
 
@@ -102,6 +148,7 @@ def in_degrees(xy: Floats) -> bool:
     return bool((np.abs(xy) <= 180).all())
 
 
+@lru_cache(maxsize=64)
 def gauss_krueger(crs: CRS) -> tuple[float, float] | None:
     """The central meridian and false easting of a Gauss-Krüger or UTM zone."""
     operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation

@@ -1,9 +1,11 @@
 """Reading windows of a raster in the working CRS."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
@@ -17,29 +19,17 @@ from rasterio.windows import Window
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Bounds, Floats
-from road_eia_gis.errors import InputError
+from road_eia_gis.errors import InputError, suggestion
+from road_eia_gis.io.archives import unzip
 from road_eia_gis.io.crs import is_local, parse_crs
 from road_eia_gis.io.datums import as_wgs84, bridged, is_old, with_shift
 from road_eia_gis.io.files import input_file
 from road_eia_gis.io.host import captured_warnings, one_thread_at_a_time
 from road_eia_gis.io.proj_data import protect_rasterio
+from road_eia_gis.io.raster_formats import DRIVERS, PICTURES, is_zipped_raster, raster_file
+from road_eia_gis.io.refusals import refusal
 from road_eia_gis.project.source import Source
 
-# Each suffix is opened with its own driver only, so that no file can lead GDAL on to other files or hosts.
-_DRIVERS = {
-    ".tif": "GTiff",
-    ".tiff": "GTiff",
-    ".asc": "AAIGrid",
-    ".img": "HFA",
-    ".hgt": "SRTMHGT",
-    ".bil": "EHdr",
-    ".flt": "EHdr",
-    ".dem": "USGSDEM",
-    ".adf": "AIG",
-    ".png": "PNG",
-    ".jpg": "JPEG",
-    ".jpeg": "JPEG",
-}
 _MARGIN_CELLS = 3
 _MOST_PER_CELL = 4  # of a file's cells along the side of one of ours
 
@@ -53,13 +43,39 @@ class _Dataset(rasterio.DatasetReader):
             return rasterio.CRS.from_wkt(error.object.decode("gb18030", "replace"))
 
 
+class Coding(NamedTuple):
+    """How a cell's value follows from its first bands: their weighted sum, plus an offset."""
+
+    weights: tuple[float, ...]
+    offset: float = 0.0
+
+    @property
+    def bands(self) -> list[int]:
+        """The numbers of the bands that it takes."""
+        return list(range(1, len(self.weights) + 1))
+
+    def decode(self, bands: np.ma.MaskedArray) -> Floats:
+        """The values of cells given as [band, ...], with NaN for those that have no data."""
+        values = sum(
+            weight * band.astype(float) for weight, band in zip(self.weights, bands.data, strict=True)
+        )
+        return np.where(np.ma.getmaskarray(bands).all(axis=0), np.nan, values + self.offset)
+
+
 @dataclass(frozen=True)
 class Raster:
-    """The first band of an open file, seen in the working CRS."""
+    """An open file, seen in the working CRS. Its values are its first band's, at the declared scale."""
 
     dataset: rasterio.DatasetReader
     own_crs: CRS
     crs: CRS
+    coding: Coding | None = None
+    """For `own_cells`, `read_without` and `at`: how the bands make a value, where it is not as declared."""
+
+    @property
+    def declared_coding(self) -> Coding:
+        """The scale and the offset that the file gives for its first band."""
+        return Coding((self.dataset.scales[0],), self.dataset.offsets[0])
 
     @property
     def bounds(self) -> Bounds:
@@ -129,39 +145,51 @@ class Raster:
         if (last <= first).any():
             return np.empty((0, 0), np.float32), file.transform
         size, kept = last - first, np.minimum(last - first, most)
-        cells = file.read(1, window=Window(*first, *size), out_shape=tuple(kept[::-1]), masked=True)
+        coding = self.coding or self.declared_coding
+        shape = (len(coding.bands), *kept[::-1])
+        bands = file.read(coding.bands, window=Window(*first, *size), out_shape=shape, masked=True)
         with np.errstate(over="ignore"):  # a void may be the largest number of its type
-            cells = cells.astype(np.float32).filled(np.nan) * file.scales[0] + file.offsets[0]
+            cells = coding.decode(bands).astype(np.float32)
         (across, down), (column, row) = size / kept, first
         return cells, Affine(*(matrix @ [[across, 0, column], [0, down, row], [0, 0, 1]]).flat[:6])
 
     def at(self, xy: Floats) -> Floats:
         """The values of the cells in which points lie."""
         x, y = Transformer.from_crs(self.crs, self.own_crs, always_xy=True).transform(*xy.T)
-        cells = [
-            cell.astype(float).filled(np.nan) for cell in self.dataset.sample(zip(x, y, strict=True), 1, True)
-        ]
-        return np.ravel(cells) * self.dataset.scales[0] + self.dataset.offsets[0]
+        coding = self.coding or self.declared_coding
+        cells = self.dataset.sample(zip(x, y, strict=True), coding.bands, masked=True)
+        return np.array([coding.decode(cell) for cell in cells])
 
 
-def is_raster(source: Source) -> bool:
-    """Whether a source names a raster format."""
-    return Path(source.path).suffix.lower() in _DRIVERS
+def is_raster(source: Source, folder: Path | None = None) -> bool:
+    """Whether a source names a raster. Without the project's folder, only its ending can tell."""
+    if source.frame is not None:
+        return False
+    if folder is None:
+        return Path(source.path).suffix.lower() in DRIVERS
+    path = folder / source.path.replace("\\", "/")
+    return raster_file(path) is not None or is_zipped_raster(path)
 
 
 @contextmanager
 def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Raster]:
-    """The raster that the project's `key` names. `crs` is the working CRS."""
+    """Open the raster that the project's `key` names. `crs` is the working CRS."""
     if source.frame is not None:
         raise InputError("error.frame_for_raster", name=source.path)
     path = input_file(folder, source.path, key)
-    if source.layer or source.where or source.fields or source.values:
+    is_zipped = path.suffix.lower() == ".zip"
+    if (source.layer and not is_zipped) or source.where or source.fields or source.values:
         raise InputError("error.raster_keys", key=key, path=path)
     if unused := [name for name in ("axes", "xy_unit") if getattr(source, name)]:
         journal.warn("warning.raster_key_unused", path=path.name, keys=unused)
     protect_rasterio()
     try:
-        with rasterio.Env(), _opened(path) as dataset:
+        with ExitStack() as stack:
+            file = path
+            if is_zipped:
+                file = _raster_in_archive(path, source, Path(stack.enter_context(TemporaryDirectory())))
+            stack.enter_context(rasterio.Env())
+            dataset = stack.enter_context(_open_with_own_driver(file))
             if dataset.transform.is_identity:
                 raise InputError("error.raster_unplaced", path=path)
             yield Raster(dataset, *_systems(dataset, source, path, crs))
@@ -169,9 +197,24 @@ def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Ra
         raise InputError("error.raster_unreadable", path=path, detail=error) from error
 
 
-def _opened(path: Path) -> rasterio.DatasetReader:
+def _raster_in_archive(path: Path, source: Source, scratch: Path) -> Path:
+    """Unpack an archive, and find its only raster, or the one that `layer` names."""
+    files = [file for file in unzip(path, scratch) if file.suffix.lower() not in (*PICTURES, ".adf", ".hdr")]
+    rasters = [file for file in files if raster_file(file)]
+    chosen = [file for file in rasters if source.layer in (None, file.stem, file.name)]
+    if len(chosen) != 1:
+        hint = suggestion(source.layer or "", [file.stem for file in rasters])
+        raise InputError("error.which_layer", path=path, hint=hint)
+    return chosen[0]
+
+
+def _open_with_own_driver(path: Path) -> rasterio.DatasetReader:
+    """Open a raster with the one driver of its format."""
+    if (found := raster_file(path)) is None:
+        raise refusal(path, list(DRIVERS))
+    file, driver = found
     with captured_warnings():  # of a file without a place, which is refused
-        return _Dataset(str(path.absolute()), driver=_DRIVERS[path.suffix.lower()])
+        return _Dataset(str(file.absolute()), driver=driver)
 
 
 def _systems(dataset: rasterio.DatasetReader, source: Source, path: Path, crs: CRS) -> tuple[CRS, CRS]:

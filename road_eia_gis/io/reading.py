@@ -9,12 +9,14 @@ import pandas as pd
 from road_eia_gis.arrays import Geometries
 from road_eia_gis.io.coordinates import Coordinates, sample_coordinates
 from road_eia_gis.io.corners import CORNER_FIELDS
+from road_eia_gis.io.domains import with_domains
 from road_eia_gis.io.fields import Raw
 from road_eia_gis.io.files import input_file
-from road_eia_gis.io.formats import open_datasets
+from road_eia_gis.io.formats import is_table_of_cells, open_datasets
 from road_eia_gis.io.frames import features_of_frame, has_geometry, table_of_frame
 from road_eia_gis.io.kinds import Field, LayerKind
-from road_eia_gis.io.point_files import is_point_file
+from road_eia_gis.io.measures import with_m_values
+from road_eia_gis.io.parquet import PARQUET
 from road_eia_gis.io.printed import Printed
 from road_eia_gis.io.spreadsheets import is_table
 from road_eia_gis.io.tables import one_row_for_each_thing, read_rows
@@ -60,7 +62,7 @@ def read_raw_layer(kind: LayerKind, source: Source, folder: Path, near: gpd.GeoS
             return RawLayer(_cells_of_frame(with_place_fields(kind), source))
         return _raw_layer_of(features_of_frame(source), source, Path(source.path), near)
     path = input_file(folder, source.path, f"layers.{kind.name}")
-    if is_table(path) and not is_point_file(path):
+    if is_table_of_cells(path):
         return RawLayer(read_rows(path, source, with_place_fields(kind)))
     return _read_gis_file(kind, source, path, near)
 
@@ -73,8 +75,8 @@ def read_raw_table(kind: LayerKind, source: Source, folder: Path) -> Raw:
     if is_table(path) or path.suffix.lower() not in _ATTRIBUTE_TABLES:
         return read_rows(path, source, kind)
     with open_datasets(path, source.encoding) as datasets:
-        features = select(datasets, source, kind, path).read()
-    return _attribute_table(features, path)
+        selection = select(datasets, source, kind, path)
+        return with_domains(_attribute_table(selection.read(), path), selection.datasets[0])
 
 
 def _read_gis_file(kind: LayerKind, source: Source, path: Path, near: gpd.GeoSeries | None) -> RawLayer:
@@ -90,12 +92,16 @@ def _read_gis_file(kind: LayerKind, source: Source, path: Path, near: gpd.GeoSer
         layer = _raw_layer_of(features, source, path, near)
         assert layer.coordinates is not None
         if windowed and len(features) > READ_WHOLE:
-            can_be_placed = len(layer.coordinates.xy) > 0
+            can_be_placed = len(layer.coordinates.xy) > 0 and not selection.spans_zones()
             features = read_near(selection, layer.coordinates, kind) if can_be_placed else selection.read()
             layer = RawLayer(
                 _attribute_table(features, path), features.geometry.to_numpy(), layer.coordinates
             )
-    return replace(layer, free_text=selection.loaded is not None)
+        dataset = selection.datasets[0]
+        if kind.keeps_measures and selection.can_be_windowed and layer.shapes is not None:
+            layer = replace(layer, shapes=with_m_values(layer.shapes, list(features.index), dataset, path))
+        is_free_text = selection.loaded is not None and dataset.format not in PARQUET
+        return replace(layer, table=with_domains(layer.table, dataset), free_text=is_free_text)
 
 
 def _raw_layer_of(

@@ -8,12 +8,13 @@ from pathlib import Path
 import pyogrio
 
 from road_eia_gis import journal
-from road_eia_gis.io.formats import VECTORS, Dataset, open_datasets
+from road_eia_gis.io.files import companion
+from road_eia_gis.io.formats import VECTORS, Dataset, is_table_of_cells, open_datasets
 from road_eia_gis.io.kinds import Shape
-from road_eia_gis.io.point_files import is_point_file
+from road_eia_gis.io.raster_formats import PICTURES, is_zipped_raster, raster_file
 from road_eia_gis.io.spreadsheets import is_table
 
-_RASTERS = (".tif", ".tiff", ".asc", ".img")
+_NOT_LISTED = (*PICTURES, ".hdr")
 _SHAPES: dict[str, Shape] = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
 
 
@@ -41,8 +42,12 @@ def look_at(path: Path) -> list[Sighting]:
     # A folder holds whatever people left in it, and GDAL meets some of that with errors of any type.
     # The file is then listed as unknown, and reading it says what is wrong.
     with suppress(Exception):
-        if (is_table(path) and not is_point_file(path)) or suffix in _RASTERS:
-            return [Sighting(path, None, "table" if is_table(path) else "raster", not is_table(path))]
+        if (suffix not in _NOT_LISTED and raster_file(path)) or is_zipped_raster(path):
+            return [Sighting(path, None, "raster")]
+        if suffix == ".dat" and companion(path, ".tab"):  # MapInfo's attributes
+            return []
+        if is_table_of_cells(path):
+            return [Sighting(path, None, "table", has_crs=False)]
         if suffix not in VECTORS and not is_table(path):
             return []
         with open_datasets(path) as datasets:

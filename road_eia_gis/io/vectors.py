@@ -11,6 +11,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from road_eia_gis import journal
 from road_eia_gis.arrays import Floats, Ints
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io.files import check_limit
@@ -51,6 +52,15 @@ class Selection:
         encoding = first.encoding and _BYTES
         return int(pyogrio.read_info(first.file, first.layer, encoding, force_feature_count=True)["features"])
 
+    def spans_zones(self) -> bool:
+        """Whether the coordinates lie as far apart as those with different Gauss-Krüger zone prefixes do."""
+        first = self.datasets[0]
+        encoding = first.encoding and _BYTES
+        bounds = pyogrio.read_info(first.file, first.layer, encoding, force_total_bounds=True)["total_bounds"]
+        if bounds is None:
+            return False
+        return any(high >= 13e6 and low // 1e6 != high // 1e6 for low, high in (bounds[::2], bounds[1::2]))
+
     def envelopes(self) -> tuple[Ints, Floats]:
         """The number and the west, south, east and north of each feature."""
         first = self.datasets[0]
@@ -68,6 +78,8 @@ class Selection:
             window.setdefault("max_features", limits().max_rows + 1)
         frames = [self._read(dataset, **window) for dataset in self.datasets]
         frames = [frame for frame in frames if len(frame)] or frames[:1]
+        if len({frame.crs for frame in frames if isinstance(frame, gpd.GeoDataFrame)}) > 1:
+            raise InputError("error.parts_differ", path=self.path)
         frame = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
         check_limit("max_rows", len(frame), self.path)
         return frame
@@ -93,7 +105,7 @@ class Selection:
 def select(
     datasets: list[Dataset], source: Source, kind: LayerKind, path: Path, near: gpd.GeoSeries | None = None
 ) -> Selection:
-    """The layer that the source names, or the only one. The tracks and routes of a GPX file count as one."""
+    """Choose the layer that the source names, or the only one. A layer that comes in parts counts as one."""
     _check_filter(source.where or "", path)
     if not datasets:
         raise InputError("error.no_layers", path=path)
@@ -101,8 +113,10 @@ def select(
         chosen = [dataset for dataset in datasets if source.layer in (dataset.layer, *dataset.parts)]
     else:
         chosen = [dataset for dataset in datasets if not _is_gpx_extra(dataset, kind)]
-    merged = len({dataset.file for dataset in chosen}) == 1 and chosen[0].format == ".gpx"
-    if len(chosen) != 1 and not merged:
+    if len(chosen) > 1 and _are_parts_of_one_layer(chosen):
+        if chosen[0].format != ".gpx":
+            journal.note("note.parts_joined", path=path.name, count=len(chosen), name=chosen[0].layer)
+    elif len(chosen) != 1:
         names = [name for dataset in datasets for name in dataset.parts or [dataset.layer]]
         raise InputError("error.which_layer", path=path, hint=suggestion(source.layer or "", names))
     if not chosen[0].load:
@@ -131,7 +145,20 @@ def filter_features(features: gpd.GeoDataFrame, where: str, path: Path) -> gpd.G
     return features.iloc[[row for (row,) in rows]]
 
 
+def _are_parts_of_one_layer(datasets: list[Dataset]) -> bool:
+    """True for the tracks and routes of one GPX file, and for the files into which a download was split.
+
+    Protected Planet gives its polygons and its points under the same names in each of several inner archives.
+    """
+    if {dataset.format for dataset in datasets} == {".gpx"}:
+        return len({dataset.file for dataset in datasets}) == 1
+    names = {(re.sub(r"-(polygons|points)$", "", dataset.layer), dataset.format) for dataset in datasets}
+    folders = {re.sub(r"_[0-9]+\.zip_$", "", dataset.file.parent.name) for dataset in datasets}
+    return len(names) == 1 and len(folders) == 1 and not any(dataset.load for dataset in datasets)
+
+
 def _is_gpx_extra(dataset: Dataset, kind: LayerKind) -> bool:
+    """True for a layer of a GPX file that repeats another's vertices, or is of no use to the kind."""
     if dataset.format != ".gpx":
         return False
     return dataset.layer in _GPX_PARTS or (dataset.layer == "waypoints" and "point" not in kind.shapes)

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from road_eia_gis.io.kinds import Field
+from road_eia_gis.io.structures import clauses_about_itself
 from road_eia_gis.text import fold
 from road_eia_gis.words import catalogue
 
 _LONGEST = 200
+_ANY_ROAD = "路段|道路|公路|主线|匝道|互通|road|(motorway|trunk|primary|secondary|tertiary)(link)?"
 _NOT_DENIED = r"(?<![非无])(?<!不是)(?<!不设)(?<!不含)(?<!non-)(?<!^no)(?<!^not)(?<!^non)"
 _END = (
     r"(?=(?:[左右上下]行?[线幅洞]|[段群区号#米]|全?长|[-+~.,:=/()0-9]"
@@ -33,10 +35,26 @@ def spelt_code(text: str, choices: tuple[str, ...]) -> str | None:
 
 def worded_codes(text: str, field: Field) -> list[str]:
     """The codes that parts of a text point to, as 桥 does in 新口特大桥. The first has the best claim."""
-    plain = _plain(text)[-_LONGEST:]
+    if "tunnel" in field.choices:
+        return _road_types_in(text, field)
+    return _codes_in(_plain(text)[-_LONGEST:], field)
+
+
+def _codes_in(plain: str, field: Field) -> list[str]:
+    """The codes whose wording a plain text has, and which nothing in it denies."""
     found = (code for code, pattern in _wordings(field.name, field.choices) if pattern.search(plain))
     unless = _vocabulary()["unless"]
     return [code for code in found if not (code in unless and re.search(unless[code], plain))]
+
+
+def _road_types_in(description: str, field: Field) -> list[str]:
+    """The one type of road that the clauses of a description name. Beside others, a bare 主线 names none."""
+    clauses = [_plain(clause) for clause in clauses_about_itself(description)]
+    telling = [clause for clause in clauses if not re.fullmatch(_ANY_ROAD, clause)] or clauses
+    found = {code for clause in telling for code in _codes_in(clause, field)}
+    if not found and "ground" in _codes_in(_plain(description)[-_LONGEST:], field):
+        return ["ground"]
+    return list(found) if len(found) == 1 else []
 
 
 def telling_words(kind: str) -> str:

@@ -7,9 +7,8 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
-from road_eia_gis.io.rasters import is_raster, open_raster
 from road_eia_gis.land import formulas
-from road_eia_gis.land.tracing import Cells
+from road_eia_gis.land.ndvi import read_ndvi
 from road_eia_gis.land.use import UNMAPPED, Cover
 from road_eia_gis.results import Part
 from road_eia_gis.shapes import surfaces
@@ -67,25 +66,6 @@ def _indices(rows: pd.DataFrame) -> dict[str, float]:
         "diversity": formulas.shannon_diversity(areas) if patches else np.nan,
         "evenness": formulas.shannon_evenness(areas),
     }
-
-
-def read_ndvi(study: Study, area: shapely.Geometry) -> Cells | None:
-    """The NDVI over an area, from −1 to 1."""
-    sources = study.project.layers.ndvi
-    if not sources:
-        return None
-    if len(sources) > 1 or not is_raster(sources[0]):
-        raise InputError("error.ndvi_one_raster")
-    with open_raster(sources[0], study.folder, "layers.ndvi", study.road.crs) as raster:
-        cells = Cells.read(raster, area)
-    for block in cells.blocks.values():
-        block *= study.project.land.ndvi_scale
-    values = cells.values_in(area)
-    if not len(values):
-        raise InputError("error.layer_elsewhere", key="layers.ndvi", paths=[sources[0].path])
-    if np.abs(values).max() > 1.001:
-        raise InputError("error.ndvi_range", path=sources[0].path, low=values.min(), high=values.max())
-    return cells
 
 
 def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shapely.Geometry) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from road_eia_gis.land import cover, ecology, people, siting, soil, take, views
+from road_eia_gis.land.ndvi import read_ndvi
 from road_eia_gis.land.use import cover_of
 from road_eia_gis.results import Part, Results, range_of
 from road_eia_gis.study import Study
@@ -16,7 +17,7 @@ def readers(study: Study) -> Iterator[Callable[[], object]]:
     """Each input of land, soil, people and landscape."""
     yield lambda: study.sites
     yield lambda: cover_of(study, study.road.strip(_CHECKED_M))
-    yield lambda: cover.read_ndvi(study, study.road.strip(_CHECKED_M))
+    yield lambda: read_ndvi(study, study.road.strip(_CHECKED_M))
     yield lambda: soil.check_units(study)
     yield lambda: study.layer(people.LOCAL_ROADS)
     yield lambda: study.layer(views.VIEWPOINTS)

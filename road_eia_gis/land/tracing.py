@@ -16,6 +16,7 @@ from road_eia_gis.shapes import clip
 
 _BLOCK = 512
 _FINEST_M = 1.0
+_COARSEST_M = 50.0  # larger cells are divided, or a narrow area might hold the centre of none
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Cells:
         own = raster.own_crs.equals(raster.crs, ignore_axis_order=True)
         own &= bool(np.isclose(*raster.dataset.res))
         cell_m = max(raster.dataset.res[0] if own else raster.cell_m / 2, _FINEST_M)
+        cell_m /= np.ceil(cell_m / _COARSEST_M)
         cells = cls({}, np.array(raster.bounds[:2]), cell_m)
         for key, box in cells._boxes(area & shapely.box(*raster.bounds)):
             touched = cells._mask(key, clip(area, box.buffer(cell_m).bounds), True)

@@ -1,6 +1,8 @@
 """Land use as one shape for each class, from polygons or rasters."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -8,6 +10,7 @@ import shapely
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import Field, LayerKind, read_layer
+from road_eia_gis.io.raster_values import require_one_quantity
 from road_eia_gis.io.rasters import is_raster, open_raster
 from road_eia_gis.land.tracing import Cells
 from road_eia_gis.project.source import Source
@@ -22,6 +25,7 @@ LAND_USE = LayerKind(
     "land_use", ("polygon",), (Field("class", required=True, aliases=_ALIASES),), reach_m=20_000
 )
 _MOST_CLASSES = 255
+_NO_CLASS = (0, 255, -1, -128, -9999, -32768, 32767, 65535)  # what fills the margin of a tile
 _NOTICED = 1e-3
 
 Cover = dict[str, shapely.Geometry]
@@ -45,7 +49,9 @@ def cover_of(study: Study, area: shapely.Geometry) -> Cover:
     cover: Cover = {}
     left, doubled_m2 = area, 0.0
     for source in study.project.layers.land_use:
-        for given, shape in (_from_raster if is_raster(source) else _from_polygons)(study, source, area):
+        for given, shape in (_from_raster if is_raster(source, study.folder) else _from_polygons)(
+            study, source, area
+        ):
             name = own.get(given, given)
             name, free = codes.get(key_of(name), name), surfaces(shape & left)
             doubled_m2 += (shape & area).area - free.area
@@ -66,7 +72,10 @@ def cover_of(study: Study, area: shapely.Geometry) -> Cover:
 def _from_polygons(
     study: Study, source: Source, area: shapely.Geometry
 ) -> Iterator[tuple[str, shapely.Geometry]]:
-    layer = read_layer(LAND_USE, [source], study.folder, study.road.sections.geometry)
+    """Each class of a layer of polygons, with the shape of its polygons that reach into an area."""
+    own_codes = tuple(study.project.land.classes)
+    kind = replace(LAND_USE, fields=tuple(replace(field, choices=own_codes) for field in LAND_USE.fields))
+    layer = read_layer(kind, [source], study.folder, study.road.sections.geometry)
     near = layer.iloc[np.sort(layer.sindex.query(area, "intersects"))]
     for name, shapes in near.groupby("class", sort=False).geometry:
         yield name, shapely.force_2d(shapes.union_all())
@@ -75,10 +84,17 @@ def _from_polygons(
 def _from_raster(
     study: Study, source: Source, area: shapely.Geometry
 ) -> Iterator[tuple[str, shapely.Geometry]]:
+    """Each class of a raster, with the shape of its cells in an area. A tile's blank margin is no class."""
+    name = Path(source.path).name
     with open_raster(source, study.folder, "layers.land_use", study.road.crs) as raster:
+        require_one_quantity(raster, name)
         cells = Cells.read(raster, area)
     values = np.unique(cells.values_in(area))
     if len(values) > _MOST_CLASSES or (values % 1).any():
         raise InputError("error.raster_not_classes", path=source.path)
     for value, shape in cells.polygons().items():
-        yield f"{value:.0f}", shape
+        code = f"{value:.0f}"
+        if value in _NO_CLASS and code not in study.project.land.classes:
+            journal.warn("warning.blank_class", path=name, value=code)
+        else:
+            yield code, shape
