@@ -81,7 +81,7 @@ class _Tile:
     @contextmanager
     def _open(self) -> Iterator[Raster]:
         """Open the file, or say why it is no image."""
-        if not is_raster(self.source):
+        if not is_raster(self.source, self.folder):
             raise InputError("error.base_image_format", path=self.source.path)
         with open_raster(self.source, self.folder, _KEY, self.crs) as raster:
             yield raster

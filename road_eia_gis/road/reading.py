@@ -10,6 +10,8 @@ from road_eia_gis.io import Field, LayerKind, Unknown, read_layer
 from road_eia_gis.io.crs import working_crs
 from road_eia_gis.io.landxml import LANDXML
 from road_eia_gis.io.layers import in_crs, merge
+from road_eia_gis.io.measures import MEASURES
+from road_eia_gis.io.plausible import question_settings
 from road_eia_gis.io.printed import PrintedKind
 from road_eia_gis.io.problems import gather
 from road_eia_gis.io.reading import is_plain_table
@@ -18,6 +20,7 @@ from road_eia_gis.project.road import Carriageway, Pavement, RoadClass, RoadType
 from road_eia_gis.project.source import Source
 from road_eia_gis.project.traffic import TrafficRow
 from road_eia_gis.road.designed import read_designed
+from road_eia_gis.road.measured import posts_from_measures
 from road_eia_gis.road.stake_layouts import one_row_a_point
 from road_eia_gis.road.stakes import STAKE_FIELDS, from_stakes
 from road_eia_gis.road.traffic import COLUMN
@@ -55,11 +58,14 @@ def road_kind(traffic: Sequence[TrafficRow]) -> LayerKind:
     """The road layer, with the columns that the traffic names."""
     names = sorted({name for row in traffic for name in row.columns()})
     columns = (Field(COLUMN + name, "number", minimum=0, header=name) for name in names)
-    return LayerKind("road", ("line",), (*ROAD_FIELDS, *columns), keep_repeats=True)
+    return LayerKind("road", ("line",), (*ROAD_FIELDS, *columns), keep_repeats=True, keeps_measures=True)
 
 
 def read_road(project: Project, folder: Path) -> _WithPosts:
     """The road layer in the working CRS, and the posts that number it: the project's, or a table's stakes."""
+    question_settings(project.road.model_dump(), "road", "road")
+    for row in project.sections:
+        question_settings(row.model_dump(), "road", row.key(project.sections, "sections"))
     read = gather(
         lambda source: _read(road_kind(project.traffic), source, project, folder), project.layers.road
     )
@@ -71,6 +77,10 @@ def read_road(project: Project, folder: Path) -> _WithPosts:
         lines.append(line)
         stakes += [in_crs(marks, crs)] if marks is not None and len(marks) else []
     layer = merge(lines)
+    is_numbered = bool(stakes or project.layers.chainage_posts or project.road.start_chainage)
+    if (measured := posts_from_measures(layer, is_numbered)) is not None:
+        stakes.append(measured)
+    layer = layer.drop(columns=MEASURES, errors="ignore")
     if project.layers.chainage_posts:
         return layer, read_layer(POSTS, project.layers.chainage_posts, folder, layer.geometry)
     return layer, merge(stakes) if stakes else None

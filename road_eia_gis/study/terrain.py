@@ -16,10 +16,11 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.grid import TILE, Corridor
 from road_eia_gis.grid.tiles import Key
 from road_eia_gis.io import Field, LayerKind, read_layer
+from road_eia_gis.io.raster_values import in_metres_of_elevation
 from road_eia_gis.io.rasters import is_raster, open_raster
 from road_eia_gis.project.source import Source
 from road_eia_gis.road import RoadModel
-from road_eia_gis.study.voids import plausible, voids_of
+from road_eia_gis.study.voids import lacks_elevation, plausible, voids_of
 
 REACH_M = 1500.0
 """The terrain is kept this far from the centre line."""
@@ -76,8 +77,8 @@ def read_terrain(
 
     Where sources overlap, rasters win, and of those the earlier.
     """
-    rasters = [source for source in sources if is_raster(source)]
-    vectors = [source for source in sources if not is_raster(source)]
+    rasters = [source for source in sources if is_raster(source, folder)]
+    vectors = [source for source in sources if not is_raster(source, folder)]
     cell_sizes_m = [_cell_size_for_raster(source, folder, road) for source in rasters]
     wanted = min([*cell_sizes_m, _VECTOR_CELL_M] if vectors else cell_sizes_m)
     cell_m = float(np.ceil(2 * max(wanted, finest_m, np.sqrt(area.area / _MAX_CELLS)) - 0.01) / 2)
@@ -87,6 +88,7 @@ def read_terrain(
     for source in rasters:
         with open_raster(source, folder, "layers.terrain", road.crs) as raster:
             name = Path(source.path).name
+            raster = in_metres_of_elevation(raster, name)
             voids = voids_of(raster, name, area.bounds, along[:: len(along) // 100 + 1])
             _fill(tiles, cell_m, raster.bounds, partial(raster.read_without, voids))
             voids.report(name)
@@ -140,13 +142,15 @@ def _triangulated(layer: gpd.GeoDataFrame) -> tuple[Bounds, Reader]:
     xyz, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     given = layer["elevation"].to_numpy()[owner]
     drawn = xyz[:, 2] if np.nan_to_num(xyz[:, 2]).any() else np.nan  # a Z of zero throughout means none
-    z = np.where(np.isnan(given), drawn, given)
+    z = np.where(np.isnan(given) | ((given == 0) & np.isfinite(drawn)), drawn, given)
     known = plausible(z)
+    lacking = lacks_elevation(xyz[:, :2], z, owner, layer["origin"])
     if not known.any():
         raise InputError("error.terrain_no_elevation", origin=layer["origin"].iloc[0])
     if not known.all():
         origins = list(layer["origin"].iloc[np.unique(owner[~known])])
         journal.warn("warning.terrain_skipped", count=len(origins), origins=origins[:5])
+    known &= ~lacking
     origin = xyz[0, :2]  # triangulating far from zero loses points
     try:
         surface = LinearNDInterpolator(xyz[known, :2] - origin, z[known])

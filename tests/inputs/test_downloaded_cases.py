@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 import road_eia_gis
-from road_eia_gis import InputError
+from road_eia_gis import InputError, journal
 from road_eia_gis.project import load_project
 from road_eia_gis.study import open_study
-from road_eia_gis.study.buildings import buildings_of
 
 CASES = Path(__file__).with_name("cases")
 
@@ -90,7 +89,9 @@ def test_a_lane_of_twelve_metres_is_refused_with_its_width_in_feet():
     ],
 )
 def test_buildings_have_their_floors(case, floors):
-    assert buildings_of(study_of(case))["floors"].tolist() == floors
+    with journal.trial():
+        found = study_of(case).buildings
+    assert found["floors"].tolist() == floors
 
 
 def test_a_margin_does_not_hide_the_next_tile():
