@@ -13,8 +13,10 @@ import road_eia_gis
 
 CRS = "EPSG:4549"
 ORIGIN = np.array([500_000.0, 3_500_000.0])
-SCENES = Path(os.environ.get("ROAD_EIA_SCENES", Path(__file__).parents[2] / "shared" / "scenes"))
-needs_scenes = pytest.mark.skipif(not SCENES.is_dir(), reason="real roads are not here; set ROAD_EIA_SCENES")
+SCENES = Path(os.environ.get("ROAD_EIA_SCENES", "scenes"))
+needs_scenes = pytest.mark.skipif(
+    "ROAD_EIA_SCENES" not in os.environ, reason="set ROAD_EIA_SCENES for real roads"
+)
 
 TRAFFIC = {
     "year": 2030,
