@@ -23,6 +23,7 @@ from road_eia_gis.noise import noise_reach, readers
 from road_eia_gis.noise.grids import contribution_grids
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.points import points_at_spots
+from road_eia_gis.noise.receptors.tabling import tabled_rows
 from road_eia_gis.noise.topic import Noise
 from road_eia_gis.project.noise import NoiseSettings
 from road_eia_gis.road import PERIODS
@@ -96,6 +97,7 @@ class NoiseModel(KeepsNotes):
         places : GeoDataFrame, path or table
             Points or polygons, read as the layer `receptors` is. A column `height` or `floors` says how high
             they are assessed. A polygon, and a place with several floors, gets the level of its worst point.
+            As in a run, that is the nearest one unless another's total is 0.15 dB higher, or alone exceeds.
         year : int
             One of the road's years.
         period : {"day", "night"}
@@ -118,6 +120,7 @@ class NoiseModel(KeepsNotes):
             given = read_receptors(places, self._study)
             spots, ids = receptor_spots_of(given, self._study)
             levels = Levels.at(points_at_spots(self._site, spots), self._site)
+            levels = levels.take(tabled_rows(levels))
             row = levels.scenarios.index(scenario)
             if total and np.isnan(levels.given[row]).any():
                 journal.warn("warning.no_noise_background")
