@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 
-def start(function: Callable[[], None], piped: bool = False) -> subprocess.Popen:
+def start(function: Callable[[], None]) -> subprocess.Popen:
     """Call a top-level function in a new process, which has no window and prints nothing.
 
     OSError if there can be none, as in a frozen program.
@@ -17,11 +17,10 @@ def start(function: Callable[[], None], piped: bool = False) -> subprocess.Popen
     if not sys.executable or getattr(sys, "frozen", False):
         raise OSError("there is no Python to start")
     call = f"from {function.__module__} import {function.__name__} as main; main()"
-    ends = subprocess.PIPE if piped else subprocess.DEVNULL
     return subprocess.Popen(
         [sys.executable, "-c", f"import sys; sys.path[:] = sys.argv[1:]; {call}", *map(str, sys.path)],
-        stdin=ends,
-        stdout=ends,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )

@@ -10,95 +10,116 @@ import shapely
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.items import ROADS
+from road_eia_gis.maps.items import road_symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
-from road_eia_gis.maps.lettering import text_width
 from road_eia_gis.maps.track import Track, main_line
 from road_eia_gis.maps.view import turning, upright
 from road_eia_gis.words import Message, term
 
-_LAND_TAKE = Symbol("#333333", 0.4, dashes=(10, 3, 2, 3), casing=0.2, order=5.5)
+_LAND_TAKE = Symbol("#222222", 0.55, dashes=(10, 3, 2, 3), casing=0.25, order=5.5)
 _BUILDING = Symbol("#333333", 0.15, colours.BUILDING, order=3.7)
-_CLEARED = Symbol(colours.colour_of("demolition"), 0.5, "white", order=6.5)
+_CLEARED = Symbol("#222222", 0.4, "white", hatch="\\" * 10, order=6.5)
+_CHAINAGE_TICK = Symbol("black", 0.6, casing=0.25, order=5.9)
 _SMALLEST_BUILDING_SCALE = 20_000
 _NAMED_LENGTH = 25.0  # of the page: a route that shows less has no room for its name
 
 
 def draw_road(labels: Labels, alignment: gpd.GeoDataFrame) -> list[Entry]:
-    """The centre line by type of road. Routes other than the main line are thinner."""
-    canvas, lines, types = labels.canvas, alignment.geometry.to_numpy(), alignment["type"].to_numpy()
-    is_main, entries, drawn = main_line(alignment), [], []
-    for kind, symbol in ROADS.items():
-        main, other = (canvas.visible(lines[(types == kind) & rows]) for rows in (is_main, ~is_main))
-        thin = replace(symbol, width=symbol.width * 0.4, casing=0, order=5.8)
+    """Draw the centre line by type of road. Routes other than the main line are thinner."""
+    canvas = labels.canvas
+    lines = alignment.geometry.to_numpy()
+    is_main = main_line(alignment)
+    entries = []
+    for kind in colours.ROADS:
+        layer = "road" if kind == "ground" else kind
+        if not canvas.shows("road"):
+            break
+        symbol = road_symbol(canvas, kind if canvas.shows(layer) else "ground")
+        thin = replace(symbol, width=symbol.width * 0.45, casing=0, order=5.8)
+        if kind == "ground":
+            thin = canvas.styled(thin, "other_routes")
+        of_kind = alignment["type"].to_numpy() == kind
+        main = canvas.visible(lines[of_kind & is_main])
+        other = canvas.visible(lines[of_kind & ~is_main & canvas.shows("other_routes")])
         canvas.draw(other, thin)
         canvas.draw(main, symbol)
-        drawn += [*main, *other]
-        if len(main) or (len(other) and kind != "ground"):
-            entries.append(Entry(Message(f"map.road_{kind}"), symbol))
+        labels.keep_off(np.concatenate([main, other]))
+        if canvas.shows(layer) and (len(main) or (len(other) and kind != "ground")):
+            entries.append(Entry(Message(f"map.road_{kind}"), symbol, layer=layer))
         if len(other) and kind == "ground":
-            entries.append(Entry(Message("map.road_other" if is_main.any() else "map.roads"), thin))
-    labels.keep_off(np.array(drawn, object))
+            label = Message("map.road_other" if is_main.any() else "map.roads")
+            entries.append(Entry(label, thin, layer="other_routes"))
     return entries
 
 
 def draw_land_take(canvas: Canvas, land_take: gpd.GeoDataFrame) -> list[Entry]:
-    """The edge of the land take, where the scale is large enough to tell it from the centre line."""
+    """Draw the edge of the land take, where the scale is large enough to tell it from the centre line."""
     shapes = land_take.geometry.to_numpy()
-    if 2 * shapely.area(shapes).sum() / shapely.length(shapes).sum() < 5 * canvas.view.metres:
+    mean_width_m = 2 * shapely.area(shapes).sum() / shapely.length(shapes).sum()
+    if mean_width_m < 5 * canvas.view.metres or not canvas.shows("land_take"):
         return []
     parts = canvas.visible(shapes)
-    canvas.draw(parts, _LAND_TAKE)
-    return [Entry(Message("map.land_take_edge"), _LAND_TAKE)] if len(parts) else []
+    symbol = canvas.styled(_LAND_TAKE, "land_take")
+    canvas.draw(parts, symbol)
+    return [Entry(Message("map.land_take_edge"), symbol, layer="land_take")] if len(parts) else []
 
 
 def draw_buildings(labels: Labels, buildings: gpd.GeoDataFrame) -> list[Entry]:
-    """The buildings, at scales at which a house is still a shape."""
+    """Draw the buildings, at scales at which a house is still a shape."""
     canvas = labels.canvas
     if canvas.view.scale > _SMALLEST_BUILDING_SCALE:
         return []
-    shapes, cleared, entries = buildings.geometry.to_numpy(), buildings["cleared"].to_numpy(), []
-    for key, symbol, rows in (
-        ("map.base_buildings", _BUILDING, ~cleared),
-        ("map.cleared", _CLEARED, cleared),
+    shapes = buildings.geometry.to_numpy()
+    cleared = buildings["cleared"].to_numpy(bool)
+    entries = []
+    for layer, key, symbol, rows in (
+        ("buildings", "map.base_buildings", _BUILDING, ~cleared),
+        ("demolition", "map.cleared", _CLEARED, cleared),
     ):
-        canvas.draw(parts := canvas.visible(shapes[rows]), symbol)
-        labels.hide(parts)
-        entries += [Entry(Message(key), symbol)] * bool(len(parts))
+        if canvas.shows(layer) and len(parts := canvas.visible(shapes[rows])):
+            canvas.draw(parts, canvas.styled(symbol, layer))
+            labels.hide(parts)
+            entries.append(Entry(Message(key), canvas.styled(symbol, layer), layer=layer))
     return entries
 
 
 def label_routes(labels: Labels, lines: Sequence[Track], routes: Mapping[str, Track]) -> None:
-    """The chainage of the `lines` and of branches with a prefix, and the names if there are several."""
-    canvas, names = labels.canvas, {track.name for track in lines}
-    others = [track for track in routes.values() if track.standing == "branch" and track.name not in names]
+    """Mark the chainage of the `lines` and of branches with a prefix, and name them if there are several."""
+    canvas = labels.canvas
+    main_names = {track.name for track in lines}
+    branches = [
+        track for track in routes.values() if track.standing == "branch" and track.name not in main_names
+    ]
+    if not canvas.shows("other_routes"):
+        branches = []
     shown = {}
-    for track in [*lines, *others]:
+    for track in [*lines, *branches]:
         parts = canvas.visible(np.array([track.line]))
         shown[track.name] = max(parts, key=shapely.length, default=shapely.LineString())
-    others = [track for track in others if shown[track.name].length > _NAMED_LENGTH]
-    for track in [*lines, *others] if len(lines) + len(others) > 1 else ():
-        if shown[track.name].length > _NAMED_LENGTH * (track.name not in names):
-            size = 9.5 if track.name in names else 7.5
-            labels.along(canvas.words(term(track.name)), shown[track.name], size, colours.ROUTE_NAME)
-    for track in [*lines, *(track for track in others if track.prefix)]:
-        if shown[track.name].length:
+    lines = [track for track in lines if shown[track.name].length]
+    branches = [track for track in branches if shown[track.name].length > _NAMED_LENGTH]
+    if len(main_names) + len(branches) > 1:
+        for track in [*lines, *branches]:
+            size = 9.5 if track.name in main_names else 7.5
+            labels.along(term(track.name), shown[track.name], size, colours.ROUTE_NAME)
+    if canvas.shows("chainage_marks"):
+        for track in [*lines, *(track for track in branches if track.prefix)]:
             mark_chainage(labels, track, track.round_stations(canvas.view.metres))
 
 
 def mark_chainage(labels: Labels, track: Track, stations: np.ndarray) -> None:
-    """Ticks at stations, each with its chainage square to the road."""
+    """Draw ticks at stations, each with its chainage square to the road."""
     canvas = labels.canvas
     places = canvas.view.to_page(track.at(stations))
     inside = shapely.contains_xy(canvas.page.frame_box, *places.T)
+    tick = canvas.styled(_CHAINAGE_TICK, "chainage_marks")
     for station, here in zip(stations[inside], places[inside], strict=True):
-        left, text = (
-            track.left(station) @ turning(canvas.view.angle_deg),
-            track.text(station),
-        )
-        reaches = [side * (gap + text_width(text, 7) / 2) for gap in (2.4, 5.5) for side in (1, -1)]
+        left = track.left(station) @ turning(canvas.view.angle_deg)
+        text = track.text(station)
+        half = canvas.width(text, 7) / 2
+        reaches = [side * (gap + half) for gap in (2.6, 5.5) for side in (1, -1)]
         spots = np.array([(*(here + reach * left), upright(*left)) for reach in reaches])
-        if (spot := labels.place(text, spots, 7)) is not None:
-            tip = here + (reaches[spot] - np.sign(reaches[spot]) * (text_width(text, 7) / 2 + 0.5)) * left
-            canvas.line([here, tip], Symbol("black", 0.6, casing=0.25, order=7))
+        if (spot := labels.place(text, spots, 7, tick.line or "black")) is not None:
+            tip = here + (reaches[spot] - np.sign(reaches[spot]) * (half + 0.5)) * left
+            canvas.line([here, tip], tick)

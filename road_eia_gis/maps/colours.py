@@ -17,18 +17,20 @@ RAMPS = {
     "air": "#fbfbdc #cfe69c #8fcea6 #4fb3b8 #2c90c0 #3a68b5 #50389a #45105c",
 }
 CONTOUR = "#4d4d4d"
+CONTOUR_ALONE = "#c2187a"
+"""A contour without bands, which must stand out from a photograph."""
 LIMIT = "#00308f"
 LIMITS = {"noise": LIMIT, "air": "#e41a1c"}
 """The colour of a limit's contour, which must stand out from each ramp."""
 RECEPTOR = "#3b0f70"
-BUILDING = "#9a9a9a"
+BUILDING = "#8a8a8a"
 EARTH = "#d9c7a7"
 ROUTE_NAME = "#b3001b"
-ROADS = {"ground": "#111111", "bridge": "#0091d5", "tunnel": "#555555"}
+ROADS = {"ground": "#111111", "bridge": "#ff9d00", "tunnel": "#555555"}
 RANGES = {
     "ecology": "#117733",
-    "noise": "#d55e00",
-    "air": "#6f4c9b",
+    "noise": "#ef7d00",
+    "air": "#2a1fb5",
     "water": "#0072b2",
     "groundwater": "#009e73",
     "air_stacks": "#332288",
@@ -37,7 +39,7 @@ RANGES = {
 AREAS = {
     "red_line": "#d7191c",
     "nature_reserve": "#117733",
-    "national_park": "#004d40",
+    "national_park": "#00806b",
     "scenic_area": "#8c6bb1",
     "forest_park": "#7cb518",
     "wetland": "#2ab7a9",
@@ -46,7 +48,7 @@ AREAS = {
     "water_source": "#1f78d1",
     "basic_farmland": "#dba400",
     "cultural_relic": "#8c510a",
-    "town": "#808080",
+    "town": "#e0867a",
     "protected_area": "#44aa77",
 }
 ZONES = {"0": "#fff7bc", "1": "#a6dba0", "2": "#74add1", "3": "#bf812d", "4a": "#d73027", "4b": "#762a83"}
@@ -86,9 +88,9 @@ SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#33
 """For things with no colour of their own, such as route alternatives and the lines of a chart."""
 _LAYERS = {
     "receptors": RECEPTOR,
-    "receptor_outlines": "#6b6b6b",
+    "receptor_outlines": "#7b52ab",
     "land_take": "#8a8a8a",
-    "crossings": "#ffd400",
+    "crossings": "#00b8d9",
     "buildings": "#707070",
     "woods": "#1b7837",
     "existing_roads": "#6b4f2a",
@@ -100,7 +102,7 @@ _LAYERS = {
     "intakes": "#d55e00",
     "outfalls": "#8c510a",
     "wells": "#332288",
-    "local_roads": "#8c510a",
+    "local_roads": "#6e6259",
     "demolition": "#c1121f",
     "viewpoints": "#c1121f",
     "risk_stretches": RANGES["risk"],

@@ -9,6 +9,7 @@ from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.lettering import MM_PER_POINT, Text, text_width, wrap
 from road_eia_gis.maps.theme import Axes
+from road_eia_gis.maps.title_block import logo_width
 from road_eia_gis.maps.view import turning
 from road_eia_gis.words import Message
 
@@ -16,84 +17,103 @@ _INK = Symbol("black", 0.5, "black")
 _PAPER = Symbol("black", 0.5, "white")
 _NEAT_LINE = Symbol("black", 0.8, order=15)
 _TICK = Symbol("black", 0.5)
+_GRID = Symbol("#b8b8b8", 0.25, order=1)
+_SMALL_PRINT = "#333333"
 _WIND = "#0b5394"
+_PAGE_NUMBER_WIDTH = 14.0
 _STEPS_M = [step * 10**power for power in range(8) for step in (1, 2, 5)]
 
 
-def title(canvas: Canvas, text: str) -> None:
-    """Centred over the sheet, in smaller type if it is long."""
+def draw_title(canvas: Canvas, text: str) -> None:
+    """Write the title over the sheet: if it is long in smaller type, and then on two lines."""
     width, height = canvas.page.size
-    size = min(14.0, (width - 26) / max(text_width(text, 1), 1e-9))
-    canvas.write(Text(text, width / 2, height - 12, size))
+    font = canvas.house.title_font
+    room = width - 26
+    if canvas.house.logo is not None and not canvas.page.block_rows:
+        room -= 2 * logo_width(canvas.house.logo, 10) + 4
+    whole_width = max(text_width(text, 1, font), 1e-9)
+    size = min(14.0, room / whole_width)
+    lines = [text]
+    if size < 10.5:
+        size = min(10.5, 1.6 * size)
+        lines = wrap(text, size, 0.6 * whole_width * size, font)
+    for number, line in enumerate(lines):
+        y = height - 12 + ((len(lines) - 1) / 2 - number) * 1.25 * size * MM_PER_POINT
+        canvas.drawing.texts.append(Text(line, width / 2, y, size, font=font))
 
 
-def coordinates(canvas: Canvas) -> None:
-    """The neat line, and the grid with its eastings and northings along the left and lower edges."""
-    view, frame = canvas.view, canvas.page.frame_box
+def draw_coordinates(canvas: Canvas) -> None:
+    """Draw the neat line and the grid, with one coordinate along each of the left and lower edges."""
+    view = canvas.view
     canvas.box(canvas.page.frame, _NEAT_LINE)
-    step = next(step for step in _STEPS_M if step >= 38 * view.metres)
-    corners, written = np.reshape(view.box.buffer(view.metres).bounds, (2, 2)), list[np.ndarray]()
+    if not canvas.shows("grid"):
+        return
+    step = next(step for step in _STEPS_M if step >= 36 * view.metres)
+    corners = np.reshape(view.box.buffer(view.metres).bounds, (2, 2))
+    east_runs_across = abs(np.cos(np.radians(view.angle_deg))) >= np.sqrt(0.5)
     lines = []
     for axis, letter in enumerate("EN"):
+        edge = 1 if east_runs_across == (letter == "E") else 0
         for value in np.arange(np.ceil(corners[0, axis] / step) * step, corners[1, axis], step):
             ends = corners.copy()
             ends[:, axis] = value
-            line = shapely.LineString(view.to_page(ends)).intersection(frame)
+            line = shapely.LineString(view.to_page(ends)).intersection(canvas.page.frame_box)
             if line.length:
                 lines.append(line)
-                for end in shapely.get_coordinates(line):
-                    _grid_label(canvas, f"{letter} {value + 0.0:.0f}", end, written)
-    canvas.draw(lines, Symbol("#cccccc", 0.3, order=1))
+                _label_grid_line(canvas, f"{letter} {value + 0.0:.0f}", shapely.get_coordinates(line), edge)
+    canvas.draw(lines, canvas.styled(_GRID, "grid"))
 
 
-def _grid_label(canvas: Canvas, text: str, end: np.ndarray, written: list[np.ndarray]) -> None:
+def _label_grid_line(canvas: Canvas, text: str, ends: np.ndarray, edge: int) -> None:
+    """Write a coordinate where its line meets the left (0) or lower (1) edge, at a tick in line with it."""
     low, high = np.reshape(canvas.page.frame, (2, 2))
-    half = text_width(text, 6.5) / 2
-    for edge, out in enumerate(-np.eye(2)):
-        on_edge = abs(end[edge] - low[edge]) < 1e-6
-        clear = all(np.hypot(*(end - other)) > 2 * half + 2 for other in written)
-        if on_edge and clear and low[1 - edge] + half < end[1 - edge] < high[1 - edge] - half:
-            canvas.line([end, end + out], _TICK, clipped=False)
-            canvas.write(Text(text, *(end + 2.5 * out), 6.5, "#333333", 90 * (1 - edge)))  # type: ignore[call-arg]
-            written.append(end)
+    half = canvas.width(text, 6.5) / 2
+    end, other = ends[np.argsort(ends[:, edge])][[0, -1]]
+    if abs(end[edge] - low[edge]) < 1e-6 and low[1 - edge] + half < end[1 - edge] < high[1 - edge] - half:
+        tip = end + (end - other) * 1.2 / abs(end - other)[edge]
+        canvas.line([end, tip], _TICK, clipped=False)
+        x, y = tip - 1.5 * np.eye(2)[edge]
+        canvas.write(Text(text, x, y, 6.5, _SMALL_PRINT, 90 * (1 - edge)))
 
 
-def caption(canvas: Canvas, text: str) -> None:
-    """Over one frame of several."""
+def draw_caption(canvas: Canvas, text: str) -> None:
+    """Write a heading over one frame of several."""
     left, _, right, top = canvas.page.frame
-    size = min(8.5, (right - left) / max(text_width(text, 1), 1e-9))
+    size = min(8.5, (right - left) / max(canvas.width(text, 1), 1e-9))
     canvas.write(Text(text, (left + right) / 2, top + 2.2, size))
 
 
-def axes(canvas: Canvas, given: Axes) -> None:
-    """The frame of a graph, with its ticks and their meaning."""
-    view, (left, bottom, right, top) = canvas.view, canvas.page.frame
+def draw_axes(canvas: Canvas, axes: Axes) -> None:
+    """Draw the frame of a graph, with its ticks and their meaning."""
+    view = canvas.view
+    left, bottom, right, top = canvas.page.frame
     west, south, east, north = view.box.bounds
     canvas.box(canvas.page.frame, _NEAT_LINE)
     written = list[float]()
-    for value, text in given.ticks or _round_ticks(west, east, 12 * view.metres):
+    for value, text in axes.ticks or _round_ticks(west, east, 12 * view.metres):
         x = left + (value - west) / view.metres
-        if all(abs(x - other) > text_width(text, 6.5) + 2 for other in written):
+        if all(abs(x - other) > canvas.width(text, 6.5) + 2 for other in written):
             canvas.line([(x, bottom), (x, bottom - 1)], _TICK, clipped=False)
-            canvas.write(Text(text, x, bottom - 2.5, 6.5, "#333333"))
+            canvas.write(Text(text, x, bottom - 2.5, 6.5, _SMALL_PRINT))
             written.append(x)
-    for value, text in _round_ticks(south, north, 6 * view.metres / view.stretch):
+    for value, text in _round_ticks(south, north, 5 * view.metres / view.stretch):
         y = bottom + (value - south) / view.metres * view.stretch
         canvas.line([(left, y), (left - 1, y)], _TICK, clipped=False)
-        canvas.line([(left, y), (right, y)], Symbol("#cccccc", 0.3, order=1))
-        canvas.write(Text(text, left - 1.5, y, 6.5, "#333333"), -1)
-    canvas.write(Text(canvas.words(given.up), left - 9, (bottom + top) / 2, 7, "#333333", 90))
-    if given.across:
-        canvas.write(Text(canvas.words(given.across), (left + right) / 2, bottom - 5.6, 7, "#333333"))
+        canvas.line([(left, y), (right, y)], _GRID)
+        canvas.write(Text(text, left - 1.5, y, 6.5, _SMALL_PRINT), -1)
+    canvas.write(Text(canvas.words(axes.up), left - 9, (bottom + top) / 2, 7, _SMALL_PRINT, 90))
+    if axes.across:
+        canvas.write(Text(canvas.words(axes.across), (left + right) / 2, bottom - 5.6, 7, _SMALL_PRINT))
 
 
 def _round_ticks(low: float, high: float, apart: float) -> list[tuple[float, str]]:
+    """Round values between two ends, at least so far apart, each with its text."""
     step = next(step for step in _STEPS_M if step >= apart)
     return [(value, f"{value + 0.0:.0f}") for value in np.arange(np.ceil(low / step) * step, high, step)]
 
 
-def north_arrow(canvas: Canvas, x: float, y: float, north_deg: float) -> None:
-    """Pointing to true north, which lies `north_deg` clockwise from grid north."""
+def draw_north_arrow(canvas: Canvas, x: float, y: float, north_deg: float) -> None:
+    """Draw an arrow to true north, which lies `north_deg` clockwise from grid north."""
     turn = turning(canvas.view.angle_deg + north_deg)
     for side, symbol in ((-1, _INK), (1, _PAPER)):
         half = np.array([(0, 5), (2.6 * side, -6), (0, -3.4)]) @ turn + (x, y)
@@ -102,40 +122,45 @@ def north_arrow(canvas: Canvas, x: float, y: float, north_deg: float) -> None:
     canvas.write(Text("N", x + tip[0], y + tip[1], 9))
 
 
-def wind_arrow(canvas: Canvas, x: float, y: float, from_deg: float) -> None:
-    """Flying with the wind, which comes from a bearing on the grid."""
+def draw_wind_arrow(canvas: Canvas, x: float, y: float, from_deg: float) -> None:
+    """Draw an arrow that flies with the wind, which comes from a bearing on the grid."""
     outline = [(0.5, 5), (0.5, -1), (2, -1), (0, -5), (-2, -1), (-0.5, -1), (-0.5, 5)]
     arrow = np.array(outline) @ turning(canvas.view.angle_deg + from_deg) + (x, y)
     canvas.draw([shapely.Polygon(arrow)], Symbol(fill=_WIND), clipped=False)
     canvas.write(Text(canvas.words(Message("map.wind_arrow")), x, y + 7.4, 8, _WIND))
 
 
-def scale_bar(canvas: Canvas, x: float, y: float) -> None:
-    """A bar of a round length in four parts, under the scale in figures."""
+def scale_figures(scale: float) -> str:
+    """The denominator of a scale, with its thousands set apart."""
+    return f"{scale:,.0f}".replace(",", " ") if scale >= 10_000 else f"{scale:.0f}"
+
+
+def draw_scale_bar(canvas: Canvas, x: float, y: float) -> None:
+    """Draw a bar of a round length in four parts, under the scale in figures."""
     view = canvas.view
-    lengths = [step * 10**power for power in range(8) for step in (1, 2, 4)]
-    length_m = max(length for length in lengths if length / view.metres <= 42)
-    width, (unit, name) = length_m / view.metres, (1000, "km") if length_m >= 2000 else (1, "m")
+    lengths_m = [step * 10**power for power in range(8) for step in (1, 2, 4)]
+    length_m = max(length for length in lengths_m if length / view.metres <= 42)
+    width = length_m / view.metres
+    unit_m, unit = (1000, "km") if length_m >= 2000 else (1, "m")
     edges = x + np.linspace(-width / 2, width / 2, 5)
     parts = shapely.box(edges[:-1], y - 0.7, edges[1:], y + 0.7)
     canvas.draw(parts[0::2], _INK, clipped=False)
     canvas.draw(parts[1::2], _PAPER, clipped=False)
-    for share in (0, 0.5, 1):
-        text = f"{share * length_m / unit:g}" + f" {name}" * (share == 1)
-        canvas.write(Text(text, edges[0] + share * width + 1.5 * (share == 1), y - 2.8, 7))
-    figures = Message("map.scale", scale=f"{view.scale:,.0f}".replace(",", " "), paper=view.page.paper)
+    canvas.write(Text("0", edges[0], y - 2.8, 7))
+    canvas.write(Text(f"{length_m / unit_m / 2:g}", x, y - 2.8, 7))
+    canvas.write(Text(f"{length_m / unit_m:g} {unit}", edges[-1] + 1.5, y - 2.8, 7))
+    figures = Message("map.scale", scale=scale_figures(view.scale), paper=view.page.paper)
     canvas.write(Text(canvas.words(figures), x, y + 3.6, 8))
 
 
-def remarks(canvas: Canvas, paragraphs: Sequence[str]) -> None:
-    """Small print at the foot of the sheet."""
+def draw_remarks(canvas: Canvas, paragraphs: Sequence[str]) -> None:
+    """Write the small print at the foot of the sheet, as large as fits."""
     left, bottom, right, top = canvas.page.foot
-    one_line = (right - left - 0.1) / max(
-        text_width(paragraphs[-1], 1), 1e-9
-    )  # saves the last a short second line
-    for size in (one_line if 6 < one_line < 7 else 7) * 0.93 ** np.arange(15):
-        lines = [line for text in paragraphs if text for line in wrap(text, size, right - left)]
-        if len(lines) * 1.25 * size * MM_PER_POINT <= top - bottom:
+    width = right - left - _PAGE_NUMBER_WIDTH
+    for size in 7 * 0.95 ** np.arange(20):
+        lines = [line for text in paragraphs if text for line in canvas.wrap(text, size, width)]
+        if len(lines) * 1.25 * size * MM_PER_POINT <= top - bottom - 0.5:
             break
     for number, line in enumerate(lines):
-        canvas.write(Text(line, left, top - (number + 0.6) * 1.25 * size * MM_PER_POINT, size, "#333333"), 1)
+        y = top - (number + 0.6) * 1.25 * size * MM_PER_POINT
+        canvas.write(Text(line, left, y, float(size), _SMALL_PRINT), 1)

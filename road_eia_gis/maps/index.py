@@ -10,7 +10,6 @@ from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
-from road_eia_gis.maps.lettering import text_width
 from road_eia_gis.maps.strips import Strip
 from road_eia_gis.maps.track import Track
 from road_eia_gis.maps.view import turning, upright
@@ -22,7 +21,8 @@ _MATCH = Symbol(_COLOUR, 0.8, dashes=(9, 2, 1.5, 2), casing=0.25, order=7.5)
 
 def draw_index(labels: Labels, strips: Sequence[Strip]) -> list[Entry]:
     """The outline and number of every strip sheet."""
-    canvas, symbol = labels.canvas, Symbol(_COLOUR, 0.6, _COLOUR, opacity=0.04, order=4.5)
+    canvas = labels.canvas
+    symbol = Symbol(_COLOUR, 0.6, _COLOUR, opacity=0.04, order=4.5)
     outlines = shapely.transform([strip.view.box for strip in strips], canvas.view.to_page)
     for outline in outlines:
         canvas.draw([outline], symbol)
@@ -51,19 +51,21 @@ def draw_match_lines(labels: Labels, strips: Sequence[Strip], own: Strip) -> lis
             if own.track and other.track is own.track and station == theirs:
                 chainage = own.track.text(station)
                 message = Message("map.joins", number=number, chainage=chainage)
-                _match_line(labels, own.track, station, station == own.end_m, message)
+                _draw_match_line(labels, own.track, station, station == own.end_m, message)
                 entries.append(Entry(Message("map.match_line"), _MATCH))
     return entries
 
 
-def _match_line(labels: Labels, track: Track, station_m: float, at_end: bool, message: Message) -> None:
-    canvas, text = labels.canvas, labels.canvas.words(message)
+def _draw_match_line(labels: Labels, track: Track, station_m: float, at_end: bool, message: Message) -> None:
+    """Draw one match line across the frame, with its text on the outer side."""
+    canvas = labels.canvas
+    text = canvas.words(message)
     here = canvas.view.to_page(track.at(station_m))
     left = track.left(station_m) @ turning(canvas.view.angle_deg)
     line = shapely.LineString([here - 200 * left, here + 200 * left])
     canvas.draw([line], _MATCH)
     outward = np.array([left[1], -left[0]]) * (1 if at_end else -1)
-    reaches = [side * (gap + text_width(text, 8) / 2) for gap in (34, 24, 14, 4) for side in (1, -1)]
+    reaches = [side * (gap + canvas.width(text, 8) / 2) for gap in (34, 24, 14, 4) for side in (1, -1)]
     spots = [
         (*(here + reach * left + out * outward), upright(*left)) for out in (2.6, -2.6) for reach in reaches
     ]
@@ -73,10 +75,12 @@ def _match_line(labels: Labels, track: Track, station_m: float, at_end: bool, me
 def draw_key_map(canvas: Canvas, strips: Sequence[Strip], own: Strip, room: Bounds) -> None:
     """All sheets in small, north up, with this one filled."""
     boxes = np.array([strip.view.box for strip in strips])
-    ground, paper = np.reshape(shapely.total_bounds(boxes), (2, 2)), np.reshape(room, (2, 2))
+    ground = np.reshape(shapely.total_bounds(boxes), (2, 2))
+    paper = np.reshape(room, (2, 2))
     factor = ((np.ptp(paper, axis=0) - 3) / np.ptp(ground, axis=0)).min()
 
     def small(shapes: object) -> np.ndarray:
+        """Shapes on the ground, as they lie in the key map."""
         return shapely.transform(shapes, lambda xy: (xy - ground.mean(axis=0)) * factor + paper.mean(axis=0))
 
     canvas.draw([shapely.box(*room)], Symbol("#999999", 0.4), clipped=False)

@@ -6,13 +6,20 @@ import shapely
 from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.lettering import MM_PER_POINT, Text, text_width
+from road_eia_gis.maps.lettering import MM_PER_POINT, Text, shortened
+from road_eia_gis.maps.styling import darker, feature_name, renamed
+from road_eia_gis.project.maps import LabelStyle
 
-_WAYS = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
+_ANGLES = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _GAPS = (1.7, 4.5, 8.0, 13.0, 19.0)
+_NUMBER_GAPS = (2.8, 5.0, 8.0, 11.0, 15.0, 19.0, 24.0, 30.0, 37.0, 45.0)
 _SHARES = np.array([0.5, 0.38, 0.62, 0.26, 0.74, 0.14, 0.86])
 _LONGEST = 70.0
 _SMALL_AREA = 60.0
+_OFF_THE_ROAD = 0.7
+_DISC = 4.4  # the diameter of the circle round a number
+_UNSTYLED = LabelStyle()
 
 
 class Labels:
@@ -27,8 +34,8 @@ class Labels:
         """Buildings and the like, which hide the contours, and so must not carry their levels."""
         self.named: set[tuple] = set()
         """So that two features of one name in one place have one label."""
-        self.left_out = 0
-        """How many names found no room."""
+        self.left_out: list[str] = []
+        """The names that found no room."""
 
     def keep_off(self, roads: Geometries) -> None:
         """Add to the lines that no label may cover."""
@@ -38,6 +45,20 @@ class Labels:
         """Add to the shapes that lie over the contours."""
         self.solids = shapely.STRtree(np.r_[self.solids.geometries, solids])
 
+    def style_of(self, label: object) -> LabelStyle:
+        """What the house style says of a label."""
+        styles = self.canvas.style.labels
+        return styles.get(feature_name(label)) or styles.get(self.canvas.words(label)) or _UNSTYLED
+
+    def text_of(self, label: object) -> str:
+        """A label as it is written: renamed if the style says so, and empty if it is hidden."""
+        styles = self.canvas.style.labels
+        if not styles:
+            return self.canvas.words(label)
+        if self.style_of(label).hide:
+            return ""
+        return self.canvas.words(renamed(self.canvas.words(renamed(label, styles)), styles))
+
     def place(
         self, text: str, spots: Floats, size: float, colour: str = "black", anchor: Floats | None = None
     ) -> int | None:
@@ -45,45 +66,44 @@ class Labels:
 
         With an `anchor`, a spot away from it gets a leader.
         """
-        boxes = _boxes(spots, text_width(text, size) + 0.9, size * MM_PER_POINT + 0.7)
-        free, taken = shapely.contains(self.canvas.page.frame_box, boxes), shapely.STRtree(self.taken)
-        free[self.roads.query(boxes, "dwithin", distance=0.4)[0]] = False
-        free[taken.query(boxes, "intersects")[0]] = False
-        found = np.flatnonzero(free)
-        if anchor is not None and len(found):
-            found = self._lead(shapely.Point(anchor), boxes, found, taken, colour)
-        if not len(found):
-            return None
-        x, y, angle = spots[found[0]]
-        self.taken.append(boxes[found[0]])
-        self.canvas.write(Text(text, x, y, size, colour, angle, halo=True))
-        return int(found[0])
+        boxes = _boxes(spots, self.canvas.width(text, size) + 0.9, size * MM_PER_POINT + 0.7)
+        chosen = self._free_box(boxes, anchor)
+        if chosen is not None:
+            x, y, angle = spots[chosen]
+            self._occupy(boxes[chosen], anchor, colour)
+            self.canvas.write(Text(text, x, y, size, colour, angle, halo=True))
+        return chosen
 
-    def name(self, text: str, shape: shapely.Geometry, size: float, colour: str = "black") -> None:
-        """Write a name inside a large polygon, or else beside the shape."""
-        while text_width(text, size) > _LONGEST:
-            text = text[:-2] + "…"
-        if (key := (text, *np.round(shape.bounds))) in self.named:
+    def name(self, label: object, shape: shapely.Geometry, size: float, colour: str = "black") -> None:
+        """Write a name where the style puts it, or inside a large polygon, or else beside the shape."""
+        text = shortened(self.text_of(label), size, _LONGEST, self.canvas.house.font)
+        key = (text, *np.round(shape.bounds))
+        if not text or key in self.named:
             return
         self.named.add(key)
-        width = text_width(text, size)
+        width = self.canvas.width(text, size)
+        height = size * MM_PER_POINT
+        anchor = _anchor(shape)
+        if move := self.style_of(label).move:
+            x, y = middle = self._moved(anchor, move, width, height)
+            box = _boxes(_level(middle[None]), width + 0.9, height + 0.7)[0]
+            self._occupy(box, None if shape.intersects(box) else anchor, colour)
+            self.canvas.write(Text(text, x, y, size, colour, halo=True))
+            return
         if shape.area > 5 * width and self.place(text, _inside(shape, width), size, colour) is not None:
             return
-        is_line = shapely.get_dimensions(shape) == 1
-        point = shape.interpolate(0.5, normalized=True) if is_line else shape.representative_point()
-        anchor, ways = shapely.get_coordinates(point)[0], np.column_stack([np.cos(_WAYS), np.sin(_WAYS)])
-        to_edge = np.clip(1.5 * ways, -1, 1) * (width / 2, size * MM_PER_POINT / 2)
+        to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * (width / 2, height / 2)
         if 0 < shape.area < _SMALL_AREA:  # a label must not hide it
-            to_edge += (
-                ways * ((shapely.get_coordinates(shape) - anchor) @ ways.T).max(axis=0)[:, None] - 0.7 * ways
-            )
-        middles = np.concatenate([anchor + to_edge + gap * ways for gap in _GAPS])
-        if self.place(text, np.insert(middles, 2, 0, axis=1), size, colour, anchor) is None:
-            self.left_out += 1
+            reaches = ((shapely.get_coordinates(shape) - anchor) @ _DIRECTIONS.T).max(axis=0)
+            to_edge += _DIRECTIONS * (reaches[:, None] - 0.7)
+        middles = np.concatenate([anchor + to_edge + gap * _DIRECTIONS for gap in _GAPS])
+        if self.place(text, _level(middles), size, colour, anchor) is None:
+            self.left_out.append(text)
 
-    def along(self, text: str, line: shapely.LineString, size: float, colour: str) -> None:
+    def along(self, label: object, line: shapely.LineString, size: float, colour: str) -> None:
         """Write a name beside a line and turned with it, or failing that on a leader."""
-        half = min(text_width(text, size), line.length) / 2
+        text = self.text_of(label)
+        half = min(self.canvas.width(text, size), line.length) / 2
         at = half + (line.length - 2 * half) * _SHARES
         before, here, after = (
             shapely.get_coordinates(line.interpolate(at + way * half)) for way in (-1, 0, 1)
@@ -91,34 +111,109 @@ class Labels:
         angles = np.degrees(np.arctan2(*(after - before).T[::-1]))
         left = np.column_stack([-np.sin(np.radians(angles)), np.cos(np.radians(angles))])
         gaps = [side * (size * MM_PER_POINT / 2 + gap) for gap in (1.4, 3.0) for side in (-1, 1)]
-        spots = [np.column_stack([here + gap * left, (angles + 80) % 180 - 80]) for gap in gaps]
-        if half < _LONGEST / 2 and self.place(text, np.concatenate(spots), size, colour) is not None:
-            return
-        self.name(text, line, size, colour)
+        spots = np.concatenate(
+            [np.column_stack([here + gap * left, (angles + 80) % 180 - 80]) for gap in gaps]
+        )
+        may_turn = text and half < _LONGEST / 2 and not self.style_of(label).move
+        if not may_turn or self.place(text, spots, size, colour) is None:
+            self.name(label, line, size, colour)
 
-    def _lead(
-        self, anchor: shapely.Point, boxes: Geometries, found: np.ndarray, taken: shapely.STRtree, colour: str
-    ) -> np.ndarray:
-        """The spots that a leader reaches without crossing a label, those on this side of the road first."""
-        leaders = shapely.shortest_line(anchor, boxes[found])
+    def number(
+        self, number: str, shape: shapely.Geometry, colour: str, label: object, with_name: bool
+    ) -> None:
+        """Write a number in a circle, on a leader to a shape. It is never left out.
+
+        `label` is the feature's name, which follows the number if `with_name` and if there is room.
+        """
+        canvas = self.canvas
+        anchor = _anchor(shape)
+        name = shortened(self.text_of(label), 8, _LONGEST, canvas.house.font) if with_name and label else ""
+        move = self.style_of(label).move if label else None
+        for text in dict.fromkeys([name, ""]):
+            width = _DISC + (canvas.width(text, 8) + 0.8 if text else 0)
+            to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * (width / 2, _DISC / 2)
+            middles = np.concatenate([anchor + to_edge + gap * _DIRECTIONS for gap in _NUMBER_GAPS])
+            if move:
+                middles = self._moved(anchor, move, width, _DISC)[None]
+            boxes = _boxes(_level(middles), width + 0.4, _DISC + 0.4)
+            chosen = 0 if move else self._free_box(boxes, anchor)
+            if chosen is not None:
+                break
+        if chosen is None:  # a leader that crosses another is better than a missing number
+            chosen = self._free_box(boxes, None) or 0
+        x, y = middles[chosen]
+        side = -1 if x < anchor[0] - 1 else 1  # the circle lies at the end nearer to its place
+        x -= side * (width - _DISC) / 2
+        self.taken.append(boxes[chosen])
+        self._draw_leader(shapely.LineString([anchor, (x, y)]), darker(colour, 0.7))
+        draw_number(canvas, number, x, y, colour, _DISC)
+        canvas.write(Text(text, x + side * (_DISC / 2 + 0.6), y, 8, halo=True), side)
+
+    def _moved(self, anchor: Floats, move: list[float], width: float, height: float) -> Floats:
+        """The middle of a label that the style moves by millimetres, kept inside the frame."""
+        low, high = np.reshape(self.canvas.page.frame, (2, 2))
+        half = np.array([width, height]) / 2 + 1
+        return np.clip(anchor + np.divide(move, self.canvas.page.zoom), low + half, high - half)
+
+    def _free_box(self, boxes: Geometries, anchor: Floats | None) -> int | None:
+        """The first box that touches nothing, and whose leader from any anchor crosses no label.
+
+        Boxes on the anchor's side of the road come first.
+        """
+        taken = shapely.STRtree(self.taken)
+        free = shapely.contains(self.canvas.page.frame_box, boxes)
+        free[self.roads.query(boxes, "dwithin", distance=_OFF_THE_ROAD)[0]] = False
+        free[taken.query(boxes, "intersects")[0]] = False
+        found = np.flatnonzero(free)
+        if anchor is None or not len(found):
+            return int(found[0]) if len(found) else None
+        leaders = shapely.shortest_line(shapely.Point(anchor), boxes[found])
+        lengths = shapely.length(leaders)
         ends = shapely.get_coordinates(leaders).reshape(-1, 2, 2)
-        ends[:, 0] += (ends[:, 1] - ends[:, 0]) * (1.3 / np.maximum(shapely.length(leaders), 1.3))[:, None]
-        beyond = np.where(shapely.length(leaders) > 1.3, shapely.linestrings(ends), None)  # of its own marker
+        ends[:, 0] += (ends[:, 1] - ends[:, 0]) * (1.3 / np.maximum(lengths, 1.3))[:, None]
+        beyond_marker = np.where(lengths > 1.3, shapely.linestrings(ends), None)
         cost = np.zeros(len(found))
-        cost[self.roads.query(leaders, "crosses")[0]] = 1
-        cost[taken.query(beyond, "intersects")[0]] = np.inf
-        best = cost.argmin()
-        if np.isinf(cost[best]):
-            return found[:0]
-        if leaders[best].length > 2.5:
-            self.canvas.line(shapely.get_coordinates(leaders[best]), Symbol(colour, 0.4, casing=0.3, order=9))
-            self.taken.append(leaders[best])
-        return found[best:]
+        cost[self.roads.query(beyond_marker, "crosses")[0]] = 1
+        cost[taken.query(beyond_marker, "intersects")[0]] = np.inf
+        return None if np.isinf(cost.min()) else int(found[cost.argmin()])
+
+    def _occupy(self, box: shapely.Polygon, anchor: Floats | None, colour: str) -> None:
+        """Take a label's room, and draw a leader if it lies away from its anchor."""
+        self.taken.append(box)
+        if anchor is not None and (leader := shapely.shortest_line(shapely.Point(anchor), box)).length > 2.5:
+            self._draw_leader(leader, colour)
+
+    def _draw_leader(self, leader: shapely.LineString, colour: str) -> None:
+        """Draw the line from a place to its label, which later labels must keep off."""
+        self.canvas.line(shapely.get_coordinates(leader), Symbol(colour, 0.45, casing=0.3, order=9))
+        self.taken.append(leader)
+
+
+def draw_number(canvas: Canvas, number: str, x: float, y: float, colour: str, diameter: float) -> None:
+    """Draw a number in a white circle with a coloured edge, on a map or in a table."""
+    disc = Symbol(colour, diameter / 5, "white", marker="o", size=diameter / MM_PER_POINT - 0.8, order=16)
+    canvas.line([(x, y)], disc, clipped=False)
+    size = min(1.7 * diameter, 0.74 * diameter / max(canvas.width(number, 1), 1e-9))
+    canvas.write(Text(number, x, y, size))
+
+
+def _anchor(shape: shapely.Geometry) -> Floats:
+    """The place that a label points to: the middle of a line, or a point inside any other shape."""
+    is_line = shape.geom_type == "LineString"
+    point = shape.interpolate(0.5, normalized=True) if is_line else shape.representative_point()
+    return shapely.get_coordinates(point)[0]
+
+
+def _level(middles: Floats) -> Floats:
+    """Rows of x, y and angle for texts that are not turned."""
+    return np.insert(middles, 2, 0, axis=1)
 
 
 def _boxes(spots: Floats, width: float, height: float) -> Geometries:
+    """A rectangle of one size at each row of x, y and angle."""
     along = np.column_stack([np.cos(np.radians(spots[:, 2])), np.sin(np.radians(spots[:, 2]))])
-    ahead, up = along * width / 2, along[:, ::-1] * (-1, 1) * height / 2
+    ahead = along * width / 2
+    up = along[:, ::-1] * (-1, 1) * height / 2
     corners = [spots[:, :2] + a * ahead + b * up for a, b in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
     return shapely.polygons(np.stack(corners, axis=1))
 
@@ -133,4 +228,4 @@ def _inside(polygon: shapely.Geometry, width: float) -> Floats:
         * shapely.contains_xy(polygon, x + dx, y)
         for dx in (-width / 3, 0, width / 3)
     )
-    return np.column_stack([x, y, 0 * x])[np.argsort(-np.asarray(depth))]
+    return np.column_stack([x, y, 0 * x])[np.argsort(-np.asarray(depth), kind="stable")]

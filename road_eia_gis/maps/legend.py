@@ -6,11 +6,14 @@ from typing import NamedTuple
 from road_eia_gis.arrays import Bounds
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.lettering import MM_PER_POINT, Text, text_width, wrap
+from road_eia_gis.maps.lettering import MM_PER_POINT, Text
+from road_eia_gis.maps.styling import renamed
 from road_eia_gis.words import Message
 from road_eia_gis.words.labels import capital
 
-_KEY_WIDTH, _GAP, _WIDEST = 7.0, 2.0, 62.0
+_KEY_WIDTH = 7.0
+_GAP = 2.0
+_WIDEST = 62.0
 
 
 class Entry(NamedTuple):
@@ -20,82 +23,95 @@ class Entry(NamedTuple):
     symbol: Symbol | None = None
     rank: tuple = ()
     """What sorts it. The bands of one quantity stay together under their heading."""
+    layer: str = ""
+    """The name by which a style knows it."""
 
 
 Column = list[tuple[Symbol | None, list[str]]]
 
 
 def draw_legend(canvas: Canvas, entries: list[Entry], room: Bounds) -> None:
-    """Fill a room from its top left corner."""
+    """Fill a room with the legend, from its top left corner."""
     left, bottom, right, top = room
-    canvas.write(Text(canvas.words(Message("map.legend")), left, top - 2, 9.5), align=1)
-    rows = _rows(canvas, entries)
+    title = canvas.house.options.legend.title
+    canvas.write(Text(canvas.words(Message("map.legend") if title is None else title), left, top - 2, 9.5), 1)
+    rows = legend_rows(canvas, entries)
     for attempt in count():
-        size, shrink = 8 * 0.95**attempt, 0.95**attempt
+        shrink = 0.95**attempt
+        size = 8 * shrink
         widest = min(right - left - _KEY_WIDTH - _GAP, _WIDEST * shrink)
-        columns = _columns(
-            [(symbol, wrap(text, size, widest)) for symbol, text in rows], size, top - 5 - bottom
-        )
-        widths = [_width(column, size) for column in columns]
-        if sum(widths) + 5 * shrink * (len(widths) - 1) <= right - left + 1e-6 or size < 2:
+        wrapped = [(symbol, canvas.wrap(text, size, widest)) for symbol, text in rows]
+        columns = _columns(wrapped, size, top - 5 - bottom)
+        widths = [_column_width(canvas, column, size) for column in columns]
+        if sum(widths) + 4 * shrink * (len(widths) - 1) <= right - left + 1e-6 or size < 2:
             break
     for column, width in zip(columns, widths, strict=True):
         _draw_column(canvas, column, left, top - 5, size)
-        left += width + 5 * shrink
+        left += width + 4 * shrink
 
 
-def _rows(canvas: Canvas, entries: list[Entry]) -> list[tuple[Symbol | None, str]]:
-    """Each label once. Of several frames, the plain entries come first, then the bands, then the limits."""
+def legend_rows(canvas: Canvas, entries: list[Entry]) -> list[tuple[Symbol | None, str]]:
+    """Each entry once, in the style's wording: plain ones first, then the bands, then the limits."""
     rows: dict[object, tuple[Symbol | None, str]] = {}
     for entry in sorted(entries, key=lambda entry: entry.rank):
-        text, symbol = _label(canvas, entry), entry.symbol
-        rows.setdefault((text, symbol and (symbol.fill or symbol.line)), (symbol, text))
+        symbol = entry.symbol
+        if text := _wording(canvas, entry):
+            rows.setdefault((text, symbol and (symbol.fill or symbol.line)), (symbol, text))
     return list(rows.values())
 
 
-def _label(canvas: Canvas, entry: Entry) -> str:
-    text = canvas.words(entry.label)
-    return capital(text) if isinstance(entry.label, Message) else text
+def _wording(canvas: Canvas, entry: Entry) -> str:
+    """The text of an entry: the style's for its text or its layer, or else its own."""
+    text = canvas.words(renamed(entry.label, canvas.style.labels))
+    if isinstance(entry.label, Message):
+        text = capital(text)
+    wording = canvas.house.options.legend.wording
+    return canvas.words(wording.get(text, wording.get(entry.layer, text)))
 
 
-def _height(lines: list[str], size: float) -> float:
+def _row_height(lines: list[str], size: float) -> float:
+    """The height of an entry of so many lines."""
     return (1.15 * len(lines) + 0.25) * size * MM_PER_POINT
 
 
-def _width(column: Column, size: float) -> float:
-    return max(
-        text_width(line, size) + (_KEY_WIDTH + _GAP) * size / 8 * (symbol is not None)
-        for symbol, lines in column
-        for line in lines
-    )
+def _column_width(canvas: Canvas, column: Column, size: float) -> float:
+    """The width of a column's widest entry."""
+    return max(canvas.width(line, size) + _indent(symbol, size) for symbol, lines in column for line in lines)
+
+
+def _indent(symbol: Symbol | None, size: float) -> float:
+    """The room for an entry's key, before its text."""
+    return (_KEY_WIDTH + _GAP) * size / 8 if symbol else 0.0
 
 
 def _columns(rows: Column, size: float, height: float) -> list[Column]:
-    """Top to bottom, then left to right. Among columns, a heading starts a new one."""
+    """Share the rows out downwards, then to the right. Among columns, a heading starts a new one."""
     columns: list[Column] = []
-    several, used = sum(_height(lines, size) for _, lines in rows) > height, 0.0
+    several = sum(_row_height(lines, size) for _, lines in rows) > height
+    used = 0.0
     for symbol, lines in rows:
-        if not columns or used + _height(lines, size) > height or (several and symbol is None):
+        if not columns or used + _row_height(lines, size) > height or (several and symbol is None):
             columns.append([])
             used = 0.0
         columns[-1].append((symbol, lines))
-        used += _height(lines, size)
+        used += _row_height(lines, size)
     return columns
 
 
 def _draw_column(canvas: Canvas, column: Column, left: float, top: float, size: float) -> None:
-    em, key = size * MM_PER_POINT, _KEY_WIDTH * size / 8
+    """Draw the keys and texts of one column."""
+    em = size * MM_PER_POINT
     for symbol, lines in column:
         y = top - 0.7 * em
         if symbol:
-            _draw_key(canvas, symbol, left, y, key, em)
+            _draw_key(canvas, symbol, left, y, _KEY_WIDTH * size / 8, em)
         for number, line in enumerate(lines):
-            x = left + (key + _GAP * size / 8) * (symbol is not None)
-            canvas.write(Text(line, x, y - 1.15 * em * number, size), align=1)
-        top -= _height(lines, size)
+            canvas.write(Text(line, left + _indent(symbol, size), y - 1.15 * em * number, size), align=1)
+        top -= _row_height(lines, size)
 
 
 def _draw_key(canvas: Canvas, symbol: Symbol, left: float, y: float, width: float, height: float) -> None:
+    """Draw a sample of a symbol: its marker, a box or a line."""
     if symbol.marker:
         canvas.line([(left + width / 2, y)], symbol, clipped=False)
     elif symbol.fill or symbol.hatch:

@@ -8,6 +8,7 @@ from road_eia_gis import journal
 from road_eia_gis.maps.atlas import Atlas
 from road_eia_gis.maps.setting import setting_of
 from road_eia_gis.maps.sheet import Sheet
+from road_eia_gis.maps.styling import load_house_style
 from road_eia_gis.results import Results
 from road_eia_gis.words import text_of
 
@@ -33,18 +34,19 @@ class ListedSheet(NamedTuple):
 def list_sheets(results: Results) -> list[ListedSheet]:
     """The map sheets of a run in the atlas's order, without drawing them. Charts are left out."""
     with journal.trial():  # drawing them reports what is wrong
-        leaves = Atlas(results, setting_of(results)).leaves()
-    sheets = [(leaf, leaf.content) for leaf in leaves if isinstance(leaf.content, Sheet)]
+        house = load_house_style(results.project.maps, results.folder)
+        pages = Atlas(results, setting_of(results), house).pages()
+    sheets = [(page, page.content) for page in pages if isinstance(page.content, Sheet)]
     return [
         ListedSheet(
-            leaf.name,
-            leaf.topic,
+            page.name,
+            page.topic,
             text_of(sheet.title, results.language),
-            results.project.maps.figure_label(number),
+            sheet.figure_number,
             sheet.view.box,
             sheet.view.scale,
             sheet.view.angle_deg,
             next((n for n, strip in enumerate(sheet.strips, 1) if strip is sheet.strip), None),
         )
-        for number, (leaf, sheet) in enumerate(sheets, 1)
+        for page, sheet in sheets
     ]

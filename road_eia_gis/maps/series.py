@@ -1,25 +1,27 @@
 """Drawing the set of maps of a run, or one map."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Literal, NamedTuple
-
-from matplotlib.figure import Figure
+from typing import Any, Literal, NamedTuple
 
 from road_eia_gis import journal
 from road_eia_gis.grid.pools import job_count
-from road_eia_gis.maps.atlas import Atlas
-from road_eia_gis.maps.crew import Crew
-from road_eia_gis.maps.files import binding, draw_chart, save_chart
-from road_eia_gis.maps.lettering import house_style
-from road_eia_gis.maps.page import Page
+from road_eia_gis.maps.atlas import Atlas, AtlasPage, pages_matching
+from road_eia_gis.maps.contents import chart_page, contents_pages, with_page_number
+from road_eia_gis.maps.drawing import Drawing
+from road_eia_gis.maps.lettering import one_line
+from road_eia_gis.maps.pdf import PdfWriter
+from road_eia_gis.maps.png import save_png
+from road_eia_gis.maps.pool import ProcessPool
+from road_eia_gis.maps.raster import RasterRenderer
 from road_eia_gis.maps.setting import setting_of, shaded
-from road_eia_gis.maps.sheet import Sheet, Studio
+from road_eia_gis.maps.sheet import Setting, Sheet, draw_sheet
+from road_eia_gis.maps.styling import HouseStyle, load_house_style
 from road_eia_gis.maps.theme import Chart, Theme
-from road_eia_gis.names import file_stem
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message
+from road_eia_gis.words import text_of
 
 _SHEETS_PER_PROCESS = 16  # starting one costs about as much as ten sheets
 _MOST_PROCESSES = 6  # more would wait for the one that writes the PDF
@@ -29,60 +31,142 @@ class Plate(NamedTuple):
     """One picture that was drawn, for the report to include."""
 
     topic: str
-    title: Message
+    title: Any
+    """A `Message`, or the text that the style gives."""
     path: Path
     kind: Literal["map", "chart"] = "map"
-    """A chart is as wide as the text of a page; a map is a whole sheet."""
+    """A chart is as wide as the text of a page and has no title; a map is a whole sheet."""
     figure_number: str = ""
     """As printed on the sheet, where the style numbers them."""
 
 
-def draw_maps(results: Results, folder: Path, meanwhile: Callable[[], None] | None = None) -> list[Plate]:
+@dataclass
+class PageRenderer:
+    """Draws pages by their index, in any process, and saves those that are wanted as images into a folder."""
+
+    setting: Setting
+    house: HouseStyle
+    pages: Sequence[AtlasPage]
+    folder: Path
+
+    @cached_property
+    def _raster(self) -> RasterRenderer:
+        """What paints the images of this process."""
+        return RasterRenderer(self.house.options.dpi)
+
+    def __call__(self, index: int) -> tuple[Drawing, list[str]]:
+        """A page as it goes into the PDF, and the names that found no room on it."""
+        page = self.pages[index]
+        if isinstance(page.content, Chart):
+            from road_eia_gis.maps.charts import draw_chart  # matplotlib's figures are slow to import
+
+            image = draw_chart(page.content, self.setting.language, self.house.font)
+            drawing = chart_page(image, _heading(page, self.setting.language), self.house)
+            left_out = list[str]()
+        else:
+            drawing, left_out, _ = draw_sheet(self.setting, page.content, self.house)
+            image = drawing
+        if page.as_image:
+            save_png(self._raster.paint(image), self.folder / f"{page.name}.png", self.house.options.dpi)
+        return drawing, left_out
+
+
+def draw_maps(
+    results: Results, folder: Path, meanwhile: Callable[[], None] | None = None, sheets: Sequence[str] = ()
+) -> list[Plate]:
     """Write `atlas.pdf` and the PNG files into a new folder, and return those that a report should show.
 
-    `meanwhile` is other work for this process, to be done while other processes start on the sheets.
+    `meanwhile` is other work for this process, to be done while other processes start on the sheets. With
+    patterns of `sheets`, only those are drawn, each also as an image, and the PDF has no contents.
     """
+    house = load_house_style(results.project.maps, results.folder)
+    setting = setting_of(results)
+    pages = Atlas(results, setting, house).pages()
+    if sheets:
+        pages = [page._replace(as_image=True) for page in pages_matching(pages, sheets, "--sheets", True)]
     folder.mkdir()
-    options, setting, stems = results.project.maps, setting_of(results), list[str]()
-    leaves = Atlas(results, setting).leaves()
-    for leaf in leaves:
-        stems.append(file_stem(leaf.name, stems))
-    paths = [folder / f"{stem}.png" for stem in stems]
-    sheets = {n: leaf.content for n, leaf in enumerate(leaves) if isinstance(leaf.content, Sheet)}
-    images = {n: paths[n].absolute() for n in sheets if leaves[n].as_image}
-    studio = Studio(shaded(setting, results, sheets.values()), sheets, images, options.dpi)
-    processes = min(job_count() - 1, len(sheets) // _SHEETS_PER_PROCESS, _MOST_PROCESSES)
-    with Crew(studio, sheets, processes) as crew:
+    map_sheets = [page.content for page in pages if isinstance(page.content, Sheet)]
+    renderer = PageRenderer(shaded(setting, results, map_sheets), house, pages, folder.absolute())
+    processes = min(job_count() - 1, len(pages) // _SHEETS_PER_PROCESS, _MOST_PROCESSES)
+    with ProcessPool(renderer, range(len(pages)), processes, _charts_to_isolate(pages)) as pool:
         if meanwhile:
             meanwhile()
-        with binding(folder / "atlas.pdf", results.name, Page(options.paper, True).size_mm) as binder:
-            charts = dict[int, Figure]()
-            for number, leaf in enumerate(leaves):
-                if isinstance(leaf.content, Chart):
-                    charts[number] = draw_chart(leaf.content, setting.language)
-                    save_chart(charts[number], paths[number], options.dpi)
-            for number in journal.track(range(len(leaves)), len(leaves)):
-                binder.add(charts.pop(number) if number in charts else crew.result(number))
-    shown = zip(leaves, paths, strict=True)
+        _write_atlas(results, renderer, pool, with_contents=not sheets)
     return [
-        Plate(leaf.topic, leaf.content.title, path, "chart" if isinstance(leaf.content, Chart) else "map")
-        for leaf, path in shown
-        if leaf.in_report
+        Plate(
+            page.topic,
+            page.content.title,
+            folder / f"{page.name}.png",
+            "chart" if isinstance(page.content, Chart) else "map",
+            page.figure_number,
+        )
+        for page in pages
+        if page.in_report
     ]
 
 
 def draw_theme(results: Results, theme: Theme, path: Path, road: bool = True) -> None:
-    """Draw one theme on one sheet, to a PNG or PDF file.
+    """Draw one theme on one sheet in the project's style, to a PNG or PDF file.
 
     Without `road`, only the theme's own items and the ground are drawn, as when routes are shown as equals.
     """
-    setting, as_pdf = setting_of(results), path.suffix.lower() == ".pdf"
-    sheet = Atlas(results, setting).whole(theme)
-    setting = shaded(
-        setting if road else replace(setting, layers={}, works=(), receptors=()), results, [sheet]
-    )
-    with house_style():
-        drawing = Studio(setting, {0: sheet}, {} if as_pdf else {0: path}, results.project.maps.dpi)(0)
-    if as_pdf:
-        with binding(path, results.name, drawing.page.size_mm) as binder:
-            binder.add(drawing)
+    house = load_house_style(results.project.maps, results.folder)
+    setting = setting_of(results)
+    atlas = Atlas(results, setting, house)
+    sheet = atlas.styled(atlas.framer.whole(theme), house.options.of_sheet(theme.name), theme.name)
+    if not road:
+        setting = replace(setting, layers={}, works=(), receptors=())
+    drawing, left_out, _ = draw_sheet(shaded(setting, results, [sheet]), sheet, house)
+    _note_names_left_out({theme.name: left_out})
+    if Path(path).suffix.lower() == ".pdf":
+        pdf = PdfWriter(results.name)
+        pdf.add_page(drawing)
+        pdf.save(Path(path))
+    else:
+        save_png(RasterRenderer(house.options.dpi).paint(drawing), Path(path), house.options.dpi)
+
+
+def _charts_to_isolate(pages: Sequence[AtlasPage]) -> list[int]:
+    """The charts, if the host has settings of matplotlib that would change their looks here."""
+    charts = [index for index, page in enumerate(pages) if isinstance(page.content, Chart)]
+    if not charts:
+        return []
+    from road_eia_gis.maps.charts import has_default_settings
+
+    return [] if has_default_settings() else charts
+
+
+def _write_atlas(
+    results: Results,
+    renderer: PageRenderer,
+    pool: ProcessPool[tuple[Drawing, list[str]]],
+    with_contents: bool,
+) -> None:
+    """Bind the pages into `atlas.pdf`, with their numbers and bookmarks."""
+    house = renderer.house
+    titles = [_heading(page, results.language) for page in renderer.pages]
+    contents = list(contents_pages(titles, results.name, results.language, house)) if with_contents else []
+    count = len(contents) + len(titles)
+    pdf = PdfWriter(results.name)
+    for number, (drawing, links) in enumerate(contents, 1):
+        pdf.add_page(with_page_number(drawing, number, count, house), links)
+    left_out = {}
+    for index, page in enumerate(journal.track(renderer.pages, len(titles))):
+        drawing, left_out[page.name] = pool.result(index)
+        pdf.add_page(with_page_number(drawing, len(contents) + index + 1, count, house))
+    pdf.save(renderer.folder / "atlas.pdf", list(zip(titles, range(len(contents), count), strict=True)))
+    _note_names_left_out(left_out)
+
+
+def _heading(page: AtlasPage, language: str) -> str:
+    """A page's figure number and title as one line."""
+    return one_line(f"{page.figure_number} {text_of(page.content.title, language)}")
+
+
+def _note_names_left_out(names_by_sheet: dict[str, list[str]]) -> None:
+    """Say which sheets had no room for some names."""
+    sheets = [sheet for sheet, names in names_by_sheet.items() if names]
+    names = list(dict.fromkeys(name for each in names_by_sheet.values() for name in each))
+    if names:
+        values = {"count": len(names), "names": names[:3], "sheet_count": len(sheets), "sheets": sheets[:3]}
+        journal.note("note.maps_names_left_out", **values)

@@ -3,28 +3,34 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
+import shapely
 from PIL import Image
 
 from road_eia_gis.maps import base, colours, furniture, index, items
 from road_eia_gis.maps.canvas import Canvas
-from road_eia_gis.maps.drawing import Drawing, Easel
+from road_eia_gis.maps.drawing import Drawing, Symbol
+from road_eia_gis.maps.isopleths import draw_isopleths
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry, draw_legend
-from road_eia_gis.maps.lettering import house_style
-from road_eia_gis.maps.png import save_png
 from road_eia_gis.maps.strips import Strip
+from road_eia_gis.maps.styling import HouseStyle
+from road_eia_gis.maps.table import draw_table, number_places
 from road_eia_gis.maps.theme import Features, Isopleths, Theme
+from road_eia_gis.maps.title_block import draw_title_block
 from road_eia_gis.maps.track import Track, main_line, tracks_of
 from road_eia_gis.maps.view import View
+from road_eia_gis.project.maps import SheetStyle
 from road_eia_gis.words import Message
 
 if TYPE_CHECKING:  # the processes that only draw start sooner without the readers
     from road_eia_gis.maps.image import BaseImage
+
+_INSET_FRAME = Symbol("#a4133c", 1.0, "white", opacity=0, casing=0.3, order=8.8)
+_SMALLEST_INSET_FRAME = 4.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,7 @@ class Setting:
 
     @cached_property
     def tracks(self) -> dict[str, Track]:
+        """Every route by its name."""
         return tracks_of(self.layers["alignment"]) if "alignment" in self.layers else {}
 
     @cached_property
@@ -57,10 +64,10 @@ class Setting:
         names = alignment["route"][main_line(alignment) & (alignment["standing"] == "principal")]
         return [self.tracks[name] for name in names.unique()]
 
-    def backdrop(self, view: View) -> np.ndarray | None:
+    def backdrop(self, view: View, with_image: bool, with_relief: bool) -> np.ndarray | None:
         """The base image, the relief, or one through the other."""
-        shade = self.relief.get(view)
-        if self.image is None:
+        shade = self.relief.get(view) if with_relief else None
+        if self.image is None or not with_image:
             return shade
         pixels = self.image.under(view)
         if shade is None:
@@ -74,6 +81,8 @@ class Pane(NamedTuple):
 
     theme: Theme
     view: View
+    is_inset: bool = False
+    """Whether it enlarges a part of the sheet's first map."""
 
 
 @dataclass(frozen=True)
@@ -82,127 +91,187 @@ class Sheet:
 
     theme: Theme
     view: View
-    title: Message
+    title: Any
+    """A `Message`, or plain text."""
     strips: Sequence[Strip] = ()
     """Given for a strip sheet and for the index."""
     strip: Strip | None = None
     others: Sequence[Pane] = ()
     """Further frames. Each frame then has its theme's title as a caption."""
+    shown: shapely.Geometry | None = None
+    """What the view was fitted to, and must be fitted to again if the style turns it."""
+    style: SheetStyle = field(default_factory=SheetStyle)
+    figure_number: str = ""
+    with_image: bool = True
+    """False where the base image covers too little to be drawn."""
 
     @property
     def panes(self) -> list[Pane]:
+        """All frames, the main map first."""
         return [Pane(self.theme, self.view), *self.others]
 
 
-@dataclass
-class Studio:
-    """Draws sheets by their numbers, in any process, and saves those that have an image's path."""
+class DrawnSheet(NamedTuple):
+    """A finished sheet."""
 
-    setting: Setting
-    sheets: Mapping[int, Sheet]
-    images: Mapping[int, Path]
-    dpi: int
-
-    @cached_property
-    def _easel(self) -> Easel:
-        return Easel(self.dpi)
-
-    def __call__(self, number: int) -> Drawing:
-        with house_style():
-            drawing = draw_sheet(self.setting, self.sheets[number])
-            if number in self.images:
-                save_png(self._easel.paint(drawing), self.images[number], self.dpi)
-        return drawing
+    drawing: Drawing
+    left_out: list[str]
+    """The names that found no room."""
+    legend: list[Entry]
 
 
-def draw_sheet(setting: Setting, sheet: Sheet) -> Drawing:
-    """A whole sheet."""
-    drawing, entries, left_out = Drawing(sheet.view.page), list[Entry](), 0
-    for theme, view in sheet.panes:
-        labels = Labels(canvas := Canvas(drawing, view, setting.language))
-        if theme.axes:
-            entries += _draw_graph(labels, theme)
-            furniture.axes(canvas, theme.axes)
+def draw_sheet(setting: Setting, sheet: Sheet, house: HouseStyle) -> DrawnSheet:
+    """Draw a whole sheet."""
+    page = sheet.view.page
+    drawing = Drawing(page.size_mm, page.zoom)
+    entries = list[Entry]()
+    left_out = list[str]()
+    canvases = [Canvas(drawing, pane.view, setting.language, house, sheet.style) for pane in sheet.panes]
+    main = canvases[0]
+    over_image = setting.image is not None and sheet.with_image and main.shows("image")
+    for pane, canvas in zip(sheet.panes, canvases, strict=True):
+        canvas.over_image = over_image
+        labels = Labels(canvas)
+        if pane.theme.axes:
+            entries += _draw_graph(labels, pane.theme)
+            furniture.draw_axes(canvas, pane.theme.axes)
         else:
-            entries += _draw_map(labels, setting, sheet, theme)
-            furniture.coordinates(canvas)
+            entries += _draw_map(labels, setting, sheet, pane)
+            furniture.draw_coordinates(canvas)
         if sheet.others:
-            furniture.caption(canvas, canvas.words(theme.title))
-        left_out = max(left_out, labels.left_out)
-    canvas = Canvas(drawing, sheet.view, setting.language)
-    _draw_panel(canvas, setting, sheet, entries)
-    heading = Message("map.heading", name=setting.name, title=sheet.title) if setting.name else sheet.title
-    furniture.title(canvas, canvas.words(heading))
-    unnamed = Message("map.left_out", count=left_out) if left_out else None
-    remarks = [text for text in (sheet.theme.wind_label, *sheet.theme.remarks, unnamed) if text]
-    furniture.remarks(canvas, ["    ".join(map(canvas.words, texts)) for texts in (remarks, setting.credits)])
-    return drawing
+            furniture.draw_caption(canvas, _caption(canvas, sheet, pane))
+        if pane.is_inset:
+            entries.append(_draw_inset_frame(main, pane.view))
+        left_out += labels.left_out
+    _draw_panel(main, setting, sheet, entries)
+    if sheet.theme.table:
+        draw_table(main, sheet.theme.table)
+    _draw_titles(main, setting, sheet)
+    drawing.stack_marks()
+    return DrawnSheet(drawing, list(dict.fromkeys(left_out)), entries)
 
 
-def _draw_map(labels: Labels, setting: Setting, sheet: Sheet, theme: Theme) -> list[Entry]:
-    canvas, entries = labels.canvas, list[Entry]()
-    if (pixels := setting.backdrop(canvas.view)) is not None:
-        canvas.picture(pixels)
+def _draw_map(labels: Labels, setting: Setting, sheet: Sheet, pane: Pane) -> list[Entry]:
+    """Draw one map frame, and return the legend's entries for what is in view."""
+    canvas = labels.canvas
+    theme = pane.theme
+    beneath = canvas.over_image, canvas.shows("relief")
+    if (pixels := setting.backdrop(canvas.view, *beneath)) is not None:
+        canvas.picture(pixels, beneath)
     features = [item for item in theme.items if isinstance(item, Features)]
     isopleths = [item for item in theme.items if isinstance(item, Isopleths)]
     receptors = list(setting.receptors) if theme.receptors else []
-    own = {canvas.words(item.label) for item in features}
-    ground = [item for item in setting.ground if canvas.words(item.label) not in own]
+    own_labels = {canvas.words(item.label) for item in features}
+    ground = [item for item in setting.ground if canvas.words(item.label) not in own_labels]
     works = list(setting.works) if theme.works else []
     if isopleths:  # a tint would falsify the bands' colours
-        receptors = [replace(item, style="thin", colour=colours.RECEPTOR) for item in receptors]
-    if "alignment" in setting.layers:
-        entries += base.draw_road(labels, setting.layers["alignment"])
-    if "land_take" in setting.layers:
-        entries += base.draw_land_take(canvas, setting.layers["land_take"])
-    if "buildings" in setting.layers:
-        entries += base.draw_buildings(labels, setting.layers["buildings"])
-    beneath = [entry for item in ground for entry in items.draw_features(labels, item, beneath=True)]
+        receptors = [replace(item, style="thin", colour=colours.RECEPTOR, symbol=None) for item in receptors]
+    entries = _draw_project(labels, setting)
     for item in (*works, *features, *receptors):
         entries += items.draw_features(labels, item)
+    for item in ground:
+        entries += items.draw_features(labels, item, beneath=True)
     # Labels come in order of importance, since each takes the room that is left.
+    if canvas.style.labels:
+        for item in (*receptors, *features, *works, *ground):
+            items.name_features(labels, item, only_moved=True)
     if sheet.strip:
         entries += index.draw_match_lines(labels, sheet.strips, sheet.strip)
     elif sheet.strips:
         entries += index.draw_index(labels, sheet.strips)
+    if sheet.theme.table:
+        number_places(labels, sheet.theme.table)
     for item in (*receptors, *reversed(features)):
         items.name_features(labels, item)
     own_track = [sheet.strip.track] if sheet.strip and sheet.strip.track else []
     tracks = {track.name: track for track in (*own_track, *setting.main_tracks)}
     base.label_routes(labels, list(tracks.values()), setting.tracks if setting.main_tracks else {})
-    entries += beneath + _draw_isopleths(labels, isopleths, 0.7 if setting.image else 1.0)
-    left_out = labels.left_out  # nobody misses the name of a lane
+    for contours in isopleths:
+        entries += draw_isopleths(labels, contours)
     for item in (*works, *ground):
-        items.name_features(labels, item, few=True)
-    labels.left_out = left_out
+        items.name_background(labels, item)
+    return entries
+
+
+def _draw_project(labels: Labels, setting: Setting) -> list[Entry]:
+    """Draw the road, its land take and the buildings, and return their entries."""
+    entries = []
+    if "alignment" in setting.layers:
+        entries += base.draw_road(labels, setting.layers["alignment"])
+    if "land_take" in setting.layers:
+        entries += base.draw_land_take(labels.canvas, setting.layers["land_take"])
+    if "buildings" in setting.layers:
+        entries += base.draw_buildings(labels, setting.layers["buildings"])
     return entries
 
 
 def _draw_graph(labels: Labels, theme: Theme) -> list[Entry]:
+    """Draw the items of a profile or a section, and return their entries."""
     features = [item for item in theme.items if isinstance(item, Features)]
+    isopleths = [item for item in theme.items if isinstance(item, Isopleths)]
     entries = [entry for item in features for entry in items.draw_features(labels, item)]
+    if isopleths:  # the floors' labels must not cover their house
+        labels.keep_off(labels.solids.geometries)
     for item in reversed(features):
         items.name_features(labels, item)
-    return entries + _draw_isopleths(labels, [item for item in theme.items if isinstance(item, Isopleths)], 1)
+    return entries + [entry for contours in isopleths for entry in draw_isopleths(labels, contours)]
 
 
-def _draw_isopleths(labels: Labels, isopleths: Sequence[Isopleths], opacity: float) -> list[Entry]:
-    return [entry for item in isopleths for entry in items.draw_isopleths(labels, item, opacity)]
+def _caption(canvas: Canvas, sheet: Sheet, pane: Pane) -> str:
+    """The heading of one frame of several. An inset's has its own scale."""
+    if pane.is_inset:
+        scale = furniture.scale_figures(pane.view.scale)
+        return canvas.words(Message("map.inset", title=pane.theme.title, scale=scale))
+    is_repeated = pane.theme is sheet.theme and all(other.is_inset for other in sheet.others)
+    return "" if is_repeated else canvas.words(pane.theme.title)
+
+
+def _draw_inset_frame(canvas: Canvas, inset: View) -> Entry:
+    """Outline on the main map what an inset shows, large enough to be found, and return its entry."""
+    outline = shapely.transform(inset.box, canvas.view.to_page)
+    growth = max(_SMALLEST_INSET_FRAME - np.sqrt(outline.area), 0) / 2
+    canvas.draw([outline.buffer(growth, join_style="mitre")], _INSET_FRAME)
+    return Entry(Message("map.inset_frame"), _INSET_FRAME)
 
 
 def _draw_panel(canvas: Canvas, setting: Setting, sheet: Sheet, entries: list[Entry]) -> None:
+    """Draw the arrows, the scale, the key map and the legend."""
     left, bottom, right, top = canvas.page.panel
-    middle, wind_deg = right - 26, sheet.theme.wind_from_deg
+    middle = right - 26
     north_deg = setting.north_deg[sheet.view]
-    furniture.north_arrow(canvas, middle + 10 * (wind_deg is not None), top - 9.3, north_deg)
-    if wind_deg is not None:
-        furniture.wind_arrow(canvas, middle - 10, top - 9.3, wind_deg)
-    furniture.scale_bar(canvas, middle, bottom + 4)
+    if sheet.theme.wind_from_deg is None:
+        furniture.draw_north_arrow(canvas, middle, top - 9.3, north_deg)
+    else:
+        furniture.draw_north_arrow(canvas, middle + 10, top - 9.3, north_deg)
+        furniture.draw_wind_arrow(canvas, middle - 10, top - 9.3, sheet.theme.wind_from_deg)
+    furniture.draw_scale_bar(canvas, middle, bottom + 4)
     if not canvas.page.wide:
-        draw_legend(canvas, entries, (left + 1, bottom + 12, right, top - 21))
-        return
-    right -= 52
+        legend_room = left + 1, bottom + 12, right, top - 21
+        key_room = left + 6, bottom + 13, right - 4, bottom + 38
+        if sheet.strip:
+            legend_room = left + 1, key_room[3] + 2, right, top - 21
+    elif canvas.page.portrait:
+        legend_room = left, bottom, right - 52, top
+        key_room = right - 46, bottom + 11, right - 6, top - 19
+    else:
+        legend_room = left, bottom, right - (91 if sheet.strip else 52), top
+        key_room = right - 88, bottom + 1, right - 52, top - 1
     if sheet.strip:
-        index.draw_key_map(canvas, sheet.strips, sheet.strip, (right - 36, bottom + 1, right, top - 1))
-        right -= 39
-    draw_legend(canvas, entries, (left, bottom, right, top))
+        index.draw_key_map(canvas, sheet.strips, sheet.strip, key_room)
+    draw_legend(canvas, entries, legend_room)
+
+
+def _draw_titles(canvas: Canvas, setting: Setting, sheet: Sheet) -> None:
+    """Write the title, the remarks, the credits and the title block."""
+    heading = Message("map.heading", name=setting.name, title=sheet.title) if setting.name else sheet.title
+    furniture.draw_title(canvas, f"{canvas.words(sheet.figure_number)}  {canvas.words(heading)}".strip())
+    remarks = [text for text in (sheet.theme.wind_label, *sheet.theme.remarks) if text]
+    credits = [text for text in setting.credits if canvas.over_image or text.key != "map.base_credit"]
+    furniture.draw_remarks(canvas, ["    ".join(map(canvas.words, texts)) for texts in (remarks, credits)])
+    entries = canvas.house.options.title_block_rows(
+        project=setting.name,
+        title=canvas.words(sheet.title),
+        figure=sheet.figure_number,
+        scale=f"1 : {furniture.scale_figures(sheet.view.scale)}",
+    )
+    draw_title_block(canvas, entries)

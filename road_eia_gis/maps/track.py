@@ -26,10 +26,12 @@ class Track:
 
     @property
     def length_m(self) -> float:
+        """The length along the line."""
         return float(self.stations[-1])
 
     @property
     def line(self) -> shapely.LineString:
+        """The route as one shape."""
         return shapely.LineString(self.xy)
 
     def at(self, station_m: Number) -> Floats:
@@ -42,6 +44,7 @@ class Track:
         return np.array([-dy, dx]) / max(np.hypot(dx, dy), 1e-9)
 
     def chainage(self, station_m: float) -> float:
+        """The chainage at a station, in metres."""
         return float(np.interp(station_m, self.stations, self.chainages))
 
     def text(self, station_m: float) -> str:

@@ -1,5 +1,6 @@
 """The part of the ground that a sheet shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -66,12 +67,17 @@ class View:
         return cls(page, x, y, scale or next(each for each in ROUND_SCALES if each >= needed), angle_deg)
 
     @classmethod
-    def fitting(cls, shape: BaseGeometry, paper: str, angle_deg: float | None = None) -> "View":
+    def fitting(cls, shape: BaseGeometry, pages: Sequence[Page], angle_deg: float | None = None) -> "View":
         """The layout and round scale that show a shape largest, turned to an angle if that gains much."""
         points = shapely.get_coordinates(shape.convex_hull)
-        views = [cls.around(points, Page(paper, wide), 0.0) for wide in (False, True)]
-        best = min(views, key=lambda view: view.scale)
-        turned = best if angle_deg is None else cls.around(points, Page(paper, True), angle_deg)
+        best = min((cls.around(points, page, 0.0) for page in pages), key=lambda view: view.scale)
+        if angle_deg is None:
+            return best
+        if pages[0].portrait:  # the long side is upright
+            angle_deg -= np.copysign(90, angle_deg)
+        turned = min(
+            (cls.around(points, page, angle_deg) for page in pages[::-1]), key=lambda view: view.scale
+        )
         return turned if turned.scale * _WORTH_TURNING <= best.scale else best
 
     @property
@@ -80,9 +86,11 @@ class View:
         return self.scale / 1000 * self.page.zoom
 
     def to_page(self, xy: Floats) -> Floats:
+        """Rows of x and y on the ground, as places on the page."""
         return (xy - (self.x, self.y)) @ self._matrix + self._middle
 
     def to_ground(self, xy: Floats) -> Floats:
+        """Places on the page, as rows of x and y on the ground."""
         return (xy - self._middle) @ np.linalg.inv(self._matrix) + (self.x, self.y)
 
     def grid(self, per_unit: float) -> tuple["Affine", int, int]:
@@ -102,8 +110,10 @@ class View:
 
     @cached_property
     def _matrix(self) -> Floats:
+        """What turns and scales the ground onto the page."""
         return turning(self.angle_deg) * (1, self.stretch) / self.metres
 
     @cached_property
     def _middle(self) -> Floats:
+        """The centre of the frame on the page."""
         return np.reshape(self.page.frame, (2, 2)).mean(axis=0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from road_eia_gis.maps.files import draw_chart
+from road_eia_gis.maps.charts import chart_figure
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.maps.themes.air import themes
 from road_eia_gis.words import catalogue
@@ -48,7 +48,7 @@ def test_only_the_heaviest_year_gets_every_map(results):
 @pytest.mark.parametrize("language", ["en", "zh"])
 def test_charts_findings_and_columns_have_their_words(results, language):
     part = results.parts[-1]
-    assert all(draw_chart(chart, language).axes for chart in themes(results) if isinstance(chart, Chart))
+    assert all(chart_figure(chart, language).axes for chart in themes(results) if isinstance(chart, Chart))
     assert all(message.text(language) for message in part.findings + part.method)
     missing = [
         (name, column)

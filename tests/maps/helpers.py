@@ -2,17 +2,21 @@
 
 import json
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
 from road_eia_gis.maps.atlas import Atlas
-from road_eia_gis.maps.lettering import font, house_style
+from road_eia_gis.maps.fonts import DEFAULT_FONT
 from road_eia_gis.maps.setting import setting_of, shaded
 from road_eia_gis.maps.sheet import Sheet, draw_sheet
+from road_eia_gis.maps.styling import load_house_style
+from road_eia_gis.project.maps import MapsSettings
 
 
 def block_in_page(path, name):
@@ -27,17 +31,35 @@ def table_in_page(path, name):
     return pd.DataFrame({key: np.take(column["texts"], column["rows"]) for key, column in columns.items()})
 
 
+def house_of(results):
+    return load_house_style(results.project.maps, results.folder)
+
+
+def pages_of(results):
+    return Atlas(results, setting_of(results), house_of(results)).pages()
+
+
 def sheets_of(results):
     """The sheets of a run by name. They are planned once, and kept on the results."""
     if not hasattr(results, "sheets"):
-        leaves = Atlas(results, setting_of(results)).leaves()
-        results.sheets = {leaf.name: leaf.content for leaf in leaves if isinstance(leaf.content, Sheet)}
+        results.sheets = {
+            page.name: page.content for page in pages_of(results) if isinstance(page.content, Sheet)
+        }
     return results.sheets
 
 
+def with_maps(results, **keys):
+    """The same results under other keys of [maps]."""
+    maps = MapsSettings.model_validate(results.project.maps.model_dump(exclude_unset=True) | keys)
+    return replace(results, project=results.project.model_copy(update={"maps": maps}))
+
+
+def drawn(results, sheet):
+    return draw_sheet(shaded(setting_of(results), results, [sheet]), sheet, house_of(results))
+
+
 def drawing_of(results, sheet):
-    with house_style():
-        return draw_sheet(shaded(setting_of(results), results, [sheet]), sheet)
+    return drawn(results, sheet).drawing
 
 
 def texts_on(results, sheet):
@@ -51,7 +73,8 @@ def words_on(results, sheet):
 
 @cache
 def _glyph_bounds(text, size):
-    points = TextPath((0, 0), text.replace("$", r"\$"), prop=font(size)).vertices * 25.4 / 72
+    font = FontProperties(fname=DEFAULT_FONT[0], size=size)
+    points = TextPath((0, 0), text.replace("$", r"\$"), prop=font).vertices * 25.4 / 72
     return points.min(axis=0), points.max(axis=0)
 
 

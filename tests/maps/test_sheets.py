@@ -16,7 +16,7 @@ from road_eia_gis.maps.sheet import Sheet
 from road_eia_gis.maps.theme import Features, Theme
 from road_eia_gis.words import Message
 from tests.builders import CRS, ORIGIN, curve, placed, points_beside, run, write_layer
-from tests.maps.helpers import sheets_of, texts_on, words_on
+from tests.maps.helpers import drawn, sheets_of, texts_on, words_on
 
 NAMES = ["柳树屯", r"$\frac{a$", "two\nlines", "very " * 40, *(f"村庄{n}" for n in range(46))]
 
@@ -52,10 +52,11 @@ def test_labels_touch_neither_each_other_nor_the_road_nor_the_frame(crowded, nam
     assert not shapely.transform(placed(curve()), sheet.view.to_page).intersects(boxes).any()
 
 
-def test_every_name_is_written_or_counted(crowded):
-    texts = words_on(crowded, sheets_of(crowded)["targets"])
-    left_out = int(re.search(r"(\d+) 处名称未注记", "".join(texts))[1])
-    assert sum(text.endswith((" m）", "…")) and "范围" not in text for text in texts) + left_out == len(NAMES)
+def test_every_name_is_written_or_reported_and_the_sheet_keeps_quiet_about_it(crowded):
+    drawing, left_out, _ = drawn(crowded, sheets_of(crowded)["overview"])
+    written = [text.text for text in drawing.texts if text.halo]
+    assert all(any(text[:8] == " ".join(name.split())[:8] for text in written + left_out) for name in NAMES)
+    assert not any("未注记" in text.text for text in drawing.texts)
 
 
 def test_an_area_is_named_with_its_zone(crowded):
@@ -134,11 +135,15 @@ def test_the_atlas_is_vector_with_every_strip_and_searchable_chinese(tmp_path):
     ]
     assert [path.name for path in (tmp_path / "maps").glob("*_sheet_*")] == ["ranges_sheet_03.png"]
     atlas = tmp_path / "maps/atlas.pdf"
-    done = subprocess.run(["pdftotext", atlas, "-"], capture_output=True, encoding="utf-8", check=True)
+    done = subprocess.run(
+        ["pdftotext", "-raw", atlas, "-"], capture_output=True, encoding="utf-8", check=True
+    )
     pages = ["".join(page.split()) for page in done.stdout.split("\f")[:-1]]
-    assert (len(pages), done.stderr) == (8, "")
-    assert r"试验$\x$分幅索引图" in pages[4]
-    assert all(f"分幅{n}/3" in pages[4 + n] for n in (1, 2, 3))
+    assert (len(pages), done.stderr) == (9, "")
+    assert r"试验$\x$分幅索引图" in pages[5]
+    assert all(f"分幅{n}/3" in pages[5 + n] for n in (1, 2, 3))
+    assert all(f"{n}/9" in page for n, page in enumerate(pages, 1))
+    assert re.search(r"图集目录.*分幅索引图\.+6", pages[0])
     assert b"/Subtype /Image" not in atlas.read_bytes()
 
 

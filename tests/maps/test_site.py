@@ -2,7 +2,6 @@
 
 import os
 import pickle
-from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -13,13 +12,12 @@ from rasterio.transform import Affine
 
 from road_eia_gis.journal import recording
 from road_eia_gis.map_data import gather_map_data
-from road_eia_gis.maps.atlas import Atlas
 from road_eia_gis.maps.credits import credits_of
+from road_eia_gis.maps.series import PageRenderer
 from road_eia_gis.maps.setting import setting_of, shaded
-from road_eia_gis.maps.sheet import Studio
 from road_eia_gis.maps.themes.receptors import close_ups
 from tests.builders import CRS, ORIGIN, TRAFFIC, run, write_layer
-from tests.maps.helpers import drawing_of, sheets_of, words_on
+from tests.maps.helpers import drawing_of, house_of, pages_of, sheets_of, with_maps, words_on
 
 BOX = shapely.box
 
@@ -62,11 +60,6 @@ def site(tmp_path_factory):
         "noise": {"grid": 50, "background": {"day": 40, "night": 35}},
     }
     return run(folder, [[(0, 0), (1200, 0)]], [(300, 60), (900, 150)], layers=layers, only="noise", **tables)
-
-
-def with_maps(results, **keys):
-    project = results.project
-    return replace(results, project=project.model_copy(update={"maps": project.maps.model_copy(update=keys)}))
 
 
 def item(pane, label):
@@ -120,8 +113,8 @@ def test_each_area_near_the_road_has_a_sheet_with_its_figures(site):
 def test_every_receptor_has_a_sheet_for_each_year_and_the_report_those_that_exceed_in_any(site):
     verdicts = site.tables["noise_receptors"].query("verdict == 'exceeds'")
     assert set(zip(verdicts["id"], verdicts["year"], strict=True)) == {(1, 2030)}
-    leaves = [leaf for leaf in Atlas(site, setting_of(site)).leaves() if leaf.name.startswith("receptor_")]
-    assert {leaf.name: leaf.in_report for leaf in leaves} == {
+    pages = [page for page in pages_of(site) if page.name.startswith("receptor_")]
+    assert {page.name: page.in_report for page in pages} == {
         f"receptor_{number}_{year}": number == 1 for number in (1, 2) for year in (2025, 2030)
     }
 
@@ -148,9 +141,11 @@ def test_a_cap_keeps_the_worst_receptor_and_says_so(site):
 
 
 def test_a_sheet_drawn_from_a_pickle_is_the_same(site, tmp_path):
-    sheet, files = sheets_of(site)["receptor_1_2030"], []
-    studio = Studio(shaded(setting_of(site), site, [sheet]), {0: sheet}, {0: tmp_path / "a.png"}, 72)
-    for each in (pickle.loads(pickle.dumps(studio)), studio):
+    page = next(page for page in pages_of(site) if page.name == "receptor_1_2030")._replace(name="a")
+    setting = shaded(setting_of(site), site, [page.content])
+    renderer = PageRenderer(setting, house_of(with_maps(site, dpi=72)), [page], tmp_path)
+    files = []
+    for each in (pickle.loads(pickle.dumps(renderer)), renderer):
         pickle.dumps(each(0))
         files.append((tmp_path / "a.png").read_bytes())
     assert files[0] == files[1]

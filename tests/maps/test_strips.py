@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from road_eia_gis.journal import recording
+from road_eia_gis.maps.page import Page
 from road_eia_gis.maps.strips import cut_strips
 from road_eia_gis.maps.track import tracks_of
 from tests.builders import hairpin, run
@@ -31,7 +32,7 @@ def tracks(*lines):
 @pytest.mark.parametrize("line", [winding(1), winding(2), winding(3), 6 * hairpin()])
 def test_each_stretch_is_whole_on_its_sheet_and_runs_to_the_right(line, paper):
     (track,) = tracks(line)
-    strips = cut_strips([track], paper, 10_000)
+    strips = cut_strips([track], Page(paper, wide=True), 10_000)
     assert (strips[0].start_m, strips[-1].end_m) == (0, track.length_m)
     for one, other in pairwise(strips):
         assert one.end_m == other.start_m
@@ -44,7 +45,7 @@ def test_each_stretch_is_whole_on_its_sheet_and_runs_to_the_right(line, paper):
 
 def test_a_ramp_gets_no_sheet_of_its_own_and_a_long_link_does():
     found = tracks([(0, 0), (9000, 0)], [(3000, 0), (3200, 200)], [(6000, 0), (6000, 4000)])
-    strips = cut_strips(found, "A4", 10_000)
+    strips = cut_strips(found, Page("A4", wide=True), 10_000)
     assert {strip.track.name for strip in strips} == {"a", "c"}
     assert all(shapely.union_all([strip.view.box for strip in strips]).contains(each.line) for each in found)
 

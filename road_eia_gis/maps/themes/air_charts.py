@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from road_eia_gis.maps.colours import SERIES
@@ -14,6 +13,9 @@ from road_eia_gis.maps.theme import Chart
 from road_eia_gis.results import Results
 from road_eia_gis.standards.air_limits import typeset
 from road_eia_gis.words import Message, say, term
+
+if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
+    from matplotlib.figure import Figure
 
 _ONE_PROFILE = ["from_m", "to_m", "year", "pollutant", "averaging", "weather"]
 
@@ -43,7 +45,7 @@ def in_words(row: Mapping[str, Any]) -> dict[str, Any]:
     return {"year": row["year"], "pollutant": typeset(row["pollutant"]), **terms}
 
 
-def _rose(table: pd.DataFrame, figure: Figure, language: str) -> None:
+def _rose(table: pd.DataFrame, figure: "Figure", language: str) -> None:
     points = table.dropna(subset="wind_from_deg")
     angles = np.radians(points["wind_from_deg"].to_numpy())
     panels = {
@@ -60,7 +62,7 @@ def _rose(table: pd.DataFrame, figure: Figure, language: str) -> None:
         axes.set_yticks(
             MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, max(points[column].max(), 0.1))[1:]
         )
-        axes.tick_params(labelsize=7, pad=0)
+        axes.tick_params(labelsize=8, pad=0)
         axes.set_axisbelow(False)  # or the bars would hide the scale
         calms = (
             "" if number else "    " + say("map.wind_calms", language, share=table["frequency_pct"].iloc[-1])
@@ -68,7 +70,7 @@ def _rose(table: pd.DataFrame, figure: Figure, language: str) -> None:
         axes.set_xlabel(say(key, language) + calms)
 
 
-def _profile(rows: pd.DataFrame, figure: Figure, language: str) -> None:
+def _profile(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     axes = figure.add_subplot()
     for (angle, line), marker in zip(rows.groupby("wind_angle_deg"), "os^Dv<>p" * len(rows), strict=False):
         label = say("map.air_angle", language, angle=angle)

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from road_eia_gis.maps.colours import CONTOUR, SERIES
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.words import Message, say
+
+if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _ACROSS, _PANELS = 2, 6
 _ROW_MM, _LEGEND_MM = 55, 20
@@ -32,7 +34,7 @@ def barrier_charts(table: pd.DataFrame) -> Iterator[Chart]:
         yield Chart(f"noise_barrier_options_{number}", title, partial(_draw, shown), height_mm)
 
 
-def _draw(groups: list[pd.DataFrame], figure: Figure, language: str) -> None:
+def _draw(groups: list[pd.DataFrame], figure: "Figure", language: str) -> None:
     across, keys = min(len(groups), _ACROSS), dict[str, Any]()
     for number, rows in enumerate(groups, 1):
         axes = figure.add_subplot(-(-len(groups) // across), across, number)
@@ -43,7 +45,7 @@ def _draw(groups: list[pd.DataFrame], figure: Figure, language: str) -> None:
     figure.legend(keys.values(), keys.keys(), loc=place, ncols=len(keys), frameon=False)
 
 
-def _draw_group(rows: pd.DataFrame, axes: Axes, language: str) -> None:
+def _draw_group(rows: pd.DataFrame, axes: "Axes", language: str) -> None:
     """Where the households are not known, the excess that is left stands in for them."""
     counted = rows["households_cured"].notna().all()
     column = "households_cured" if counted else "excess_after_db"
@@ -56,7 +58,7 @@ def _draw_group(rows: pd.DataFrame, axes: Axes, language: str) -> None:
         cost[proposed], gain[proposed], "o", label=say("column.barrier_options.proposed", language), **ring
     )
     for x, y, height_m in zip(cost[1:], gain[1:], rows["height_m"][1:], strict=True):
-        axes.annotate(f"{height_m:g}", (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=6.5)
+        axes.annotate(f"{height_m:g}", (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=7.5)
     top = (gain + rows["households_left"]).max() if counted else gain.max()
     if counted:
         axes.axhline(
@@ -66,6 +68,6 @@ def _draw_group(rows: pd.DataFrame, axes: Axes, language: str) -> None:
     names = rows["names"].iloc[0]
     names = names if len(names) <= _NAME_CHARACTERS else names[: _NAME_CHARACTERS - 1] + "…"
     values = {"group": rows["group"].iloc[0], "names": names, "length": rows["length_m"].max()}
-    axes.set_title(say("map.barrier_options_panel", language, **values), fontsize=9, parse_math=False)
+    axes.set_title(say("map.barrier_options_panel", language, **values), fontsize=10)
     axes.set(xlabel=say("column.barrier_options.cost", language), ylim=(-0.06 * top, 1.22 * top))
     axes.set_ylabel(say(f"column.barrier_options.{column}" if counted else f"column.{column}", language))

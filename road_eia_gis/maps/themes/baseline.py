@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.results import Results
 from road_eia_gis.standards.air_limits import typeset
 from road_eia_gis.words import Message, say
+
+if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
+    from matplotlib.figure import Figure
 
 
 def themes(results: Results) -> Iterator[Chart]:
@@ -25,7 +28,7 @@ def themes(results: Results) -> Iterator[Chart]:
         )
 
 
-def _bars(rows: pd.DataFrame, figure: Figure, language: str) -> None:
+def _bars(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     axes = figure.add_subplot()
     for verdict, some in rows.groupby("verdict"):
         label, colour = say(f"value.{verdict}", language), colours.VERDICTS[verdict]

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from road_eia_gis.maps.colours import CONTOUR, LIMIT, NOISE_LEVELS_DB, SERIES, band_colour
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.maps.themes.barrier_charts import barrier_charts
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, say, term, text_of
+
+if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
+    from matplotlib.figure import Figure
 
 _LINES = 8
 
@@ -47,7 +49,7 @@ def _profile(results: Results, profile: pd.DataFrame) -> Chart:
     return Chart("noise_profile", title, partial(_draw_profile, rows, limits), 90)
 
 
-def _draw_profile(rows: pd.DataFrame, limits: pd.DataFrame, figure: Figure, language: str) -> None:
+def _draw_profile(rows: pd.DataFrame, limits: pd.DataFrame, figure: "Figure", language: str) -> None:
     periods = sorted(rows["period"].unique())
     panels = figure.subplots(1, len(periods), sharey=True, squeeze=False)[0]
     for axes, period in zip(panels, periods, strict=True):
@@ -75,7 +77,7 @@ def _floors(table: pd.DataFrame) -> Iterator[Chart]:
         yield Chart("noise_floors", title, partial(_draw_floors, shown.merge(rows)), 90)
 
 
-def _draw_floors(rows: pd.DataFrame, figure: Figure, language: str) -> None:
+def _draw_floors(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     axes = figure.subplots()
     for colour, (_, line) in zip(SERIES, rows.sort_values("floor").groupby(["id", "point"]), strict=False):
         label = say("map.noise_floors_line", language, name=line["name"].iloc[0], zone=line["zone"].iloc[0])
@@ -89,7 +91,7 @@ def _draw_floors(rows: pd.DataFrame, figure: Figure, language: str) -> None:
 
 
 def _draw_vertical(
-    rows: pd.DataFrame, zone: str, limits: dict[str, float], figure: Figure, language: str
+    rows: pd.DataFrame, zone: str, limits: dict[str, float], figure: "Figure", language: str
 ) -> None:
     panels = figure.subplots(2, 1, sharex=True)
     colours = [band_colour("noise", NOISE_LEVELS_DB, low) for low in (np.nan, *NOISE_LEVELS_DB)]
@@ -114,8 +116,8 @@ def _draw_vertical(
         bands = axes.contourf(x, z, filled, NOISE_LEVELS_DB, colors=colours, extend="both")
         lines = axes.contour(x, z, filled, NOISE_LEVELS_DB, colors=CONTOUR, linewidths=0.4)
         axes.contour(x, z, filled, [limits[period]], colors=LIMIT, linewidths=1.1)
-        for label in axes.clabel(lines, fontsize=7, colors="black", zorder=2.5):
-            label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
+        for label in axes.clabel(lines, fontsize=8, colors="black", zorder=2.5):
+            label.set_gid("halo")
         axes.fill_between(offset, ground.min() - 1, ground, color="#5c4a36", linewidth=0, zorder=4)
         axes.set(title=text_of(term(period), language), ylabel=say("map.noise_elevation", language))
         axes.set_ylim(ground.min() - 1, z[-1].min())
@@ -124,5 +126,5 @@ def _draw_vertical(
     panels[1].set_xlabel(
         say("column.noise_vertical.offset_m" if both_sides else "column.distance_m", language)
     )
-    figure.supxlabel(say("map.noise_section_key", language, zone=zone), fontsize=8)
+    figure.supxlabel(say("map.noise_section_key", language, zone=zone), fontsize=9)
     figure.colorbar(bands, ax=panels, label=say("map.noise_legend", language), aspect=35)

@@ -47,6 +47,12 @@ def themes(results: Results) -> Iterator[Theme]:
         yield _red_line(results, areas)
 
 
+def optional_layers(results: Results) -> list[Features]:
+    """The protected areas and the ranges, which a style can add to any sheet."""
+    topics = results.layers["ranges"]["topic"].unique()
+    return [*protected_areas(results), *(range_outline(results, topic) for topic in topics)]
+
+
 def receptor_features(results: Results, names: Sequence[Message] | None = None) -> Iterator[Features]:
     """The receptors' outlines, and their points by kind, under their own names or under those given."""
     if "receptor_outlines" in results.layers:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from road_eia_gis.maps.crew import Crew
+from road_eia_gis.maps.pool import ProcessPool
 
 WORK = """
 import os, pathlib, time
@@ -16,7 +16,6 @@ def work(folder, caller, dies, job):
     "The caller's job ends only once another process has begun one."
     begun, deadline = pathlib.Path(folder, "begun"), time.time() + 120
     if os.getpid() != caller:
-        print("chatter")
         begun.touch()
         dies and os._exit(1)
     while not begun.exists() and time.time() < deadline:
@@ -25,16 +24,17 @@ def work(folder, caller, dies, job):
 """
 SCRIPT = """
 import functools, os, sys, jobs
-from road_eia_gis.maps.crew import Crew
+from road_eia_gis.maps.pool import ProcessPool
 
 with open("runs", "a") as runs:
     runs.write("x")
-with Crew(functools.partial(jobs.work, ".", os.getpid(), sys.argv[1] == "dies"), range(4), 1) as crew:
-    squares, here = zip(*map(crew.result, range(4)))
+with ProcessPool(functools.partial(jobs.work, ".", os.getpid(), sys.argv[1] == "dies"), range(4), 1) as pool:
+    squares, here = zip(*map(pool.result, range(4)))
 print(squares, all(here))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fate", "all_here"), [("lives", False), ("dies", True)])
 def test_a_script_without_a_main_guard_runs_once_and_gets_every_result(tmp_path, fate, all_here):
     (tmp_path / "jobs.py").write_text(WORK, encoding="utf-8")
@@ -48,5 +48,5 @@ def test_a_script_without_a_main_guard_runs_once_and_gets_every_result(tmp_path,
 
 
 def test_the_error_of_a_job_is_raised_in_the_calling_process():
-    with pytest.raises(IndexError), Crew([7].__getitem__, range(2), 1) as crew:
-        list(map(crew.result, range(2)))
+    with pytest.raises(IndexError), ProcessPool([7].__getitem__, range(2), 1) as pool:
+        list(map(pool.result, range(2)))

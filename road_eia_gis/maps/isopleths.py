@@ -1,0 +1,156 @@
+"""Drawing isopleths as bands, as lines with their values, or as both."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from road_eia_gis.arrays import Floats, Geometries
+from road_eia_gis.maps import colours
+from road_eia_gis.maps.canvas import Canvas
+from road_eia_gis.maps.drawing import Symbol
+from road_eia_gis.maps.labels import Labels
+from road_eia_gis.maps.legend import Entry
+from road_eia_gis.maps.styling import darker
+from road_eia_gis.maps.theme import Isopleths
+from road_eia_gis.shapes import single_parts
+from road_eia_gis.words import Message
+
+_LABEL_EVERY = 110
+_LIMIT_DASHES = ((), (4, 2), (6, 1.5, 1, 1.5), (1, 1.5))
+_OPACITY_OVER_IMAGE = 0.75
+_COARSE_CELL = 1.2  # on paper: the contours of larger cells show their corners
+_SPECK_AREA = 12.0  # on paper: a ring that is smaller could not hold its value
+_ON_BANDS = Symbol(colours.CONTOUR, 0.25, order=3)
+_ALONE = Symbol(colours.CONTOUR_ALONE, 0.7, casing=0.3, order=3)
+
+
+def draw_isopleths(labels: Labels, item: Isopleths) -> list[Entry]:
+    """Draw the bands and lines that the style asks for, with the limits, and return their entries."""
+    canvas = labels.canvas
+    manner = canvas.style.isopleths or ("lines" if canvas.over_image else "both")
+    entries = [] if manner == "lines" else _draw_bands(canvas, item)
+    plain = canvas.styled(_ALONE if manner == "lines" else _ON_BANDS, "contours")
+    to_label = []
+    for level, lines in _visible_contours(canvas, item):
+        if level in item.limits and canvas.shows("limit_contours"):
+            symbol = _limit_symbol(canvas, item, level)
+            entries.append(Entry(item.limits[level], symbol, (item.label.key, 2, level), "limit_contours"))
+            to_label.insert(0, (level, lines, symbol.line))
+        elif manner != "bands" and canvas.shows("contours"):
+            symbol = plain
+            to_label.append((level, lines, darker(symbol.line or "black", 0.6)))
+            if manner == "lines":
+                entries.append(Entry(Message("map.contour"), symbol, (item.label.key, 1), "contours"))
+        else:
+            continue
+        canvas.draw(lines, symbol)
+    for order, (level, lines, colour) in enumerate(to_label):
+        _write_level(labels, level, lines, colour or "black", 0.2 + 0.13 * order % 0.6)
+    return [Entry(item.label, None, (item.label.key, 0)), *entries] if entries else []
+
+
+def _limit_symbol(canvas: Canvas, item: Isopleths, level: float) -> Symbol:
+    """The line of a limit. Each limit of an item has dashes of its own."""
+    dashes = _LIMIT_DASHES[sorted(item.limits).index(level) % len(_LIMIT_DASHES)]
+    symbol = Symbol(colours.LIMITS[item.palette], 1.1, dashes=dashes, casing=0.25, order=3.5)
+    return canvas.styled(symbol, "limit_contours")
+
+
+def _draw_bands(canvas: Canvas, item: Isopleths) -> list[Entry]:
+    """Fill the bands, and return an entry for each that is in view."""
+    bands = item.bands.geometry.to_numpy()
+    ends = np.column_stack([item.bands[end].to_numpy(float) for end in ("low", "high")])
+    ends = np.where(np.isnan(ends), (-np.inf, np.inf), ends)
+    opacity = _OPACITY_OVER_IMAGE if canvas.over_image else 1.0
+    entries = []
+    for pair in np.unique(ends, axis=0)[::-1]:
+        parts = _on_paper(canvas, bands[(ends == pair).all(axis=1)], item.cell_m)
+        low, high = np.where(np.isinf(pair), np.nan, pair)
+        symbol = Symbol(fill=colours.band_colour(item.palette, item.levels, low), opacity=opacity, order=2)
+        canvas.draw(parts, symbol)
+        if len(parts):
+            key = replace(symbol, line="#777777", width=0.3)
+            entries.append(Entry(colours.band_label(low, high), key, (item.label.key, 1, -pair[0])))
+    return entries
+
+
+def _visible_contours(canvas: Canvas, item: Isopleths) -> list[tuple[float, Geometries]]:
+    """Each level that is in view, with its lines on the page."""
+    levels = item.lines["level"].to_numpy(float)
+    lines = item.lines.geometry.to_numpy()
+    found = [(level, _on_paper(canvas, lines[levels == level], item.cell_m)) for level in np.unique(levels)]
+    return [(level, parts) for level, parts in found if len(parts)]
+
+
+def _on_paper(canvas: Canvas, shapes: Geometries, cell_m: float) -> Geometries:
+    """One band or contour on the page. Where cells are large there, it loses its corners and its specks."""
+    cell = cell_m / canvas.view.metres
+    if cell < _COARSE_CELL:
+        return canvas.visible(shapes)
+    parts = canvas.visible(shapes, detail=0)
+    if not len(parts):
+        return parts
+    if shapely.get_dimensions(parts[0]) == 1:
+        lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
+        return np.array(
+            [shapely.LineString(_rounded(line, cell)) for line in lines if not _is_speck(line)], object
+        )
+    whole = single_parts(np.array([shapely.union_all(shapely.make_valid(parts), grid_size=0.001)]))
+    polygons = [
+        shapely.Polygon(
+            _rounded(polygon.exterior, cell, canvas),
+            [_rounded(hole, cell) for hole in polygon.interiors if not _is_speck(hole)],
+        )
+        for polygon in whole[shapely.get_dimensions(whole) == 2]
+        if not (_is_speck(polygon.exterior) and _is_island(polygon, canvas))
+    ]
+    return np.array(polygons, object)
+
+
+def _is_speck(line: shapely.LineString) -> bool:
+    """Whether a line is a ring that is too small to read."""
+    return line.is_closed and (len(line.coords) < 4 or shapely.Polygon(line.coords).area < _SPECK_AREA)
+
+
+def _is_island(polygon: shapely.Polygon, canvas: Canvas) -> bool:
+    """Whether a polygon lies wholly in the frame, and so is no sliver of a larger one."""
+    return bool(canvas.page.frame_box.contains(polygon.envelope))
+
+
+def _rounded(line: shapely.LineString, cell: float, canvas: Canvas | None = None) -> Floats:
+    """The points of a line with its corners cut (Chaikin's method), by less than a quarter of a cell.
+
+    With a `canvas`, corners outside its frame are moved further out first, so that the frame stays filled.
+    """
+    points = shapely.get_coordinates(shapely.segmentize(line, cell))
+    if canvas:
+        low, high = np.reshape(canvas.page.frame, (2, 2))
+        points = points + cell * ((points > high + 1.9).astype(float) - (points < low - 1.9))
+    for _ in range(3):
+        cut = np.stack(
+            [0.75 * points[:-1] + 0.25 * points[1:], 0.25 * points[:-1] + 0.75 * points[1:]], axis=1
+        )
+        cut = cut.reshape(-1, 2)
+        points = np.r_[cut, cut[:1]] if line.is_closed else np.r_[points[:1], cut, points[-1:]]
+    simple = shapely.get_coordinates(shapely.simplify(shapely.LineString(points), 0.02))
+    return simple if len(simple) > 3 else points
+
+
+def _write_level(labels: Labels, level: float, lines: Geometries, colour: str, first_share: float) -> None:
+    """Write a level at intervals along its longest lines."""
+    longest = lines[np.argsort(-shapely.length(lines), kind="stable")[:12]]
+    for line in longest[shapely.length(longest) > 18]:
+        count = int(np.ceil(line.length / _LABEL_EVERY))
+        for share in (np.arange(count) + first_share) / count:
+            spots = _spots_along(line, share * line.length)
+            hidden = labels.solids.query(shapely.points(spots[:, :2]), "dwithin", 1)[0]
+            labels.place(colours.number(level), np.delete(spots, hidden, 0), 7, colour)
+
+
+def _spots_along(line: shapely.LineString, start: float) -> Floats:
+    """Rows of x, y and angle on a line, the nearest to a distance along it first."""
+    at = np.clip(start + np.array([0, 7, -7, 14, -14, 21]), 2, line.length - 2)
+    before, here, after = (shapely.get_coordinates(line.interpolate(at + step)) for step in (-2, 0, 2))
+    dx, dy = (after - before).T
+    return np.column_stack([here, (np.degrees(np.arctan2(dy, dx)) + 90) % 180 - 90])
