@@ -12,7 +12,7 @@ from road_eia_gis._version import __version__
 from road_eia_gis.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from road_eia_gis.commands.public import avoid, compare, open_results, run
+    from road_eia_gis.commands.public import avoid, compare, open_results, redraw_maps, run
     from road_eia_gis.library.air_model import AirModel
     from road_eia_gis.library.noise_model import NoiseModel
     from road_eia_gis.library.overlaying import overlay
@@ -31,6 +31,7 @@ __all__ = [
     "evaluation_ranges",
     "open_results",
     "overlay",
+    "redraw_maps",
     "run",
 ]
 _MODULE_OF = {
@@ -42,6 +43,7 @@ _MODULE_OF = {
     "evaluation_ranges": "library.ranges",
     "open_results": "commands.public",
     "overlay": "library.overlaying",
+    "redraw_maps": "commands.public",
     "run": "commands.public",
 }
 

@@ -11,6 +11,7 @@ from road_eia_gis.cli import (
     avoid,
     compare,
     explain,
+    maps,
     preparing,
     qgis,
     receptors,
@@ -30,7 +31,7 @@ class _Commands(TyperGroup):
 
 
 app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (running, preparing, receptors, explain, compare, avoid, audit, refresh, rules, qgis):
+for module in (running, maps, preparing, receptors, explain, compare, avoid, audit, refresh, rules, qgis):
     app.add_typer(module.app)
 
 

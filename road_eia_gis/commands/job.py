@@ -12,6 +12,7 @@ from road_eia_gis.export import PRODUCTS, write_results
 from road_eia_gis.export.folder import check_folder
 from road_eia_gis.grid import workers
 from road_eia_gis.io.files import record
+from road_eia_gis.maps.image import check_style_files
 from road_eia_gis.project import Project, load_project, parse_project
 from road_eia_gis.report.measures import read_measures
 from road_eia_gis.results import Results
@@ -54,6 +55,8 @@ def run_project(
         with journal.step("read"):
             study = open_study(project, folder)
             read_measures(project, folder)  # a fault in the file should not wait for the end of the run
+            if out is not None and "maps" in (parts or PRODUCTS):
+                check_style_files(project.maps, folder)
         results = assess(study, [part for part in parts if part in TOPICS])
         if out is not None:
             write_results(results, Path(out), [part for part in parts or PRODUCTS if part in PRODUCTS])

@@ -80,6 +80,46 @@ def open_results(folder: str | PathLike[str]) -> "Results":
     return open_folder(Path(folder)).plain()
 
 
+def redraw_maps(
+    results: "str | PathLike[str] | Results",
+    out: str | PathLike[str] | None = None,
+    *,
+    style: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheets: str | Iterable[str] | None = None,
+    jobs: int | None = None,
+) -> list[Path]:
+    """Draw the sheets again from a stored folder, as `road-eia maps` does. No model is run.
+
+    Parameters
+    ----------
+    results : path or Results
+        A result folder, whose inputs are not needed, or what `run` or `open_results` returned.
+    out : path, optional
+        The folder for the files. By default `redrawn` in the result folder.
+    style : path or dict, optional
+        A house style, or the keys of its `[maps]` table. They win over those of the run.
+    sheets : str or list of str, optional
+        Patterns of the sheets wanted, as their PNG files are named, such as `"noise_*_night"`.
+    jobs : int, optional
+        The number of cores. By default all.
+
+    Returns
+    -------
+    list of Path
+        `atlas.pdf`, then the images.
+
+    Examples
+    --------
+    >>> written = eia.run({"format": 1, "layers": {"road": lines}}, "out", only="scoping")
+    >>> files = eia.redraw_maps("out", style={"figure_number": "Figure {n}", "dpi": 72}, sheets="ranges")
+    >>> [file.name for file in files]
+    ['atlas.pdf', 'ranges.png']
+    """
+    from road_eia_gis.commands.redrawing import redraw
+
+    return copy_context().run(redraw, results, out, style, sheets, jobs)
+
+
 def compare(
     projects: Sequence[str | PathLike[str]],
     out: str | PathLike[str] | None = None,

@@ -7,8 +7,8 @@
 | `existing_roads` | Their sections |
 | `terrain`, `wide_terrain` | `cell_m` and `tiles` of a `Terrain`: along the road, and coarsely all round it |
 | `profiles` | By principal route: `stations`, the `ground` at them, and `sections` with their `surface` |
-| `close_ups` | `receptors`, worst first, and `sections`: the fields of a `Section` for the first of them |
-| `named_areas` | For each protected area, whether its source gave it a name |
+| `close_ups` | `receptors`, worst first; for the first, the fields of a Section in `sections`, and `floors` |
+| `logo` | The `path` that the style gives, and the file's `content` |
 | `input_files` | The `name` and the `date` of each layer's file |
 
 Each is worked out when it is first asked for.

@@ -31,7 +31,7 @@ def gather_map_data(study: Study, results: Results) -> LazyMapping[Any]:
         "wide_terrain": partial(terrain_all_round, study),
         "profiles": partial(profiles, study, results.layers["alignment"]),
         "close_ups": partial(close_ups, study, results),
-        "named_areas": partial(_named_areas, study),
+        "logo": partial(_logo, study),
         "input_files": partial(_input_files, study),
     }
     return LazyMapping(makers)
@@ -47,10 +47,12 @@ def _existing_sections(study: Study) -> gpd.GeoDataFrame | None:
     return _with_columns(study.existing_roads and study.existing_roads.road.sections, "route")
 
 
-def _named_areas(study: Study) -> np.ndarray | None:
-    """For each protected area, whether it has a name of its own rather than that of its file and row."""
-    areas = study.protected_areas
-    return None if areas is None else (areas["name"] != areas["origin"]).to_numpy(bool)
+def _logo(study: Study) -> dict[str, Any] | None:
+    """The path and the bytes of the style's logo, if there is such a file."""
+    name = study.project.maps.logo
+    if not name or not (path := study.folder / name.replace("\\", "/")).is_file():
+        return None
+    return {"path": name, "content": np.frombuffer(path.read_bytes(), np.uint8)}
 
 
 def _input_files(study: Study) -> list[dict[str, Any]]:

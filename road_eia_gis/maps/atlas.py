@@ -11,9 +11,10 @@ import shapely
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.errors import InputError, suggestion
+from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.framing import Framer
 from road_eia_gis.maps.page import wide_page
-from road_eia_gis.maps.sheet import Setting, Sheet
+from road_eia_gis.maps.sheet import Sheet
 from road_eia_gis.maps.strips import Strip, busiest, cut_blocks, cut_strips
 from road_eia_gis.maps.styling import HouseStyle, renamed
 from road_eia_gis.maps.theme import Chart, Features, Isopleths, Theme
@@ -49,12 +50,12 @@ class AtlasPage(NamedTuple):
 class Atlas:
     """The plan of a set of maps: every theme on one sheet, then the index and the strip sheets."""
 
-    def __init__(self, results: Results, setting: Setting, house: HouseStyle) -> None:
+    def __init__(self, results: Results, base_map: BaseMap, house: HouseStyle) -> None:
         self.results = results
-        self.setting = setting
+        self.base_map = base_map
         self.options = house.options
         self.lines = results.layers["alignment"].geometry.to_numpy()
-        self.framer = Framer(self.lines, setting.tracks, results.language, house)
+        self.framer = Framer(self.lines, base_map.tracks, results.language, house)
 
     def pages(self) -> list[AtlasPage]:
         """The pages that the style chooses, in its order, with its titles, frames and figure numbers."""
@@ -110,9 +111,9 @@ class Atlas:
     def _has_image(self, sheet: Sheet, style: SheetStyle) -> bool:
         """Whether the base image covers enough of a sheet, or any of it if the style insists."""
         frame = sheet.view.box
-        if self.setting.image is None or not frame.intersects(self.setting.image.box):
+        if self.base_map.image is None or not frame.intersects(self.base_map.image.box):
             return False
-        covered = frame & self.setting.image.box
+        covered = frame & self.base_map.image.box
         if layer_style(style.layers, "image").show or covered.area >= _LEAST_COVER * frame.area:
             return True
         road = self._road_lines & frame
@@ -127,8 +128,8 @@ class Atlas:
         """Say how many sheets the base image covers too little of."""
         sheets = [page.content for page in pages if isinstance(page.content, Sheet)]
         bare = [sheet for sheet in sheets if not sheet.with_image]
-        if self.setting.image is not None and bare:
-            share = (self._road_lines & self.setting.image.box).length / self._road_lines.length
+        if self.base_map.image is not None and bare:
+            share = (self._road_lines & self.base_map.image.box).length / self._road_lines.length
             if share < 0.9:
                 journal.warn(
                     "warning.base_image_small", percent=100 * share, count=len(bare), total=len(sheets)
@@ -148,12 +149,12 @@ class Atlas:
             return
         frames = [
             *self.results.layers.values(),
-            *(item.frame for item in (*self.setting.ground, *self.setting.works)),
+            *(item.frame for item in (*self.base_map.ground, *self.base_map.works)),
         ]
         known = {
             str(name) for frame in frames for key in ("name", "route") if key in frame for name in frame[key]
         }
-        known |= {text_of(term(route), self.results.language) for route in self.setting.tracks}
+        known |= {text_of(term(route), self.results.language) for route in self.base_map.tracks}
         for name in dict.fromkeys(labelled):
             if name not in known:
                 hint = suggestion(name, sorted(known))
@@ -214,9 +215,9 @@ class Atlas:
         page = wide_page(self.options)
         scale = self.options.strip_scale
         smaller = self.framer.fit(self.framer.road).scale / scale
-        if not self.setting.main_tracks and 0.75 < smaller <= 3:
+        if not self.base_map.main_tracks and 0.75 < smaller <= 3:
             return cut_blocks(self.lines, page, scale // 2)
-        return cut_strips(self.setting.tracks.values(), page, scale) if smaller > 1.5 else []
+        return cut_strips(self.base_map.tracks.values(), page, scale) if smaller > 1.5 else []
 
     def _places(self, topic: str) -> tuple[Geometries, Floats]:
         """What readers of a topic look for, with weights: receptors and, but for noise and air, crossings."""

@@ -90,7 +90,7 @@ _LAYERS = {
     "receptors": RECEPTOR,
     "receptor_outlines": "#7b52ab",
     "land_take": "#8a8a8a",
-    "crossings": "#00b8d9",
+    "crossings": "#d6249f",
     "buildings": "#707070",
     "woods": "#1b7837",
     "existing_roads": "#6b4f2a",
@@ -133,6 +133,12 @@ def band_colour(ramp: str, levels: Sequence[float], low: float) -> str:
     anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in RAMPS[ramp].split()])
     at = step / max(len(levels), 1) * (len(anchors) - 1)
     return "#" + bytes(round(np.interp(at, range(len(anchors)), part)) for part in anchors.T).hex()
+
+
+def area_rank(kind: str) -> int:
+    """Where a kind of protected area stands in legends and tables: the red line first, and towns last."""
+    order = [*(each for each in AREAS if each not in ("basic_farmland", "town")), "basic_farmland", "town"]
+    return order.index(kind if kind in order else "protected_area")
 
 
 def band_label(low: float, high: float) -> str:

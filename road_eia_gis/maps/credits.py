@@ -9,14 +9,14 @@ _MOST_FILES = 4
 
 
 def credits_of(results: Results, with_image: bool) -> list[Message]:
-    """Where the project file gives no source or date, the names and dates of the files stand for them."""
+    """The source, date, CRS and rule set. The files' names and dates stand in where the style gives none."""
     options = results.project.maps
     files = results.map_data.get("input_files") or []
     names = list(dict.fromkeys(file["name"] for file in files))
     source: Message | str | list[str] = options.source or names
     if not options.source and len(names) > _MOST_FILES:
         source = Message("map.more_files", names=names[:_MOST_FILES], count=len(names))
-    found = [Message("map.source", source=source)]
+    found = [Message("map.source", source=source)] if source else []
     if options.date:
         found.append(Message("map.date", date=str(options.date)))
     elif changed := [file["date"] for file in files if file["date"]]:

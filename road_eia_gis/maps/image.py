@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
@@ -20,7 +21,9 @@ from road_eia_gis.io.rasters import Raster, is_raster, open_raster
 from road_eia_gis.maps.view import View
 from road_eia_gis.project.maps import MapsSettings
 from road_eia_gis.project.source import Source
-from road_eia_gis.study import Study
+
+if TYPE_CHECKING:
+    from road_eia_gis.study import Study
 
 _KEY = "maps.base_image"
 _PIXELS_PER_MM = 150 / 25.4
@@ -144,6 +147,17 @@ def base_image(options: MapsSettings, folder: Path, road: gpd.GeoDataFrame) -> B
     return image
 
 
-def readers(study: Study) -> list[Callable[[], object]]:
+def readers(study: "Study") -> list[Callable[[], object]]:
     """What `validate` calls to check the inputs of the maps."""
-    return [lambda: base_image(study.project.maps, study.folder, study.road.sections)]
+    return [
+        lambda: base_image(study.project.maps, study.folder, study.road.sections),
+        lambda: check_style_files(study.project.maps, study.folder),
+    ]
+
+
+def check_style_files(options: MapsSettings, folder: Path) -> None:
+    """Refuse a font or a logo that cannot be read."""
+    if options.font or options.title_font or options.logo:
+        from road_eia_gis.maps.styling import load_house_style  # it imports matplotlib
+
+        load_house_style(options, folder)

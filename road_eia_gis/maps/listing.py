@@ -6,9 +6,9 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.maps.atlas import Atlas
-from road_eia_gis.maps.setting import setting_of
+from road_eia_gis.maps.base_layers import base_map_layers
 from road_eia_gis.maps.sheet import Sheet
-from road_eia_gis.maps.styling import load_house_style
+from road_eia_gis.maps.styling import house_style_of
 from road_eia_gis.results import Results
 from road_eia_gis.words import text_of
 
@@ -33,9 +33,10 @@ class ListedSheet(NamedTuple):
 
 def list_sheets(results: Results) -> list[ListedSheet]:
     """The map sheets of a run in the atlas's order, without drawing them. Charts are left out."""
+    results = results.worded
     with journal.trial():  # drawing them reports what is wrong
-        house = load_house_style(results.project.maps, results.folder)
-        pages = Atlas(results, setting_of(results), house).pages()
+        house = house_style_of(results)
+        pages = Atlas(results, base_map_layers(results), house).pages()
     sheets = [(page, page.content) for page in pages if isinstance(page.content, Sheet)]
     return [
         ListedSheet(

@@ -12,11 +12,12 @@ from road_eia_gis.results import Results
 from road_eia_gis.study.terrain import REACH_M, Terrain
 
 _PIXELS_PER_MM = 1.5
-_LEVEL, _CONTRAST = 243, 60  # the grey of level ground, and how much darker the darkest slope is
+_LEVEL = 247  # the grey of level ground
+_CONTRAST = 48  # how much darker the darkest slope is
 _GENTLEST = 0.08  # a slope that gets half of the contrast, even where it is the steepest
 
 
-def shadings(results: Results, views: Collection[View]) -> dict[View, np.ndarray]:
+def shaded_relief(results: Results, views: Collection[View]) -> dict[View, np.ndarray]:
     """Grey bytes for each view that has terrain, top row first. The light comes from the page's top left."""
     data = results.map_data
     if not data.get("terrain"):
@@ -25,28 +26,29 @@ def shadings(results: Results, views: Collection[View]) -> dict[View, np.ndarray
     corridor = results.layers["alignment"].simplify(50).buffer(REACH_M, 2).union_all()
     beyond = [view for view in views if not corridor.contains(view.box)]
     wide = Terrain(**data["wide_terrain"]) if beyond and data.get("wide_terrain") else near
-    telling = max(_steep_slope(near), _GENTLEST)
-    found = {view: _shading(wide if view in beyond else near, view, telling) for view in views}
+    steep_slope = max(_steep_slope_of(near), _GENTLEST)
+    found = {view: _shade_view(wide if view in beyond else near, view, steep_slope) for view in views}
     return {view: pixels for view, pixels in found.items() if pixels.min() < 255}
 
 
-def _steep_slope(terrain: Terrain) -> float:
-    """One for all sheets, so that a hill is as dark on each."""
+def _steep_slope_of(terrain: Terrain) -> float:
+    """The slope that a tenth of the terrain exceeds. It serves all sheets, so a hill is as dark on each."""
     tiles = list(terrain.tiles.values())
     some = np.array(tiles[:: len(tiles) // 200 + 1])
     slopes = np.hypot(*np.gradient(some, terrain.cell_m, axis=(1, 2))).ravel()
     return float(np.percentile(np.r_[0, slopes[np.isfinite(slopes)]], 90))
 
 
-def _shading(terrain: Terrain, view: View, telling: float) -> np.ndarray:
+def _shade_view(terrain: Terrain, view: View, steep_slope: float) -> np.ndarray:
+    """Grey bytes for one view, white where there is no terrain."""
     grid, width, height = view.grid(_PIXELS_PER_MM)
     pixel_m = view.metres / _PIXELS_PER_MM
     step = int(2 ** np.clip(np.floor(np.log2(pixel_m / terrain.cell_m)), 0, np.log2(TILE) - 1))
-    cells, corner = _mosaic(terrain, view, step)
+    cells, corner = _cells_in_view(terrain, view, step)
     cell_m, towards = step * terrain.cell_m, np.radians(view.angle_deg + 135)
     north, east = np.gradient(gaussian_filter(cells, 0.8, truncate=2), cell_m)
-    away = (east * np.cos(towards) + north * np.sin(towards)) / telling
-    grey = _LEVEL - _CONTRAST * np.tanh(0.4 * away + 0.2 * np.hypot(east, north) / telling)
+    away = (east * np.cos(towards) + north * np.sin(towards)) / steep_slope
+    grey = _LEVEL - _CONTRAST * np.tanh(0.4 * away + 0.2 * np.hypot(east, north) / steep_slope)
     column, row = np.arange(width) + 0.5, np.arange(height)[:, None] + 0.5
     x, y = grid.a * column + grid.b * row + grid.c, grid.d * column + grid.e * row + grid.f
     places = [(y - corner[1]) / cell_m, (x - corner[0]) / cell_m]
@@ -54,7 +56,7 @@ def _shading(terrain: Terrain, view: View, telling: float) -> np.ndarray:
     return pixels.clip(0, 255).round().astype(np.uint8)
 
 
-def _mosaic(terrain: Terrain, view: View, step: int) -> tuple[Floats, Floats]:
+def _cells_in_view(terrain: Terrain, view: View, step: int) -> tuple[Floats, Floats]:
     """Every so many cells of the tiles in a view, and the centre of the first."""
     size_m, side = TILE * terrain.cell_m, TILE // step
     low, high = (np.reshape(view.box.bounds, (2, 2)) // size_m).astype(int)

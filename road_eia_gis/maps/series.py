@@ -9,6 +9,8 @@ from typing import Any, Literal, NamedTuple
 from road_eia_gis import journal
 from road_eia_gis.grid.pools import job_count
 from road_eia_gis.maps.atlas import Atlas, AtlasPage, pages_matching
+from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
+from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.contents import chart_page, contents_pages, with_page_number
 from road_eia_gis.maps.drawing import Drawing
 from road_eia_gis.maps.lettering import one_line
@@ -16,9 +18,8 @@ from road_eia_gis.maps.pdf import PdfWriter
 from road_eia_gis.maps.png import save_png
 from road_eia_gis.maps.pool import ProcessPool
 from road_eia_gis.maps.raster import RasterRenderer
-from road_eia_gis.maps.setting import setting_of, shaded
-from road_eia_gis.maps.sheet import Setting, Sheet, draw_sheet
-from road_eia_gis.maps.styling import HouseStyle, load_house_style
+from road_eia_gis.maps.sheet import Sheet, draw_sheet
+from road_eia_gis.maps.styling import HouseStyle, house_style_of
 from road_eia_gis.maps.theme import Chart, Theme
 from road_eia_gis.results import Results
 from road_eia_gis.words import text_of
@@ -44,7 +45,7 @@ class Plate(NamedTuple):
 class PageRenderer:
     """Draws pages by their index, in any process, and saves those that are wanted as images into a folder."""
 
-    setting: Setting
+    base_map: BaseMap
     house: HouseStyle
     pages: Sequence[AtlasPage]
     folder: Path
@@ -60,11 +61,11 @@ class PageRenderer:
         if isinstance(page.content, Chart):
             from road_eia_gis.maps.charts import draw_chart  # matplotlib's figures are slow to import
 
-            image = draw_chart(page.content, self.setting.language, self.house.font)
-            drawing = chart_page(image, _heading(page, self.setting.language), self.house)
+            image = draw_chart(page.content, self.base_map.language, self.house.font)
+            drawing = chart_page(image, _heading(page, self.base_map.language), self.house)
             left_out = list[str]()
         else:
-            drawing, left_out, _ = draw_sheet(self.setting, page.content, self.house)
+            drawing, left_out, _ = draw_sheet(self.base_map, page.content, self.house)
             image = drawing
         if page.as_image:
             save_png(self._raster.paint(image), self.folder / f"{page.name}.png", self.house.options.dpi)
@@ -79,14 +80,17 @@ def draw_maps(
     `meanwhile` is other work for this process, to be done while other processes start on the sheets. With
     patterns of `sheets`, only those are drawn, each also as an image, and the PDF has no contents.
     """
-    house = load_house_style(results.project.maps, results.folder)
-    setting = setting_of(results)
-    pages = Atlas(results, setting, house).pages()
+    results = results.worded
+    house = house_style_of(results)
+    base_map = base_map_layers(results)
+    pages = Atlas(results, base_map, house).pages()
     if sheets:
         pages = [page._replace(as_image=True) for page in pages_matching(pages, sheets, "--sheets", True)]
     folder.mkdir()
     map_sheets = [page.content for page in pages if isinstance(page.content, Sheet)]
-    renderer = PageRenderer(shaded(setting, results, map_sheets), house, pages, folder.absolute())
+    renderer = PageRenderer(
+        with_relief_and_north(base_map, results, map_sheets), house, pages, folder.absolute()
+    )
     processes = min(job_count() - 1, len(pages) // _SHEETS_PER_PROCESS, _MOST_PROCESSES)
     with ProcessPool(renderer, range(len(pages)), processes, _charts_to_isolate(pages)) as pool:
         if meanwhile:
@@ -110,13 +114,14 @@ def draw_theme(results: Results, theme: Theme, path: Path, road: bool = True) ->
 
     Without `road`, only the theme's own items and the ground are drawn, as when routes are shown as equals.
     """
-    house = load_house_style(results.project.maps, results.folder)
-    setting = setting_of(results)
-    atlas = Atlas(results, setting, house)
+    results = results.worded
+    house = house_style_of(results)
+    base_map = base_map_layers(results)
+    atlas = Atlas(results, base_map, house)
     sheet = atlas.styled(atlas.framer.whole(theme), house.options.of_sheet(theme.name), theme.name)
     if not road:
-        setting = replace(setting, layers={}, works=(), receptors=())
-    drawing, left_out, _ = draw_sheet(shaded(setting, results, [sheet]), sheet, house)
+        base_map = replace(base_map, layers={}, works=(), receptors=())
+    drawing, left_out, _ = draw_sheet(with_relief_and_north(base_map, results, [sheet]), sheet, house)
     _note_names_left_out({theme.name: left_out})
     if Path(path).suffix.lower() == ".pdf":
         pdf = PdfWriter(results.name)

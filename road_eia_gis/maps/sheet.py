@@ -1,16 +1,14 @@
 """One sheet: the map and everything around it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import shapely
-from PIL import Image
 
 from road_eia_gis.maps import base, colours, furniture, index, items
+from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Drawing, Symbol
 from road_eia_gis.maps.isopleths import draw_isopleths
@@ -21,59 +19,12 @@ from road_eia_gis.maps.styling import HouseStyle
 from road_eia_gis.maps.table import draw_table, number_places
 from road_eia_gis.maps.theme import Features, Isopleths, Theme
 from road_eia_gis.maps.title_block import draw_title_block
-from road_eia_gis.maps.track import Track, main_line, tracks_of
 from road_eia_gis.maps.view import View
 from road_eia_gis.project.maps import SheetStyle
 from road_eia_gis.words import Message
 
-if TYPE_CHECKING:  # the processes that only draw start sooner without the readers
-    from road_eia_gis.maps.image import BaseImage
-
 _INSET_FRAME = Symbol("#a4133c", 1.0, "white", opacity=0, casing=0.3, order=8.8)
 _SMALLEST_INSET_FRAME = 4.0
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What all sheets of a set share."""
-
-    name: str
-    language: str
-    layers: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict)
-    """`alignment`, `land_take` and `buildings`, if they are to be drawn."""
-    ground: Sequence[Features] = ()
-    """Water and other roads. A theme with an item of the same label draws that in their place."""
-    works: Sequence[Features] = ()
-    receptors: Sequence[Features] = ()
-    credits: Sequence[Message] = ()
-    image: "BaseImage | None" = None
-    relief: Mapping[View, np.ndarray] = field(default_factory=dict)
-    north_deg: Mapping[View, float] = field(default_factory=dict)
-
-    @cached_property
-    def tracks(self) -> dict[str, Track]:
-        """Every route by its name."""
-        return tracks_of(self.layers["alignment"]) if "alignment" in self.layers else {}
-
-    @cached_property
-    def main_tracks(self) -> list[Track]:
-        """The main line and its equals, if there is one."""
-        if not self.tracks:
-            return []
-        alignment = self.layers["alignment"]
-        names = alignment["route"][main_line(alignment) & (alignment["standing"] == "principal")]
-        return [self.tracks[name] for name in names.unique()]
-
-    def backdrop(self, view: View, with_image: bool, with_relief: bool) -> np.ndarray | None:
-        """The base image, the relief, or one through the other."""
-        shade = self.relief.get(view) if with_relief else None
-        if self.image is None or not with_image:
-            return shade
-        pixels = self.image.under(view)
-        if shade is None:
-            return pixels
-        large = Image.fromarray(shade).resize(pixels.shape[1::-1], Image.Resampling.BILINEAR)
-        return (pixels * np.asarray(large, np.uint16)[..., None] // 255).astype(np.uint8)
 
 
 class Pane(NamedTuple):
@@ -120,15 +71,15 @@ class DrawnSheet(NamedTuple):
     legend: list[Entry]
 
 
-def draw_sheet(setting: Setting, sheet: Sheet, house: HouseStyle) -> DrawnSheet:
+def draw_sheet(base_map: BaseMap, sheet: Sheet, house: HouseStyle) -> DrawnSheet:
     """Draw a whole sheet."""
     page = sheet.view.page
     drawing = Drawing(page.size_mm, page.zoom)
     entries = list[Entry]()
     left_out = list[str]()
-    canvases = [Canvas(drawing, pane.view, setting.language, house, sheet.style) for pane in sheet.panes]
+    canvases = [Canvas(drawing, pane.view, base_map.language, house, sheet.style) for pane in sheet.panes]
     main = canvases[0]
-    over_image = setting.image is not None and sheet.with_image and main.shows("image")
+    over_image = base_map.image is not None and sheet.with_image and main.shows("image")
     for pane, canvas in zip(sheet.panes, canvases, strict=True):
         canvas.over_image = over_image
         labels = Labels(canvas)
@@ -136,37 +87,37 @@ def draw_sheet(setting: Setting, sheet: Sheet, house: HouseStyle) -> DrawnSheet:
             entries += _draw_graph(labels, pane.theme)
             furniture.draw_axes(canvas, pane.theme.axes)
         else:
-            entries += _draw_map(labels, setting, sheet, pane)
+            entries += _draw_map(labels, base_map, sheet, pane)
             furniture.draw_coordinates(canvas)
         if sheet.others:
             furniture.draw_caption(canvas, _caption(canvas, sheet, pane))
         if pane.is_inset:
             entries.append(_draw_inset_frame(main, pane.view))
         left_out += labels.left_out
-    _draw_panel(main, setting, sheet, entries)
+    _draw_panel(main, base_map, sheet, entries)
     if sheet.theme.table:
         draw_table(main, sheet.theme.table)
-    _draw_titles(main, setting, sheet)
+    _draw_titles(main, base_map, sheet)
     drawing.stack_marks()
     return DrawnSheet(drawing, list(dict.fromkeys(left_out)), entries)
 
 
-def _draw_map(labels: Labels, setting: Setting, sheet: Sheet, pane: Pane) -> list[Entry]:
+def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> list[Entry]:
     """Draw one map frame, and return the legend's entries for what is in view."""
     canvas = labels.canvas
     theme = pane.theme
     beneath = canvas.over_image, canvas.shows("relief")
-    if (pixels := setting.backdrop(canvas.view, *beneath)) is not None:
+    if (pixels := base_map.backdrop(canvas.view, *beneath)) is not None:
         canvas.picture(pixels, beneath)
     features = [item for item in theme.items if isinstance(item, Features)]
     isopleths = [item for item in theme.items if isinstance(item, Isopleths)]
-    receptors = list(setting.receptors) if theme.receptors else []
+    receptors = list(base_map.receptors) if theme.receptors else []
     own_labels = {canvas.words(item.label) for item in features}
-    ground = [item for item in setting.ground if canvas.words(item.label) not in own_labels]
-    works = list(setting.works) if theme.works else []
+    ground = [item for item in base_map.ground if canvas.words(item.label) not in own_labels]
+    works = list(base_map.works) if theme.works else []
     if isopleths:  # a tint would falsify the bands' colours
         receptors = [replace(item, style="thin", colour=colours.RECEPTOR, symbol=None) for item in receptors]
-    entries = _draw_project(labels, setting)
+    entries = _draw_project(labels, base_map)
     for item in (*works, *features, *receptors):
         entries += items.draw_features(labels, item)
     for item in ground:
@@ -184,8 +135,8 @@ def _draw_map(labels: Labels, setting: Setting, sheet: Sheet, pane: Pane) -> lis
     for item in (*receptors, *reversed(features)):
         items.name_features(labels, item)
     own_track = [sheet.strip.track] if sheet.strip and sheet.strip.track else []
-    tracks = {track.name: track for track in (*own_track, *setting.main_tracks)}
-    base.label_routes(labels, list(tracks.values()), setting.tracks if setting.main_tracks else {})
+    tracks = {track.name: track for track in (*own_track, *base_map.main_tracks)}
+    base.label_routes(labels, list(tracks.values()), base_map.tracks if base_map.main_tracks else {})
     for contours in isopleths:
         entries += draw_isopleths(labels, contours)
     for item in (*works, *ground):
@@ -193,15 +144,15 @@ def _draw_map(labels: Labels, setting: Setting, sheet: Sheet, pane: Pane) -> lis
     return entries
 
 
-def _draw_project(labels: Labels, setting: Setting) -> list[Entry]:
+def _draw_project(labels: Labels, base_map: BaseMap) -> list[Entry]:
     """Draw the road, its land take and the buildings, and return their entries."""
     entries = []
-    if "alignment" in setting.layers:
-        entries += base.draw_road(labels, setting.layers["alignment"])
-    if "land_take" in setting.layers:
-        entries += base.draw_land_take(labels.canvas, setting.layers["land_take"])
-    if "buildings" in setting.layers:
-        entries += base.draw_buildings(labels, setting.layers["buildings"])
+    if "alignment" in base_map.layers:
+        entries += base.draw_road(labels, base_map.layers["alignment"])
+    if "land_take" in base_map.layers:
+        entries += base.draw_land_take(labels.canvas, base_map.layers["land_take"])
+    if "buildings" in base_map.layers:
+        entries += base.draw_buildings(labels, base_map.layers["buildings"])
     return entries
 
 
@@ -234,11 +185,11 @@ def _draw_inset_frame(canvas: Canvas, inset: View) -> Entry:
     return Entry(Message("map.inset_frame"), _INSET_FRAME)
 
 
-def _draw_panel(canvas: Canvas, setting: Setting, sheet: Sheet, entries: list[Entry]) -> None:
+def _draw_panel(canvas: Canvas, base_map: BaseMap, sheet: Sheet, entries: list[Entry]) -> None:
     """Draw the arrows, the scale, the key map and the legend."""
     left, bottom, right, top = canvas.page.panel
     middle = right - 26
-    north_deg = setting.north_deg[sheet.view]
+    north_deg = base_map.north_deg[sheet.view]
     if sheet.theme.wind_from_deg is None:
         furniture.draw_north_arrow(canvas, middle, top - 9.3, north_deg)
     else:
@@ -261,15 +212,15 @@ def _draw_panel(canvas: Canvas, setting: Setting, sheet: Sheet, entries: list[En
     draw_legend(canvas, entries, legend_room)
 
 
-def _draw_titles(canvas: Canvas, setting: Setting, sheet: Sheet) -> None:
+def _draw_titles(canvas: Canvas, base_map: BaseMap, sheet: Sheet) -> None:
     """Write the title, the remarks, the credits and the title block."""
-    heading = Message("map.heading", name=setting.name, title=sheet.title) if setting.name else sheet.title
+    heading = Message("map.heading", name=base_map.name, title=sheet.title) if base_map.name else sheet.title
     furniture.draw_title(canvas, f"{canvas.words(sheet.figure_number)}  {canvas.words(heading)}".strip())
     remarks = [text for text in (sheet.theme.wind_label, *sheet.theme.remarks) if text]
-    credits = [text for text in setting.credits if canvas.over_image or text.key != "map.base_credit"]
+    credits = [text for text in base_map.credits if canvas.over_image or text.key != "map.base_credit"]
     furniture.draw_remarks(canvas, ["    ".join(map(canvas.words, texts)) for texts in (remarks, credits)])
     entries = canvas.house.options.title_block_rows(
-        project=setting.name,
+        project=base_map.name,
         title=canvas.words(sheet.title),
         figure=sheet.figure_number,
         scale=f"1 : {furniture.scale_figures(sheet.view.scale)}",

@@ -1,10 +1,11 @@
 """Applying a house style: its fonts and logo, and what it says of layers and labels."""
 
+import io
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
@@ -16,6 +17,9 @@ from road_eia_gis.maps.fonts import DEFAULT_FONT, Font, find_font
 from road_eia_gis.maps.lettering import MM_PER_POINT
 from road_eia_gis.project.maps import LabelStyle, LayerStyle, MapsSettings
 from road_eia_gis.words import Message
+
+if TYPE_CHECKING:
+    from road_eia_gis.results import Results
 
 _LOGO_PIXELS = 600
 _ROW_OF_A_FILE = re.compile(r"(.+\.\w{2,8}|layers\.\S+):\S+")
@@ -32,11 +36,24 @@ class HouseStyle:
     """RGB bytes."""
 
 
-def load_house_style(options: MapsSettings, folder: Path) -> HouseStyle:
-    """Find the fonts and read the logo. Paths are relative to `folder`."""
+def load_house_style(options: MapsSettings, folder: Path, stored_logo: dict | None = None) -> HouseStyle:
+    """Find the fonts and read the logo. Paths are relative to `folder`.
+
+    `stored_logo` has the `path` and the `content` of a run's logo, which stands in once that file is gone.
+    """
     font = find_font(options.font, folder, "maps.font")
     title_font = find_font(options.title_font, folder, "maps.title_font") if options.title_font else font
-    return HouseStyle(options, font, title_font, _read_logo(folder / options.logo) if options.logo else None)
+    if not options.logo:
+        return HouseStyle(options, font, title_font)
+    path = folder / options.logo.replace("\\", "/")
+    is_stored = stored_logo and stored_logo["path"] == options.logo and not path.exists()
+    content = io.BytesIO(stored_logo["content"].tobytes()) if stored_logo and is_stored else None
+    return HouseStyle(options, font, title_font, _read_logo(path, content))
+
+
+def house_style_of(results: "Results") -> HouseStyle:
+    """The house style of a run, or of stored results."""
+    return load_house_style(results.project.maps, results.folder, results.map_data.get("logo"))
 
 
 def restyled(symbol: Symbol, style: LayerStyle, zoom: float) -> Symbol:
@@ -93,10 +110,10 @@ def paler(colour: str, share: float) -> str:
     return to_hex(tuple(1 - share * (1 - part) for part in to_rgb(colour)))  # type: ignore[arg-type]
 
 
-def _read_logo(path: Path) -> np.ndarray:
-    """A picture file as RGB bytes on white, no larger than print needs."""
+def _read_logo(path: Path, content: io.BytesIO | None) -> np.ndarray:
+    """A picture file, or its stored content, as RGB bytes on white, no larger than print needs."""
     try:
-        with Image.open(path, formats=("PNG", "JPEG")) as file:
+        with Image.open(content or path, formats=("PNG", "JPEG")) as file:
             logo = file.convert("RGBA")
     except (OSError, ValueError, Image.DecompressionBombError) as error:
         raise InputError("error.logo", path=path) from error

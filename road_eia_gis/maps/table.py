@@ -26,6 +26,7 @@ _WIDEST_COLUMN = 58.0
 _WIDEST_BESIDE = 125.0
 _GAP = 3.0
 _MOST_OF_THE_ROOM = 0.45  # of its height, for a table under the map
+_FEW_ROWS = 4  # which stay in one block
 _MOST_NAMES = 25  # with more rows, the map has their numbers alone
 _RULE = Symbol("#777777", 0.3)
 _HEADING = Symbol(fill="#ececec", order=1)
@@ -38,9 +39,14 @@ def table_pages(page: Page, table: SheetTable, language: str, font: Font) -> Ite
     blocks = _blocks_across(right - left, width)
     most = blocks * int((_MOST_OF_THE_ROOM * (top - bottom) - _TITLE_HEIGHT) / _ROW_HEIGHT - 1)
     rows = math.ceil(min(len(table.rows), most) / blocks)
-    yield replace(page, table_height=_TITLE_HEIGHT + (rows + 1) * _ROW_HEIGHT), most
+    yield replace(page, table_height=height_under_map(table, max(rows, min(most // blocks, _FEW_ROWS)))), most
     if page.wide and not page.portrait and width <= _WIDEST_BESIDE:
         yield replace(page, table_width=width), int((top - bottom - _TITLE_HEIGHT) / _ROW_HEIGHT - 1)
+
+
+def height_under_map(table: SheetTable, most_rows: int) -> float:
+    """The height of a table in one block, or in several side by side if it has more than so many rows."""
+    return _TITLE_HEIGHT + (min(len(table.rows), most_rows) + 1) * _ROW_HEIGHT
 
 
 def draw_table(canvas: Canvas, table: SheetTable) -> None:

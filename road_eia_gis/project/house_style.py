@@ -1,5 +1,6 @@
 """A house style: a file with a `[maps]` table, which serves many projects."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from pydantic import ValidationError
 
 from road_eia_gis.errors import InputError
 from road_eia_gis.project.maps import MapsSettings, merge_tables
+from road_eia_gis.project.python_values import as_project_values
 from road_eia_gis.standards.tomlfile import read_toml
 
 FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
@@ -28,9 +30,13 @@ def resolve_style(own: MapsSettings, folder: Path, depth: int = 0) -> MapsSettin
     return MapsSettings.model_validate(merge_tables(house, own_keys))
 
 
-def restyle(settings: MapsSettings, path: Path) -> MapsSettings:
-    """Lay the keys of a style file over the settings of a run. A title block replaces the run's whole."""
-    new_keys = _read_style(path.absolute(), Path(), 0)
+def restyle(settings: MapsSettings, style: Path | Mapping[str, Any]) -> MapsSettings:
+    """Lay a style file, or a dict of its keys, over a run's settings. A title block replaces the run's."""
+    if isinstance(style, Path):
+        new_keys = _read_style(style.absolute(), Path(), 0)
+    else:
+        checked = _checked_keys(as_project_values(style.get("maps", style)), Path("style"), 0)
+        new_keys = _with_paths_from(Path.cwd(), checked)
     replaced = {"title_block"} & new_keys.keys()
     old_keys = settings.model_dump(exclude_unset=True, exclude=replaced)
     return MapsSettings.model_validate(merge_tables(old_keys, new_keys))
@@ -38,8 +44,6 @@ def restyle(settings: MapsSettings, path: Path) -> MapsSettings:
 
 def _read_style(path: Path, folder: Path, depth: int) -> dict[str, Any]:
     """The checked keys of the style file at `folder / path`, with their paths made relative to `folder`."""
-    from road_eia_gis.project.loading import problems_of  # which calls this module
-
     file = folder / path
     if not file.is_file():
         raise InputError("error.style_missing", path=file)
@@ -48,12 +52,18 @@ def _read_style(path: Path, folder: Path, depth: int) -> dict[str, Any]:
         raise InputError("error.style_without_maps", path=file)
     if "format" not in content and (stray := [key for key in content if key != "maps"]):
         raise InputError("error.style_stray_keys", path=file, keys=stray)
+    return _with_paths_from(path.parent, _checked_keys(content["maps"], file, depth))
+
+
+def _checked_keys(table: dict[str, Any], file: Path, depth: int) -> dict[str, Any]:
+    """The keys that a file's `[maps]` table sets, over those of any style that it names."""
+    from road_eia_gis.project.loading import problems_of  # which calls this module
+
     try:
-        settings = MapsSettings.model_validate(content["maps"])
+        settings = MapsSettings.model_validate(table)
     except ValidationError as error:
         raise problems_of(error, file, "maps") from error
-    keys = resolve_style(settings, file.parent, depth).model_dump(exclude_unset=True)
-    return _with_paths_from(path.parent, keys)
+    return resolve_style(settings, file.parent, depth).model_dump(exclude_unset=True)
 
 
 def _with_paths_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:

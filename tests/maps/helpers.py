@@ -12,10 +12,10 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
 from road_eia_gis.maps.atlas import Atlas
+from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
 from road_eia_gis.maps.fonts import DEFAULT_FONT
-from road_eia_gis.maps.setting import setting_of, shaded
 from road_eia_gis.maps.sheet import Sheet, draw_sheet
-from road_eia_gis.maps.styling import load_house_style
+from road_eia_gis.maps.styling import house_style_of
 from road_eia_gis.project.maps import MapsSettings
 
 
@@ -31,12 +31,8 @@ def table_in_page(path, name):
     return pd.DataFrame({key: np.take(column["texts"], column["rows"]) for key, column in columns.items()})
 
 
-def house_of(results):
-    return load_house_style(results.project.maps, results.folder)
-
-
 def pages_of(results):
-    return Atlas(results, setting_of(results), house_of(results)).pages()
+    return Atlas(results.worded, base_map_layers(results), house_style_of(results)).pages()
 
 
 def sheets_of(results):
@@ -51,11 +47,13 @@ def sheets_of(results):
 def with_maps(results, **keys):
     """The same results under other keys of [maps]."""
     maps = MapsSettings.model_validate(results.project.maps.model_dump(exclude_unset=True) | keys)
-    return replace(results, project=results.project.model_copy(update={"maps": maps}))
+    return replace(results.worded, project=results.project.model_copy(update={"maps": maps}))
 
 
 def drawn(results, sheet):
-    return draw_sheet(shaded(setting_of(results), results, [sheet]), sheet, house_of(results))
+    return draw_sheet(
+        with_relief_and_north(base_map_layers(results), results, [sheet]), sheet, house_style_of(results)
+    )
 
 
 def drawing_of(results, sheet):

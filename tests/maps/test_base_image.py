@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 from road_eia_gis.errors import InputError
 from road_eia_gis.journal import recording
 from road_eia_gis.maps import draw_theme
-from road_eia_gis.maps.setting import setting_of
+from road_eia_gis.maps.base_layers import base_map_layers
 from tests.builders import CRS, ORIGIN, run
 from tests.maps.helpers import sheets_of
 
@@ -59,17 +59,17 @@ def test_the_image_is_placed_on_a_turned_sheet(tmp_path, file, form, dark, light
 def test_a_wide_image_brings_a_location_map_and_a_narrow_one_ends_in_white(tmp_path):
     wide = run(tmp_path, ROAD, maps={"base_image": write_image(tmp_path / "a.tif")})
     assert sheets_of(wide)["location"].view.scale > 2 * sheets_of(wide)["overview"].view.scale
-    assert setting_of(wide).image.box.contains(sheets_of(wide)["location"].view.box)
+    assert base_map_layers(wide).image.box.contains(sheets_of(wide)["location"].view.box)
     narrow = run(tmp_path, ROAD, maps={"base_image": write_image(tmp_path / "b.tif", degrees=0.005)})
     assert "location" not in sheets_of(narrow)
-    pixels = setting_of(narrow).image.pixels(*sheets_of(narrow)["overview"].view.grid(1))
+    pixels = base_map_layers(narrow).image.pixels(*sheets_of(narrow)["overview"].view.grid(1))
     assert (pixels[0, 0].tolist(), pixels.min()) == ([255] * 3, 128)
 
 
 def test_an_image_of_another_place_is_reported(tmp_path):
     results = run(tmp_path, ROAD, maps={"base_image": write_image(tmp_path / "a.tif", lon=LON + 1)})
     with recording() as journal:
-        assert setting_of(results).image is None
+        assert base_map_layers(results).image is None
     assert "does not lie under the road" in str(journal.warnings[0])
 
 
@@ -77,4 +77,4 @@ def test_an_image_of_another_place_is_reported(tmp_path):
 def test_a_file_that_is_no_image_is_named(tmp_path, file):
     (tmp_path / "broken.tif").write_text("no image")
     with pytest.raises(InputError, match=file):
-        setting_of(run(tmp_path, ROAD, maps={"base_image": file}))
+        base_map_layers(run(tmp_path, ROAD, maps={"base_image": file}))

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -12,12 +13,13 @@ from rasterio.transform import Affine
 
 from road_eia_gis.journal import recording
 from road_eia_gis.map_data import gather_map_data
+from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.series import PageRenderer
-from road_eia_gis.maps.setting import setting_of, shaded
+from road_eia_gis.maps.styling import house_style_of
 from road_eia_gis.maps.themes.receptors import close_ups
 from tests.builders import CRS, ORIGIN, TRAFFIC, run, write_layer
-from tests.maps.helpers import drawing_of, house_of, pages_of, sheets_of, with_maps, words_on
+from tests.maps.helpers import drawing_of, pages_of, sheets_of, with_maps, words_on
 
 BOX = shapely.box
 
@@ -142,8 +144,8 @@ def test_a_cap_keeps_the_worst_receptor_and_says_so(site):
 
 def test_a_sheet_drawn_from_a_pickle_is_the_same(site, tmp_path):
     page = next(page for page in pages_of(site) if page.name == "receptor_1_2030")._replace(name="a")
-    setting = shaded(setting_of(site), site, [page.content])
-    renderer = PageRenderer(setting, house_of(with_maps(site, dpi=72)), [page], tmp_path)
+    base_map = with_relief_and_north(base_map_layers(site), site, [page.content])
+    renderer = PageRenderer(base_map, house_style_of(with_maps(site, dpi=72)), [page], tmp_path)
     files = []
     for each in (pickle.loads(pickle.dumps(renderer)), renderer):
         pickle.dumps(each(0))

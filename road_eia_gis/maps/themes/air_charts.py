@@ -21,9 +21,13 @@ _ONE_PROFILE = ["from_m", "to_m", "year", "pollutant", "averaging", "weather"]
 
 
 def charts(results: Results) -> Iterator[Chart]:
+    """The wind rose and the chart of concentration against distance, if the results have their tables."""
     if "air_wind_rose" in results.tables:
         yield Chart(
-            "air_wind_rose", Message("map.wind_rose"), partial(_rose, results.tables["air_wind_rose"]), 90
+            "air_wind_rose",
+            Message("map.wind_rose"),
+            partial(_draw_wind_rose, results.tables["air_wind_rose"]),
+            90,
         )
     profile = results.tables.get("air_profile")
     if profile is not None and profile["contribution_mg_m3"].notna().any():
@@ -35,7 +39,10 @@ def charts(results: Results) -> Iterator[Chart]:
             "last": results.chainage(top["route"], top["to_m"]),
         }
         yield Chart(
-            "air_profile", Message("map.air_profile", **in_words(top), **span), partial(_profile, rows), 90
+            "air_profile",
+            Message("map.air_profile", **in_words(top), **span),
+            partial(_draw_profile, rows),
+            90,
         )
 
 
@@ -45,7 +52,8 @@ def in_words(row: Mapping[str, Any]) -> dict[str, Any]:
     return {"year": row["year"], "pollutant": typeset(row["pollutant"]), **terms}
 
 
-def _rose(table: pd.DataFrame, figure: "Figure", language: str) -> None:
+def _draw_wind_rose(table: pd.DataFrame, figure: "Figure", language: str) -> None:
+    """Draw how often and how fast the wind blows from each point of the compass."""
     points = table.dropna(subset="wind_from_deg")
     angles = np.radians(points["wind_from_deg"].to_numpy())
     panels = {
@@ -70,7 +78,8 @@ def _rose(table: pd.DataFrame, figure: "Figure", language: str) -> None:
         axes.set_xlabel(say(key, language) + calms)
 
 
-def _profile(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
+def _draw_profile(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
+    """Draw concentration against distance, with a line for each angle of the wind."""
     axes = figure.add_subplot()
     for (angle, line), marker in zip(rows.groupby("wind_angle_deg"), "os^Dv<>p" * len(rows), strict=False):
         label = say("map.air_angle", language, angle=angle)

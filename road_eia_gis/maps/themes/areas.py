@@ -2,60 +2,93 @@
 
 from collections.abc import Iterator
 
-import geopandas as gpd
-import pandas as pd
+import numpy as np
 import shapely
 
 from road_eia_gis import journal
+from road_eia_gis.maps import colours
+from road_eia_gis.maps.drawing import Symbol
+from road_eia_gis.maps.styling import darker
 from road_eia_gis.maps.theme import Features, Theme, features_of
-from road_eia_gis.maps.themes.scoping import NEARBY_M, crossings, protected_areas, range_outline, ways_to
+from road_eia_gis.maps.themes.crossings import (
+    NEARBY_M,
+    AreaGroup,
+    area_groups,
+    passages,
+    passages_on_map,
+    passages_table,
+)
+from road_eia_gis.maps.themes.scoping import protected_areas, range_outline
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, term, text_of
+from road_eia_gis.shapes import single_parts
+from road_eia_gis.words import Message, text_of
 
 _WIDEST_M = 8000.0  # an area that is wider is shown only near the road
+_INSET_REACH_M = 130.0
+_TAKEN = Symbol("#7a0060", 0.3, "#e619b8", order=5.4)
 
 
 def area_themes(results: Results) -> Iterator[Theme]:
-    """The zones of one area share a sheet, and so do all parcels of one kind that have no name."""
-    if (areas := results.layers.get("protected_areas")) is None:
+    """The zones of one area share a sheet, and so do all parcels of one kind."""
+    if "protected_areas" not in results.layers:
         return
-    named = results.map_data.get("named_areas")
-    if named is None:  # an older folder calls an area without a name by its file and row
-        named = ~areas["name"].str.contains(r"\.\w+:\d+$")
-    labels = areas["name"].astype(object).where(named, areas["kind"].fillna("protected_area").map(term))
-    areas = areas.assign(label=labels).sort_values("distance_m", kind="stable")
     groups = [
-        rows
-        for _, rows in areas.groupby(areas["label"].map(str), sort=False)
-        if rows["distance_m"].iloc[0] <= NEARBY_M or (rows["relation"] != "outside").any()
+        group
+        for group in area_groups(results)
+        if group.distance_m <= NEARBY_M or (group.rows["relation"] != "outside").any()
     ]
-    if len(groups) > (most := results.project.maps.max_areas) > 0:
+    most = results.project.maps.max_areas
+    if len(groups) > most > 0:
         journal.warn("warning.areas_capped", count=len(groups), kept=most)
     shared = [*protected_areas(results), range_outline(results, "ecology")]
-    for rows in groups[:most]:
-        yield _area(results, rows, shared)
+    for group in groups[:most]:
+        yield _area_theme(results, group, shared)
 
 
-def _area(results: Results, rows: gpd.GeoDataFrame, shared: list[Features]) -> Theme:
-    name, road = rows["label"].iloc[0], results.layers["alignment"].union_all()
-    shape = rows.union_all()
-    items = [*shared, features_of([shape], Message("map.area_edge", name=name), "#e4002b", "edge")]
-    table: pd.DataFrame = results.tables["protected_areas"]
-    table = table[table["name"].isin(rows["name"])]
-    crossed_m, taken_m2 = table["crossed_length_m"].sum(), table["occupied_area_m2"].sum()
-    if crossed_m > 0:
-        items += crossings(results, rows["name"])
-        tunnel_m, bridge_m = table["tunnel_length_m"].sum(), table["bridge_length_m"].sum()
-        remarks = [Message("map.area_crossed", length=crossed_m, tunnel=tunnel_m, bridge=bridge_m)]
-    else:
-        items.append(ways_to(results, rows[:1]))
-        remarks = [Message("map.area_apart", distance=rows["distance_m"].iloc[0])]
-    remarks += [Message("map.area_taken", area=taken_m2)] * bool(taken_m2 > 0)
-    way = shapely.shortest_line(shape, road)
-    if 2 * shapely.minimum_bounding_radius(shape) > _WIDEST_M:
-        shape &= shapely.union(way, shape & road).envelope.buffer(_WIDEST_M / 4)
+def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> Theme:
+    """One area with its passages in a table, and an inset of the ground that is taken from it."""
+    found = passages(results, [group])
+    table, remarks = passages_table(results, found)
+    ground = list(shared)
+    if not group.is_parcels:
+        colour = darker(colours.colour_of("protected_areas", group.kind), 0.6)
+        ground.append(features_of([group.shape], Message("map.area_edge", name=group.name), colour, "edge"))
+    if group.is_crossed:
+        remarks.insert(0, Message("map.area_crossed", length=sum(each.length_m for each in found)))
+    items = [*ground, *passages_on_map(found)]
+    inset = None
+    if len(pieces := _pieces_taken(results, group)):
+        area_m2 = shapely.area(pieces).sum()
+        taken = features_of(pieces, Message("map.piece_taken", area=area_m2), "#e619b8", symbol=_TAKEN)
+        items.append(taken)
+        inset = _inset(pieces, [*ground, taken])
+    near = shapely.geometrycollections([each.line for each in found])
+    shown = group.rows.geometry.to_numpy()
+    if 2 * shapely.minimum_bounding_radius(shapely.geometrycollections(shown)) > _WIDEST_M:
+        window = near.convex_hull.buffer(_WIDEST_M / 4, 4)
+        shown = shapely.intersection(shown[shapely.intersects(window, shown)], window)
         remarks.append(Message("map.area_part"))
-    focus = shapely.geometrycollections([shape, way]).convex_hull
-    focus = focus.buffer(100 + 0.02 * focus.length)
-    stem = f"area_{text_of(name, results.language)}"
-    return Theme(stem, Message("map.area", name=name), items, remarks=remarks, focus=focus)
+    focus = shapely.geometrycollections([*shown, near]).convex_hull
+    focus = focus.buffer(100 + 0.01 * focus.length, 4)
+    name = f"area_{text_of(group.name, results.language)}"
+    title = Message("map.area", name=group.name)
+    return Theme(name, title, items, remarks=remarks, focus=focus, table=table, inset=inset)
+
+
+def _pieces_taken(results: Results, group: AreaGroup) -> np.ndarray:
+    """The polygons that the land take has of an area. Ground under several parcels counts once."""
+    occupied = group.rows[group.rows["occupied_area_m2"] > 0]
+    if occupied.empty:
+        return np.empty(0, object)
+    parts = single_parts(np.array([occupied.union_all() & results.layers["land_take"].union_all()]))
+    return parts[shapely.area(parts) > 0]
+
+
+def _inset(pieces: np.ndarray, items: list[Features]) -> Theme:
+    """The ground taken, enlarged until the land take's edge shows: all of it, or its broadest place."""
+    around = shapely.geometrycollections(pieces).convex_hull
+    if shapely.minimum_bounding_radius(around) <= _INSET_REACH_M:
+        return Theme("", Message("map.inset_taken"), items, focus=around.buffer(40, 4))
+    largest = pieces[shapely.area(pieces).argmax()]
+    broadest = shapely.get_point(shapely.maximum_inscribed_circle(largest, 0.5), 0)
+    return Theme("", Message("map.inset_taken_part"), items, focus=broadest.buffer(0.6 * _INSET_REACH_M, 4))

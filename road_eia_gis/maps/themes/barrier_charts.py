@@ -31,10 +31,11 @@ def barrier_charts(table: pd.DataFrame) -> Iterator[Chart]:
             "map.barrier_options" if last > first else "map.barrier_options_one", first=first, last=last
         )
         height_mm = _LEGEND_MM + _ROW_MM * np.ceil(len(shown) / _ACROSS)
-        yield Chart(f"noise_barrier_options_{number}", title, partial(_draw, shown), height_mm)
+        yield Chart(f"noise_barrier_options_{number}", title, partial(_draw_groups, shown), height_mm)
 
 
-def _draw(groups: list[pd.DataFrame], figure: "Figure", language: str) -> None:
+def _draw_groups(groups: list[pd.DataFrame], figure: "Figure", language: str) -> None:
+    """Draw a panel for each group of receptors, over one legend."""
     across, keys = min(len(groups), _ACROSS), dict[str, Any]()
     for number, rows in enumerate(groups, 1):
         axes = figure.add_subplot(-(-len(groups) // across), across, number)
@@ -46,7 +47,7 @@ def _draw(groups: list[pd.DataFrame], figure: "Figure", language: str) -> None:
 
 
 def _draw_group(rows: pd.DataFrame, axes: "Axes", language: str) -> None:
-    """Where the households are not known, the excess that is left stands in for them."""
+    """Draw one group's cost against the households cured or, if those are not known, the excess left."""
     counted = rows["households_cured"].notna().all()
     column = "households_cured" if counted else "excess_after_db"
     cost, gain, proposed = rows["cost"], rows[column], rows["proposed"].astype(bool)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
 
 
 def themes(results: Results) -> Iterator[Chart]:
+    """The chart of attainment, if any pollutant has a limit."""
     table = results.tables.get("baseline_attainment")
     if table is not None and table["share_of_limit_pct"].notna().any():
         known = table.dropna(subset="share_of_limit_pct")
@@ -24,11 +25,12 @@ def themes(results: Results) -> Iterator[Chart]:
             known.groupby(["pollutant", "statistic"], sort=False)["share_of_limit_pct"].idxmax()
         ]
         yield Chart(
-            "baseline_attainment", Message("map.attainment"), partial(_bars, highest.reset_index()), 95
+            "baseline_attainment", Message("map.attainment"), partial(_draw_bars, highest.reset_index()), 95
         )
 
 
-def _bars(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
+def _draw_bars(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
+    """Draw a bar for each pollutant and statistic, in the colour of its verdict."""
     axes = figure.add_subplot()
     for verdict, some in rows.groupby("verdict"):
         label, colour = say(f"value.{verdict}", language), colours.VERDICTS[verdict]

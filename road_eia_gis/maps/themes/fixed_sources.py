@@ -14,7 +14,7 @@ _STEMS = {"during_construction": "construction_fixed", "during_operation": "nois
 
 
 def fixed_source_themes(results: Results) -> Iterator[Theme]:
-    """One for each group of sources whose grids touch."""
+    """An isopleth map for each group of fixed sources whose grids touch."""
     if "noise_fixed_bands" not in results.layers:
         return
     for phase, sources in results.layers["noise_fixed_sources"].groupby("phase"):

@@ -11,6 +11,7 @@ from road_eia_gis.words import Message, term
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """The maps of land use, vegetation cover and ecology that the results have the layers for."""
     layers, extent = results.layers, range_of(results.layers["ranges"], "ecology")
     outline = range_outline(results, "ecology")
     if "land_cover" in layers:
@@ -36,7 +37,12 @@ def themes(results: Results) -> Iterator[Theme]:
         ]
         yield Theme("vegetation_cover", Message("map.vegetation"), [*items, outline], extent, receptors=False)
     if "ecology_grades" in layers or "sites" in layers:
-        items = [*protected_areas(results), *waters(results), *_grades(results), *_sites(results)]
+        items = [
+            *protected_areas(results),
+            *waters(results),
+            *_grade_features(results),
+            *_site_features(results),
+        ]
         sites = layers["sites"].buffer(200).union_all() if "sites" in layers else None
         title = (
             "map.sites" if "ecology_grades" not in layers else "map.grades_sites" if sites else "map.grades"
@@ -44,7 +50,8 @@ def themes(results: Results) -> Iterator[Theme]:
         yield Theme("ecology", Message(title), items, sites, receptors=sites is not None, works=False)
 
 
-def _grades(results: Results) -> Iterator[Features]:
+def _grade_features(results: Results) -> Iterator[Features]:
+    """A stroke under the road for each grade of the ecological assessment."""
     if "ecology_grades" in results.layers:
         for grade, rows in results.layers["ecology_grades"].groupby("grade"):
             yield Features(
@@ -55,7 +62,8 @@ def _grades(results: Results) -> Iterator[Features]:
             )
 
 
-def _sites(results: Results) -> Iterator[Features]:
+def _site_features(results: Results) -> Iterator[Features]:
+    """The sites, with an entry for each kind."""
     if "sites" in results.layers:
         for kind, rows in results.layers["sites"].groupby("kind", sort=False):
             yield Features(rows, term(kind), colours.colour_of("sites", kind), "solid", "s", "name")

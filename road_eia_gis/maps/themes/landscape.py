@@ -11,6 +11,7 @@ _MOST_MAPS = 6
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """A map for each of the viewpoints that see most of the road."""
     if (views := results.layers.get("views")) is None:
         return
     points = results.layers["viewpoints"]

@@ -13,6 +13,7 @@ _SAME_PLACE_M = 50
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """The map of the monitoring plan."""
     if (points := results.layers.get("monitoring_points")) is None:
         return
     items = list(waters(results))

@@ -11,6 +11,7 @@ import pandas as pd
 from road_eia_gis.maps.colours import CONTOUR, LIMIT, NOISE_LEVELS_DB, SERIES, band_colour
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.maps.themes.barrier_charts import barrier_charts
+from road_eia_gis.maps.themes.isopleths import project_zone
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, say, term, text_of
 
@@ -25,22 +26,22 @@ def charts(results: Results) -> Iterator[Chart]:
     tables = results.tables
     profile = tables["noise_profile"].dropna(subset="level_db")
     if len(profile):
-        yield _profile(results, profile)
+        yield _distance_chart(results, profile)
     if "noise_receptors" in tables:
-        yield from _floors(tables["noise_receptors"])
+        yield from _floor_charts(tables["noise_receptors"])
     if "barrier_options" in tables:
         yield from barrier_charts(tables["barrier_options"])
-    zone = results.project.noise.zone
-    limits = results.rules["noise.limits"][zone]
-    for (number, name, year), rows in (
-        tables["noise_vertical"].groupby(["section", "name", "year"]) if "noise_vertical" in tables else ()
-    ):
+    zone = project_zone(results)
+    if zone is None or "noise_vertical" not in tables:
+        return
+    limits = dict(results.rules["noise.limits"][zone])
+    for (number, name, year), rows in tables["noise_vertical"].groupby(["section", "name", "year"]):
         title = Message("map.noise_vertical", name=name, year=year)
         yield Chart(f"noise_vertical_{number}", title, partial(_draw_vertical, rows, zone, limits), 130)
 
 
-def _profile(results: Results, profile: pd.DataFrame) -> Chart:
-    """For the longest section."""
+def _distance_chart(results: Results, profile: pd.DataFrame) -> Chart:
+    """The chart of level against distance, for the longest section."""
     longest = profile.loc[(profile["to_m"] - profile["from_m"]).idxmax()]
     rows = profile[(profile["route"] == longest["route"]) & (profile["from_m"] == longest["from_m"])]
     first, last = (results.chainage(longest["route"], longest[end]) for end in ("from_m", "to_m"))
@@ -50,6 +51,7 @@ def _profile(results: Results, profile: pd.DataFrame) -> Chart:
 
 
 def _draw_profile(rows: pd.DataFrame, limits: pd.DataFrame, figure: "Figure", language: str) -> None:
+    """Draw a line for each year and the limits, in a panel for each period."""
     periods = sorted(rows["period"].unique())
     panels = figure.subplots(1, len(periods), sharey=True, squeeze=False)[0]
     for axes, period in zip(panels, periods, strict=True):
@@ -63,8 +65,8 @@ def _draw_profile(rows: pd.DataFrame, limits: pd.DataFrame, figure: "Figure", la
     panels[-1].legend(*panels[0].get_legend_handles_labels(), loc="upper right")
 
 
-def _floors(table: pd.DataFrame) -> Iterator[Chart]:
-    """For the tall receptors that exceed most, in the year and period that exceed most."""
+def _floor_charts(table: pd.DataFrame) -> Iterator[Chart]:
+    """The chart of level by floor, for the tall receptors in the year and period that exceed most."""
     rows = table[table.groupby(["id", "point"])["floor"].transform("max") >= 3].dropna(subset="predicted_db")
     if len(rows):
         rows = rows.assign(margin=rows["predicted_db"] - rows["limit_db"]).sort_values(
@@ -78,6 +80,7 @@ def _floors(table: pd.DataFrame) -> Iterator[Chart]:
 
 
 def _draw_floors(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
+    """Draw each point's levels by floor, and the limits."""
     axes = figure.subplots()
     for colour, (_, line) in zip(SERIES, rows.sort_values("floor").groupby(["id", "point"]), strict=False):
         label = say("map.noise_floors_line", language, name=line["name"].iloc[0], zone=line["zone"].iloc[0])
@@ -93,6 +96,7 @@ def _draw_floors(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
 def _draw_vertical(
     rows: pd.DataFrame, zone: str, limits: dict[str, float], figure: "Figure", language: str
 ) -> None:
+    """Draw the contours in a vertical section, by day and by night."""
     panels = figure.subplots(2, 1, sharex=True)
     colours = [band_colour("noise", NOISE_LEVELS_DB, low) for low in (np.nan, *NOISE_LEVELS_DB)]
     for axes, (period, cut) in zip(panels, rows.groupby("period"), strict=True):

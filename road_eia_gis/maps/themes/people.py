@@ -11,6 +11,7 @@ _PASSING = {"severed": ("#d55e00", "X"), "under_bridge": ("#0072b2", "s"), "over
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """The map of demolition and severed roads, if there is any of either."""
     layers, items = results.layers, list[Features]()
     if "local_road_crossings" in layers:
         for relation, rows in layers["local_road_crossings"].groupby("relation"):

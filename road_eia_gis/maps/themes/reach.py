@@ -9,6 +9,7 @@ import pandas as pd
 
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.theme import Features, Theme
+from road_eia_gis.maps.themes.isopleths import project_zone
 from road_eia_gis.maps.track import main_line
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
@@ -20,10 +21,12 @@ _MOST_LABELS = 12
 
 def reach_themes(results: Results) -> Iterator[Theme]:
     """The last year's compliance distances for the project's zone, by day and by night."""
-    table, zone = results.tables["noise_compliance"], results.project.noise.zone
+    table = results.tables["noise_compliance"]
+    zone = project_zone(results)
     table = table[(table["zone"] == zone) & (table["year"] == table["year"].max())]
     for (year, period, limit), rows in table.groupby(["year", "period", "limit_db"]):
-        sections, items = _sections(results.layers["alignment"], rows), []
+        sections = _sections_with_reach(results.layers["alignment"], rows)
+        items = []
         for colour, (low, high) in zip(_COLOURS, pairwise([np.nan, *_STEPS_M, np.nan]), strict=True):
             frame = sections[~(sections["reach_m"] < low) & ~(sections["reach_m"] >= high)]
             label = Message("map.reach_band", band=colours.band_label(low, high))
@@ -33,7 +36,7 @@ def reach_themes(results: Results) -> Iterator[Theme]:
         yield Theme(f"noise_reach_{year}_{period}", title, items, remarks=[remark])
 
 
-def _sections(alignment: gpd.GeoDataFrame, rows: pd.DataFrame) -> gpd.GeoDataFrame:
+def _sections_with_reach(alignment: gpd.GeoDataFrame, rows: pd.DataFrame) -> gpd.GeoDataFrame:
     """The sections that have a distance. Each value is written on its longest section of the main line."""
     stretch = ["route", "from_m", "to_m"]
     reach = rows.groupby(stretch)["distance_m"].max().rename("reach_m")

@@ -1,162 +1,294 @@
-"""For each receptor and year, a close-up of the noise by day and by night, in plan and in section."""
+"""For each receptor and year, a sheet that explains its verdict in plan, in section and in a table."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from functools import cached_property
+from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from contourpy import contour_generator
 
 from road_eia_gis import journal
+from road_eia_gis.arrays import Bounds
+from road_eia_gis.judging.verdicts import excess_text
 from road_eia_gis.maps import colours
-from road_eia_gis.maps.page import Page
+from road_eia_gis.maps.drawing import Symbol
+from road_eia_gis.maps.page import Page, wide_page
 from road_eia_gis.maps.sheet import Pane, Sheet
-from road_eia_gis.maps.theme import Axes, Features, Theme, features_of
-from road_eia_gis.maps.themes.isopleths import noise_items
+from road_eia_gis.maps.styling import is_a_name
+from road_eia_gis.maps.table import height_under_map
+from road_eia_gis.maps.theme import Axes, Features, SheetTable, TableRow, Theme, features_of
+from road_eia_gis.maps.themes.isopleths import grid_remarks, noise_items
+from road_eia_gis.maps.themes.receptor_sections import SectionGraph, house_features, point_features
 from road_eia_gis.maps.view import View, upright
-from road_eia_gis.noise.receptors.close_ups import Section
 from road_eia_gis.results import Results
+from road_eia_gis.results.sections import Section
 from road_eia_gis.words import Message, term
 
-_COLUMNS = {"day": (0.0, 0.478), "night": (0.522, 1.0)}
-_PLAN, _SECTION = (0.405, 0.97), (0.03, 0.315)
-_AROUND_M = 220.0  # of a large village, only so much round its worst point
+_PERIODS = ("day", "night")
+_AROUND_M = 220.0  # of a large village, only so much round the section, and its predicted points
+_AT_A_HOUSE_M = 2.0
+_MOST_ROWS = 8
+_VERDICT_ORDER = ["exceeds", "not_assessed", "contribution_within", "complies"]
+_OWN_OUTLINE = Symbol(colours.RECEPTOR, 1.5, "white", opacity=0, casing=0.5, order=4.6)
+_OTHER_OUTLINE = Symbol(colours.RECEPTOR, 0.4, "white", opacity=0, dashes=(5, 4), order=4.5)
+_CLASS_4A_EDGE = Symbol("#008a3e", 1.1, dashes=(6, 1.5, 1, 1.5), casing=0.35, order=4.4)
 
 
 def close_ups(results: Results) -> Iterator[Sheet]:
-    """Those of the receptors that exceed in any year go into the report."""
+    """The receptors' sheets. Those of the receptors that exceed in any year go into the report."""
     if not (stored := results.map_data.get("close_ups")):
         return
-    table = results.tables["noise_receptors"]
+    surroundings = _Surroundings(results)
     ranked = stored["receptors"]
     most = min(results.project.maps.max_receptors, len(stored["sections"]))
     if len(ranked) > most > 0:
         tell = journal.warn if ranked["over"].sum() > most else journal.note
         tell("warning.receptors_capped", count=len(ranked), over=int(ranked["over"].sum()), kept=most)
-    worst = ranked.head(most).sort_values("id")
-    floors = [table[(table["id"] == row.id) & (table["point"] == row.point)] for row in worst.itertuples()]
-    sections = [Section(**stored["sections"][rank]) for rank in worst.index]
-    scenarios = list(stored["sections"][0]["levels"])
-    buildings = results.map_data.get("buildings")
-    standing = None if buildings is None else buildings[~buildings["cleared"]]
-    plans = {scenario: noise_items(results, "noise", *scenario) for scenario in scenarios}
-    for row, rows, section in zip(worst.itertuples(), floors, sections, strict=True):
-        close_up = _CloseUp(results, row.id, section, standing)
-        for year, of_year in rows.groupby("year"):
-            plan, *others = (
-                pane
-                for period in _COLUMNS
-                for pane in close_up.panes(period, of_year[of_year["period"] == period], plans[year, period])
-            )
-            remarks = [Message("map.receptor_remark")]
-            theme = replace(plan.theme, name=f"receptor_{row.id}_{year}", remarks=remarks, in_report=row.over)
-            yield Sheet(theme, plan.view, Message("map.receptor", name=row.name, year=year), others=others)
+    for rank, receptor in ranked.head(most).sort_values("id").to_dict("index").items():
+        floors = stored["floors"][rank]
+        close_up = _CloseUp(surroundings, receptor, Section(**stored["sections"][rank]), floors)
+        yield from (close_up.sheet(year) for year in sorted(floors["year"].unique().tolist()))
+
+
+class _Surroundings:
+    """What the sheets of all receptors share."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        buildings = results.map_data.get("buildings")
+        self.buildings = None if buildings is None else buildings[~buildings["cleared"]]
+        self._plans: dict[tuple[int, str], list] = {}
+
+    def plan_items(self, year: int, period: str) -> list:
+        """The `Isopleths` and the other items of a plan. A limit's entry serves both day and night."""
+        if (year, period) not in self._plans:
+            levels, *others = noise_items(self.results, "noise", year, period)
+            limits = {
+                db: Message("map.class_limit", zone=text.values["zone"]) for db, text in levels.limits.items()
+            }
+            self._plans[year, period] = [replace(levels, limits=limits), *others, self._class_4a_edge]
+        return self._plans[year, period]
+
+    @cached_property
+    def exceeding(self) -> dict[tuple[int, str], set[int]]:
+        """The buildings that have a façade over its limit, by year and period."""
+        if (facades := self.results.layers.get("noise_facades")) is None:
+            return {}
+        over = facades[facades["verdict"] == "exceeds"]
+        return {scenario: set(rows) for scenario, rows in over.groupby(["year", "period"])["building_id"]}
+
+    @cached_property
+    def _class_4a_edge(self) -> Features:
+        """The boundary of class 4a."""
+        zones = self.results.layers["noise_zones"]
+        edge = zones[zones["zone"] == "4a"].union_all()
+        return features_of([edge], Message("map.class_4a_edge"), "#008a3e", symbol=_CLASS_4A_EDGE)
 
 
 class _CloseUp:
     """What the sheets of one receptor share."""
 
     def __init__(
-        self, results: Results, number: int, cut: Section, buildings: gpd.GeoDataFrame | None
+        self, surroundings: _Surroundings, receptor: dict[str, Any], cut: Section, floors: pd.DataFrame
     ) -> None:
-        self.results, self.cut, self.paper = results, cut, results.project.maps.paper
-        point, outlines = (
-            shapely.Point(cut.foot + cut.distance_m * cut.way),
-            results.layers.get("receptor_outlines"),
+        self.surroundings = surroundings
+        self.results = results = surroundings.results
+        self.receptor = receptor
+        self.cut = cut
+        self.floors = floors
+        self.graph = SectionGraph(cut, surroundings.buildings, results.layers.get("barriers"))
+        table = results.tables["noise_receptors"]
+        self.rows = table[table["id"] == receptor["id"]]
+        points = results.layers["noise_points"]
+        points = points[points["id"] == receptor["id"]]
+        self.points = dict(zip(points["point"], points.geometry, strict=True))
+        outlines = results.layers.get("receptor_outlines")
+        self.outline = (
+            shapely.Polygon() if outlines is None else outlines[outlines["id"] == receptor["id"]].union_all()
         )
-        outline = point if outlines is None else outlines[outlines["id"] == number].union_all() | point
-        shown = [cut.line.buffer(12), point.buffer(60), outline & point.buffer(_AROUND_M)]
-        self.shown = shapely.get_coordinates(shown)
-        ends = features_of(shapely.get_parts(cut.line.boundary), "", "black", marker="|", names=["A", "A'"])
-        self.trace = [features_of([cut.line], Message("map.section_line"), "black", "trace"), ends]
-        self.ground = cut.elevations[0]
-        self.solids = list(self._solids(buildings))
+        self.houses = self._own_houses()
+        self.features = list(self._features_of_every_plan())
+        middle = shapely.Point(cut.foot + cut.distance_m * cut.way)
+        around_points = shapely.buffer(list(self.points.values()), 25, quad_segs=2)
+        shown = [
+            cut.line.buffer(10, 2),
+            middle.buffer(50, 2),
+            self.outline & middle.buffer(_AROUND_M),
+            *around_points,
+        ]
+        self.shown = shapely.geometrycollections(shown).convex_hull
 
-    def panes(self, period: str, floors: pd.DataFrame, items: list) -> Iterator[Pane]:
-        """The plan and the section of one period."""
-        cut, (left, right) = self.cut, _COLUMNS[period]
-        page = Page(self.paper, True, (left, _PLAN[0], right, _PLAN[1]))
-        view = View.around(self.shown, page, upright(cut.way[1], -cut.way[0]))
-        plan, *screens = items
-        limits = {
-            db: Message("map.of_period", period=term(period), what=text) for db, text in plan.limits.items()
-        }
-        plan, title = replace(plan, limits=limits), Message("map.receptor_plan", period=term(period))
-        yield Pane(Theme("", title, [plan, *screens, *self.trace]), view)
-        levels = replace(plan, **self._contours(floors["year"].iloc[0], period))
-        axes = Axes(Message("column.distance_m"), Message("map.noise_elevation"))
-        at = self.results.chainage(cut.route, cut.chainage_m)
-        title = Message("map.receptor_section", period=term(period), chainage=at)
-        bounds = cut.offsets[0], self.ground.min() - 2, cut.offsets[-1], cut.elevations.max()
-        page = Page(self.paper, True, (left + 0.025, _SECTION[0], right, _SECTION[1]))
-        theme = Theme("", title, [levels, *self.solids, *self._floors(floors)], axes=axes)
-        yield Pane(theme, View.graph(bounds, page))
+    def sheet(self, year: int) -> Sheet:
+        """The sheet of one year."""
+        rows = self.rows[self.rows["year"] == year].to_dict("records")
+        table = self._table(rows)
+        page = replace(wide_page(self.results.project.maps), table_height=height_under_map(table, _MOST_ROWS))
+        panes = []
+        for period, (plan_part, section_part) in zip(_PERIODS, _frames(page), strict=True):
+            of_period = [row for row in rows if row["period"] == period]
+            panes.append(self._plan(year, period, of_period, replace(page, part=plan_part)))
+            panes.append(self._section(year, period, replace(page, part=section_part)))
+        first, *others = panes
+        cell_m = self.surroundings.plan_items(year, _PERIODS[0])[0].cell_m
+        remarks = [Message("map.receptor_remark"), *grid_remarks(self.results, "noise", cell_m)]
+        name = f"receptor_{self.receptor['id']}_{year}"
+        theme = replace(first.theme, name=name, remarks=remarks, in_report=self.receptor["over"], table=table)
+        label = self.receptor["name"]
+        if not is_a_name(label):
+            label = Message("map.unnamed_receptor", number=self.receptor["id"])
+        return Sheet(
+            theme, first.view, Message("map.receptor", name=label, year=year), others=others, shown=self.shown
+        )
 
-    def _contours(self, year: int, period: str) -> dict[str, pd.DataFrame]:
-        """Inside a building the level above it stands in, so that contours run up to its walls."""
-        cut, steps = self.cut, np.array(colours.NOISE_LEVELS_DB, float)
-        levels = pd.DataFrame(cut.levels[year, period]).bfill().fillna(0).to_numpy().clip(0, 200)
-        x = np.broadcast_to(cut.offsets, levels.shape)
-        maker = contour_generator(x, cut.elevations, levels, fill_type="OuterOffset", line_type="Separate")
-        bands = [
-            (low, high, shapely.Polygon(rings[0], rings[1:]))
-            for low, high in pairwise([np.nan, *steps, np.nan])
-            for points, starts in zip(
-                *maker.filled(*np.where(np.isnan([low, high]), (-1, 201), (low, high))), strict=True
+    def _own_houses(self) -> dict[int, shapely.Geometry]:
+        """The buildings inside the receptor's outline or at its points, by their ids."""
+        buildings = self.surroundings.buildings
+        if buildings is None:
+            return {}
+        near = buildings.iloc[buildings.sindex.query(self.outline, "intersects")]
+        inside = near[near.representative_point().within(self.outline)]
+        if self.outline.is_empty:
+            at_points = shapely.multipoints(list(self.points.values()))
+            inside = buildings.iloc[buildings.sindex.query(at_points, "dwithin", distance=_AT_A_HOUSE_M)]
+        return dict(
+            sorted(zip(inside["building_id"], inside.geometry, strict=True), key=lambda pair: pair[0])
+        )
+
+    def _features_of_every_plan(self) -> Iterator[Features]:
+        """The receptor's outline, its neighbours with their names, and the line of the section."""
+        layers = self.results.layers
+        number = self.receptor["id"]
+        if (outlines := layers.get("receptor_outlines")) is not None:
+            others = outlines[outlines["id"] != number]
+            label = Message("map.other_receptors")
+            yield Features(
+                others,
+                label,
+                colours.RECEPTOR,
+                names="name",
+                layer="receptor_outlines",
+                symbol=_OTHER_OUTLINE,
             )
-            for rings in [np.split(points, starts[1:-1])]
-        ]
-        lines = [(step, shapely.LineString(line)) for step in steps for line in maker.lines(step)]
-        return {
-            "bands": pd.DataFrame(bands, columns=["low", "high", "geometry"]),
-            "lines": pd.DataFrame(lines, columns=["level", "geometry"]),
-        }
-
-    def _solids(self, buildings: gpd.GeoDataFrame | None) -> Iterator[Features]:
-        cut, floor = self.cut, self.ground.min() - 3
-        earth = [
-            *zip(cut.offsets, self.ground, strict=True),
-            (cut.offsets[-1], floor),
-            (cut.offsets[0], floor),
-        ]
-        if buildings is not None:
-            blocks = [shapely.box(near, floor, far, top) for near, far, top in self._met(buildings, "height")]
-            yield features_of(blocks, Message("map.base_buildings"), colours.BUILDING, "block")
-        yield features_of([shapely.Polygon(earth)], Message("map.section_ground"), colours.EARTH, "block")
-        surface = shapely.LineString([(-cut.edge_m, cut.road_m), (cut.edge_m, cut.road_m)])
-        yield features_of([surface], Message("map.road_surface"), colours.ROADS["ground"], "wall")
-        if (barriers := self.results.layers.get("barriers")) is not None:
-            walls = []
-            for near, _, top in self._met(barriers, "height_m"):
-                foot = np.interp(near, cut.offsets, self.ground)
-                lift = cut.road_m - foot if abs(near) <= cut.edge_m + 1 else 0
-                walls.append(shapely.LineString([(near, foot + lift), (near, top + lift)]))
-            yield features_of(walls, Message("map.noise_barriers"), colours.colour_of("barriers"), "wall")
-
-    def _met(self, layer: gpd.GeoDataFrame, height: str) -> Iterator[tuple[float, float, float]]:
-        """The offsets at which the section enters and leaves each feature, and the elevation of its top."""
-        cut, line = self.cut, self.cut.line
-        rows = layer.iloc[layer.sindex.query(line, "intersects")]
-        parts, owner = shapely.get_parts(rows.geometry.to_numpy() & line, return_index=True)
-        for part, height_m in zip(parts, rows[height].to_numpy()[owner], strict=True):
-            offsets = (shapely.get_coordinates(part) - cut.foot) @ cut.way
-            yield offsets.min(), offsets.max(), np.interp(offsets.mean(), cut.offsets, self.ground) + height_m
-
-    def _floors(self, floors: pd.DataFrame) -> Iterator[Features]:
-        """Each floor of the point. The lowest, the highest and the loudest have their level."""
-        cut, level = self.cut, floors["predicted_db"].fillna(floors["contribution_db"]).to_numpy()
-        heights = floors["height_m"].to_numpy()
-        shown = {heights.argmin(), heights.argmax(), np.nan_to_num(level).argmax()}
-        names = np.array(
-            [
-                Message("map.floor_level", floor=floor, level=db) if n in shown and np.isfinite(db) else None
-                for n, (floor, db) in enumerate(zip(floors["floor"], level, strict=True))
-            ]
+        receptors = layers["receptors"]
+        has_outline = receptors["id"].isin([number] if outlines is None else [number, *outlines["id"]])
+        label = Message("map.other_receptors")
+        yield Features(
+            receptors[~has_outline], label, colours.RECEPTOR, marker="D", names="name", layer="receptors"
         )
-        points = shapely.points(cut.distance_m, np.interp(cut.distance_m, cut.offsets, self.ground) + heights)
-        for verdict, rows in floors.groupby("verdict").indices.items():
-            label, colour = Message("map.floor", verdict=term(verdict)), colours.VERDICTS[verdict]
-            yield features_of(points[rows], label, colour, names=names[rows])
+        ends = shapely.get_parts(self.cut.line.boundary)
+        yield features_of([self.cut.line], Message("map.section_line"), "black", "trace")
+        yield features_of(ends, "", "black", marker="|", names=["A", "A'"])
+        label = Message("map.this_receptor")
+        yield features_of(
+            [self.outline], label, colours.RECEPTOR, names=[self.receptor["name"]], symbol=_OWN_OUTLINE
+        )
+
+    def _plan(self, year: int, period: str, rows: list[dict[str, Any]], page: Page) -> Pane:
+        """The plan of one period, with the houses that exceed and each point in its worst floor's colour."""
+        exceeding = self.surroundings.exceeding.get((year, period), set())
+        items = [*self.surroundings.plan_items(year, period), *self.features]
+        items.append(
+            house_features([shape for key, shape in self.houses.items() if key not in exceeding], "own")
+        )
+        items.append(
+            house_features([shape for key, shape in self.houses.items() if key in exceeding], "exceeds")
+        )
+        verdicts = {row["point"]: row["verdict"] for row in sorted(rows, key=_severity)}
+        for verdict in dict.fromkeys(verdicts.values()):
+            items.append(
+                point_features([self.points[key] for key in verdicts if verdicts[key] == verdict], verdict)
+            )
+        title = Message("map.receptor_plan", period=term(period))
+        return Pane(Theme("", title, items, receptors=False), self._plan_view(page))
+
+    def _plan_view(self, page: Page) -> View:
+        """The view along the road. At a scale too large for the whole receptor, it keeps to the section."""
+        angle_deg = upright(self.cut.way[1], -self.cut.way[0])
+        fitted = View.around(shapely.get_coordinates(self.shown), page, angle_deg)
+        scale = self.results.project.maps.receptor_scale
+        if scale is None or scale >= fitted.scale:
+            return replace(fitted, scale=scale or fitted.scale)
+        point = self.cut.foot + self.cut.distance_m * self.cut.way
+        for wanted in ([*self.points.values(), self.cut.line], [self.cut.line]):
+            view = View.around(shapely.get_coordinates(wanted), page, angle_deg, scale)
+            if view.box.buffer(-3 * view.metres).contains(shapely.geometrycollections(wanted)):
+                return view
+        return View.around(point[None], page, angle_deg, scale)
+
+    def _section(self, year: int, period: str, page: Page) -> Pane:
+        """The section of one period."""
+        floors = self.floors[(self.floors["year"] == year) & (self.floors["period"] == period)]
+        exceeding = self.surroundings.exceeding.get((year, period), set()) & self.houses.keys()
+        items = self.graph.items(
+            self.surroundings.plan_items(year, period)[0], floors, set(self.houses), exceeding
+        )
+        axes = Axes(Message("column.distance_m"), Message("map.noise_elevation"))
+        at = self.results.chainage(self.cut.route, self.cut.chainage_m)
+        title = Message("map.receptor_section", period=term(period), chainage=at)
+        return Pane(Theme("", title, items, axes=axes), View.graph(self.graph.bounds, page))
+
+    def _table(self, rows: list[dict[str, Any]]) -> SheetTable:
+        """A row for the worst floor of each point by day, and another if that by night is a different one."""
+        worst_floors = {(row["point"], row["period"]): row["floor"] for row in sorted(rows, key=_severity)}
+        by_place = {(row["point"], row["floor"], row["period"]): row for row in rows}
+        table_rows = list[TableRow]()
+        for point, floor in sorted({(point, floor) for (point, _), floor in worst_floors.items()}):
+            day, night = (by_place[point, floor, period] for period in _PERIODS)
+            cells = [
+                Message("map.zone_class", zone=day["zone"]),
+                term(day["side"]),
+                f"{day['distance_m']:.0f}",
+            ]
+            cells += ["—" if pd.isna(floor) else f"{floor:.0f}", *_level_cells(day), *_level_cells(night)]
+            marked = [column for column, row in ((6, day), (9, night)) if row["verdict"] == "exceeds"]
+            is_first = not table_rows or table_rows[-1].number != str(point)
+            table_rows.append(
+                TableRow(cells, str(point), self.points[point] if is_first else None, marked=marked)
+            )
+        columns = [Message(f"map.column_{key}") for key in ("zone", "side", "distance", "floor")]
+        for period in _PERIODS:
+            columns += [
+                Message(f"map.column_{key}", period=term(period)) for key in ("level", "limit", "excess")
+            ]
+        return SheetTable(Message("map.points_table"), columns, table_rows)
+
+
+def _severity(row: dict[str, Any]) -> tuple[int, float]:
+    """What sorts rows of levels so that the worst comes last."""
+    level = row["contribution_db"] if pd.isna(row["predicted_db"]) else row["predicted_db"]
+    return -_VERDICT_ORDER.index(row["verdict"]), np.nan_to_num(level - row["limit_db"], nan=-np.inf)
+
+
+def _level_cells(row: dict[str, Any]) -> list[Any]:
+    """The level, the limit, and the excess or else the verdict. A bare contribution is called so."""
+    level: Any = "—"
+    if np.isfinite(row["predicted_db"]):
+        level = f"{row['predicted_db']:.1f}"
+    elif np.isfinite(row["contribution_db"]):
+        level = Message("map.contribution_only", level=row["contribution_db"])
+    limit = "—" if pd.isna(row["limit_db"]) else f"{row['limit_db']:g}"
+    return [
+        level,
+        limit,
+        excess_text(row["excess_db"]) if row["verdict"] == "exceeds" else term(row["verdict"]),
+    ]
+
+
+def _frames(page: Page) -> list[tuple[Bounds, Bounds]]:
+    """The shares of the page that the plan and the section take, by day and by night.
+
+    The sections lie side by side, and so do the plans unless the paper is portrait.
+    """
+    width, height = page.frame_size
+    columns = [(0.0, 0.5 - 4 / width), (0.5 + 4 / width, 1.0)]
+    section_top = (2 + min(0.27 * height, 40)) / height
+    sections = [(left + 7 / width, 2 / height, right, section_top) for left, right in columns]
+    bottom = section_top + 9.5 / height
+    top = 1 - 3 / height
+    plans = [(left, bottom, right, top) for left, right in columns]
+    if page.portrait:
+        middle = (bottom + top) / 2
+        plans = [(0.0, middle + 4.7 / height, 1.0, top), (0.0, bottom, 1.0, middle - 4.7 / height)]
+    return list(zip(plans, sections, strict=True))

@@ -12,6 +12,7 @@ from road_eia_gis.words import Message
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """The map of the sensitive stretches, with the waters and intakes."""
     if (rows := results.layers.get("risk_stretches")) is None:
         return
     spans = [results.chainage(row.route, row.from_m, row.to_m) for row in rows.itertuples()]

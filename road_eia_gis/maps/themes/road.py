@@ -1,6 +1,7 @@
 """The plan and profile of each line."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import shapely
 
 from road_eia_gis.arrays import Floats
 from road_eia_gis.maps import colours
-from road_eia_gis.maps.page import Page
+from road_eia_gis.maps.page import wide_page
 from road_eia_gis.maps.sheet import Pane, Sheet
 from road_eia_gis.maps.theme import Axes, Features, Theme, features_of
 from road_eia_gis.maps.themes.scoping import protected_areas
@@ -18,12 +19,14 @@ from road_eia_gis.maps.view import View
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
-_PLAN, _PROFILE = (0.0, 0.445, 1.0, 0.97), (0.025, 0.03, 1.0, 0.355)
+_PLAN = (0.0, 0.445, 1.0, 0.97)
+_PROFILE = (0.025, 0.03, 1.0, 0.355)
 _LEAST_RISE_M = 20.0
 _MOST_STRUCTURES = 12  # that are named
 
 
 def themes(results: Results) -> Iterator[Sheet]:
+    """A sheet for each principal line: its plan, over its profile."""
     alignment = results.layers["alignment"]
     lines = alignment[main_line(alignment) & (alignment["standing"] == "principal")]
     profiles = results.map_data.get("profiles") or {}
@@ -32,15 +35,18 @@ def themes(results: Results) -> Iterator[Sheet]:
         name = "profile" if number == 1 else f"profile_{number}"
         title = Message("map.profile_of", route=term(track.name)) if tracks[1:] else Message("map.profile")
         dx, dy = track.xy[-1] - track.xy[0]
-        page, angle_deg = Page(results.project.maps.paper, True, _PLAN), float(np.degrees(np.arctan2(dy, dx)))
-        view = View.around(shapely.get_coordinates(track.line.buffer(60, 2)), page, angle_deg)
+        page = replace(wide_page(results.project.maps), part=_PLAN)
+        shown = track.line.buffer(60, 2)
+        view = View.around(shapely.get_coordinates(shown), page, float(np.degrees(np.arctan2(dy, dx))))
         has_terrain = bool(results.project.layers.terrain)
         remark = Message("map.profile_remark" if has_terrain else "map.profile_without_terrain")
         theme = Theme(name, Message("map.plan"), list(protected_areas(results)), remarks=[remark])
-        yield Sheet(theme, view, title, others=[_profile(results, profiles[track.name], track)])
+        yield Sheet(
+            theme, view, title, others=[_profile_pane(results, profiles[track.name], track)], shown=shown
+        )
 
 
-def _profile(results: Results, profile: dict[str, Any], track: Track) -> Pane:
+def _profile_pane(results: Results, profile: dict[str, Any], track: Track) -> Pane:
     """The graph of the ground and of the road's surface along one line."""
     stations = profile["stations"]
     ground = profile["ground"]
@@ -49,12 +55,15 @@ def _profile(results: Results, profile: dict[str, Any], track: Track) -> Pane:
     terrain = bool(results.project.layers.terrain)
     heights = np.r_[ground[np.isfinite(ground)], shapely.get_coordinates(surfaces.to_numpy())[:, 1]]
     rise_m = max(np.ptp(heights), _LEAST_RISE_M)
-    low, high = heights.min() - 0.15 * rise_m, heights.min() + 1.3 * rise_m
+    low = heights.min() - 0.15 * rise_m
+    high = heights.min() + 1.3 * rise_m
     items = [
-        features_of(_earth(stations, ground, low), Message("map.profile_ground"), colours.EARTH, "block")
+        features_of(
+            _ground_polygons(stations, ground, low), Message("map.profile_ground"), colours.EARTH, "block"
+        )
     ]
-    items += _road(results, sections, surfaces)
-    page = Page(results.project.maps.paper, True, _PROFILE)
+    items += _road_surfaces(results, sections, surfaces)
+    page = replace(wide_page(results.project.maps), part=_PROFILE)
     view = View.graph((0, low, track.length_m, high), page)
     ticks = [(station, track.text(station)) for station in track.round_stations(view.metres, 15)]
     axes = Axes(None, Message("map.noise_elevation" if terrain else "map.profile_height"), ticks)
@@ -62,14 +71,14 @@ def _profile(results: Results, profile: dict[str, Any], track: Track) -> Pane:
     return Pane(Theme("", title, items, axes=axes), view)
 
 
-def _earth(stations: Floats, ground: Floats, floor: float) -> list[shapely.Polygon]:
-    """The ground wherever it is known."""
+def _ground_polygons(stations: Floats, ground: Floats, floor: float) -> list[shapely.Polygon]:
+    """The ground as polygons down to a floor, wherever it is known."""
     runs = np.flatnonzero(np.diff(np.r_[False, np.isfinite(ground), False])).reshape(-1, 2)
     tops = [np.column_stack([stations, ground])[first:after] for first, after in runs if after - first > 1]
     return [shapely.Polygon([*top, (top[-1, 0], floor - 1), (top[0, 0], floor - 1)]) for top in tops]
 
 
-def _road(results: Results, sections: pd.DataFrame, surfaces: pd.Series) -> Iterator[Features]:
+def _road_surfaces(results: Results, sections: pd.DataFrame, surfaces: pd.Series) -> Iterator[Features]:
     """Each run of one type as one line. The longest bridges and tunnels have their chainages."""
     runs = sections.assign(surface=surfaces).groupby(
         (sections["type"] != sections["type"].shift()).cumsum().to_numpy()

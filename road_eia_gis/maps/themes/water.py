@@ -10,6 +10,7 @@ from road_eia_gis.words import Message, term
 
 
 def themes(results: Results) -> Iterator[Theme]:
+    """The map of surface water, if there is any."""
     if not (items := list(waters(results))):
         return
     rows = results.layers["ranges"].query("topic == 'water'")

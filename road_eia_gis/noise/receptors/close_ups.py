@@ -1,41 +1,15 @@
 """A vertical section through a receptor's worst point, for every year and period."""
 
-from typing import NamedTuple
-
 import numpy as np
 import shapely
 
 from road_eia_gis.arrays import Floats
 from road_eia_gis.grid import evaluate
 from road_eia_gis.noise.surroundings import Surroundings
+from road_eia_gis.results.sections import Section
 
 _COLUMNS, _ROWS = 49, 11
 _BEFORE_M, _BEHIND_M, _ABOVE_M, _LOWEST_M = 10.0, 40.0, 7.0, 18.0
-
-
-class Section(NamedTuple):
-    """It runs from the road's centre line through the point. Offsets are from that line."""
-
-    route: str
-    chainage_m: float
-    foot: Floats
-    """x and y of the centre line."""
-    way: Floats
-    """The unit vector along the section."""
-    distance_m: float
-    """The offset of the point."""
-    offsets: Floats
-    elevations: Floats
-    """[row, column], from the ground up."""
-    road_m: float
-    """The elevation of the road's surface."""
-    edge_m: float
-    levels: dict[tuple[int, str], Floats]
-    """The project's contribution [row, column] by year and period; NaN inside a building."""
-
-    @property
-    def line(self) -> shapely.LineString:
-        return shapely.LineString(self.foot + self.offsets[[0, -1], None] * self.way)
 
 
 def sections_through(site: Surroundings, xy: Floats, heights_m: Floats) -> list[Section]:
