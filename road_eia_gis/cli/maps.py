@@ -40,7 +40,7 @@ def maps(
         pdf, *images = road_eia_gis.redraw_maps(results, out, style=style, sheets=sheets, jobs=jobs)
     screen = console()
     for note in record.notes:
-        if note.key.startswith("note.maps_"):
+        if note.key.partition(".")[2].startswith("maps_"):
             screen.print(note.text(record.language))
     for warning in record.warnings:
         screen.print(warning.text(record.language), style="yellow")

@@ -28,7 +28,7 @@ EARTH = "#d9c7a7"
 ROUTE_NAME = "#b3001b"
 ROADS = {"ground": "#111111", "bridge": "#ff9d00", "tunnel": "#555555"}
 RANGES = {
-    "ecology": "#117733",
+    "ecology": "#2fb344",
     "noise": "#ef7d00",
     "air": "#2a1fb5",
     "water": "#0072b2",
@@ -39,7 +39,7 @@ RANGES = {
 AREAS = {
     "red_line": "#d7191c",
     "nature_reserve": "#117733",
-    "national_park": "#00806b",
+    "national_park": "#00968a",
     "scenic_area": "#8c6bb1",
     "forest_park": "#7cb518",
     "wetland": "#2ab7a9",

@@ -1,11 +1,12 @@
 """Drawing isopleths as bands, as lines with their values, or as both."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from road_eia_gis.arrays import Floats, Geometries
+from road_eia_gis.arrays import Bounds, Floats, Geometries
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
@@ -59,13 +60,18 @@ def _limit_symbol(canvas: Canvas, item: Isopleths, level: float) -> Symbol:
 
 def _draw_bands(canvas: Canvas, item: Isopleths) -> list[Entry]:
     """Fill the bands, and return an entry for each that is in view."""
-    bands = item.bands.geometry.to_numpy()
+    shapes = item.bands.geometry.to_numpy()
     ends = np.column_stack([item.bands[end].to_numpy(float) for end in ("low", "high")])
     ends = np.where(np.isnan(ends), (-np.inf, np.inf), ends)
-    opacity = _OPACITY_OVER_IMAGE if canvas.over_image else 1.0
+    pairs = np.unique(ends, axis=0)[::-1]
+    cell = item.cell_m / canvas.view.metres
+    detail = 0.03 if cell < _COARSE_CELL else 0.0
+    bands = [canvas.visible(shapes[(ends == pair).all(axis=1)], detail) for pair in pairs]
+    if cell >= _COARSE_CELL:
+        bands = list(_rounded_bands(bands, cell, canvas.page.frame))
+    opacity = min(item.opacity, _OPACITY_OVER_IMAGE if canvas.over_image else 1.0)
     entries = []
-    for pair in np.unique(ends, axis=0)[::-1]:
-        parts = _on_paper(canvas, bands[(ends == pair).all(axis=1)], item.cell_m)
+    for pair, parts in zip(pairs, bands, strict=True):
         low, high = np.where(np.isinf(pair), np.nan, pair)
         symbol = Symbol(fill=colours.band_colour(item.palette, item.levels, low), opacity=opacity, order=2)
         canvas.draw(parts, symbol)
@@ -79,33 +85,57 @@ def _visible_contours(canvas: Canvas, item: Isopleths) -> list[tuple[float, Geom
     """Each level that is in view, with its lines on the page."""
     levels = item.lines["level"].to_numpy(float)
     lines = item.lines.geometry.to_numpy()
-    found = [(level, _on_paper(canvas, lines[levels == level], item.cell_m)) for level in np.unique(levels)]
+    found = [
+        (level, _lines_on_paper(canvas, lines[levels == level], item.cell_m)) for level in np.unique(levels)
+    ]
     return [(level, parts) for level, parts in found if len(parts)]
 
 
-def _on_paper(canvas: Canvas, shapes: Geometries, cell_m: float) -> Geometries:
-    """One band or contour on the page. Where cells are large there, it loses its corners and its specks."""
+def _lines_on_paper(canvas: Canvas, shapes: Geometries, cell_m: float) -> Geometries:
+    """One contour on the page. Where cells are large there, it loses its corners and its specks."""
     cell = cell_m / canvas.view.metres
     if cell < _COARSE_CELL:
         return canvas.visible(shapes)
     parts = canvas.visible(shapes, detail=0)
     if not len(parts):
         return parts
-    if shapely.get_dimensions(parts[0]) == 1:
-        lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
-        return np.array(
-            [shapely.LineString(_rounded(line, cell)) for line in lines if not _is_speck(line)], object
-        )
-    whole = single_parts(np.array([shapely.union_all(shapely.make_valid(parts), grid_size=0.001)]))
-    polygons = [
-        shapely.Polygon(
-            _rounded(polygon.exterior, cell, canvas),
-            [_rounded(hole, cell) for hole in polygon.interiors if not _is_speck(hole)],
-        )
-        for polygon in whole[shapely.get_dimensions(whole) == 2]
-        if not (_is_speck(polygon.exterior) and _is_island(polygon, canvas))
-    ]
-    return np.array(polygons, object)
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
+    return np.array(
+        [shapely.LineString(_rounded(line, cell)) for line in lines if not _is_speck(line)], object
+    )
+
+
+def _rounded_bands(bands: list[Geometries], cell: float, frame: Bounds) -> Iterator[Geometries]:
+    """Bands on the page, the highest first, without their corners and specks.
+
+    What is rounded is all the ground above each level, whose edge is that level's contour, so no gaps open.
+    """
+    above = shapely.Polygon()
+    rounded_above = shapely.Polygon()
+    for parts in bands:
+        if not len(parts):
+            yield parts
+            continue
+        above = shapely.union_all([above, *shapely.make_valid(parts)], grid_size=0.001)
+        above = shapely.MultiPolygon(list(_polygons(above)))
+        polygons = [
+            shapely.Polygon(
+                _rounded(polygon.exterior, cell, frame),
+                [_rounded(hole, cell) for hole in polygon.interiors if not _is_speck(hole)],
+            )
+            for polygon in shapely.get_parts(above)
+            if not (_is_speck(polygon.exterior) and shapely.box(*frame).contains(polygon.envelope))
+        ]
+        rounded = shapely.union_all(shapely.make_valid(np.array(polygons, object), method="structure"))
+        band = _polygons(rounded - rounded_above)
+        yield band[shapely.intersects(shapely.box(*frame), band) & (shapely.area(band) > 0.05)]
+        rounded_above = shapely.MultiPolygon(list(_polygons(rounded)))
+
+
+def _polygons(shape: shapely.Geometry) -> Geometries:
+    """The single polygons of any shape."""
+    parts = single_parts(np.array([shape]))
+    return parts[shapely.area(parts) > 0]
 
 
 def _is_speck(line: shapely.LineString) -> bool:
@@ -113,19 +143,14 @@ def _is_speck(line: shapely.LineString) -> bool:
     return line.is_closed and (len(line.coords) < 4 or shapely.Polygon(line.coords).area < _SPECK_AREA)
 
 
-def _is_island(polygon: shapely.Polygon, canvas: Canvas) -> bool:
-    """Whether a polygon lies wholly in the frame, and so is no sliver of a larger one."""
-    return bool(canvas.page.frame_box.contains(polygon.envelope))
-
-
-def _rounded(line: shapely.LineString, cell: float, canvas: Canvas | None = None) -> Floats:
+def _rounded(line: shapely.LineString, cell: float, frame: Bounds | None = None) -> Floats:
     """The points of a line with its corners cut (Chaikin's method), by less than a quarter of a cell.
 
-    With a `canvas`, corners outside its frame are moved further out first, so that the frame stays filled.
+    Corners outside any `frame` are moved further out first, so that the frame stays filled.
     """
     points = shapely.get_coordinates(shapely.segmentize(line, cell))
-    if canvas:
-        low, high = np.reshape(canvas.page.frame, (2, 2))
+    if frame:
+        low, high = np.reshape(frame, (2, 2))
         points = points + cell * ((points > high + 1.9).astype(float) - (points < low - 1.9))
     for _ in range(3):
         cut = np.stack(

@@ -52,6 +52,9 @@ def draw_features(labels: Labels, item: Features, beneath: bool = False) -> list
     canvas = labels.canvas
     if not canvas.shows(item.layer_name) or not len(parts := canvas.visible(item.shapes)):
         return []
+    is_outline = not (item.symbol.fill or item.symbol.hatch) if item.symbol else item.style not in _FILLS
+    if is_outline and all(part.covers(canvas.page.frame_box) for part in parts):
+        return []  # it lies all round the frame
     dimensions = shapely.get_dimensions(parts)
     symbols = []
     for dimension in np.unique(dimensions)[::-1]:

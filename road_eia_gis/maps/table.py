@@ -40,7 +40,7 @@ def table_pages(page: Page, table: SheetTable, language: str, font: Font) -> Ite
     most = blocks * int((_MOST_OF_THE_ROOM * (top - bottom) - _TITLE_HEIGHT) / _ROW_HEIGHT - 1)
     rows = math.ceil(min(len(table.rows), most) / blocks)
     yield replace(page, table_height=height_under_map(table, max(rows, min(most // blocks, _FEW_ROWS)))), most
-    if page.wide and not page.portrait and width <= _WIDEST_BESIDE:
+    if page.wide and not page.portrait and width <= _WIDEST_BESIDE and len(table.rows) > 3 * _FEW_ROWS:
         yield replace(page, table_width=width), int((top - bottom - _TITLE_HEIGHT) / _ROW_HEIGHT - 1)
 
 

@@ -122,6 +122,8 @@ class Isopleths:
     """Levels to pick out, with their legend entries."""
     cell_m: float = 0.0
     """Of the grid, if the contours are to be rounded where its cells are large on paper."""
+    opacity: float = 1.0
+    """Of the bands."""
 
 
 class TableRow(NamedTuple):

@@ -108,7 +108,7 @@ def test_each_area_near_the_road_has_a_sheet_with_its_figures(site):
     sheets = {name: sheet for name, sheet in sheets_of(site).items() if name.startswith("area_")}
     assert list(sheets) == ["area_Ridge", "area_Wood"]
     assert "150 m inside it, of which 0 m on bridges and 150 m in" in str(sheets["area_Ridge"].theme.remarks)
-    assert "700 m" in words_on(site, sheets["area_Wood"])
+    assert "not crossed; 700 m from the centre line" in words_on(site, sheets["area_Wood"])
     assert sheets["area_Wood"].view.box.contains(site.layers["protected_areas"].geometry[1])
 
 

@@ -54,7 +54,7 @@ def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> T
         colour = darker(colours.colour_of("protected_areas", group.kind), 0.6)
         ground.append(features_of([group.shape], Message("map.area_edge", name=group.name), colour, "edge"))
     if group.is_crossed:
-        remarks.insert(0, Message("map.area_crossed", length=sum(each.length_m for each in found)))
+        remarks.insert(0, _length_remark(results, group, sum(each.length_m for each in found)))
     items = [*ground, *passages_on_map(found)]
     inset = None
     if len(pieces := _pieces_taken(results, group)):
@@ -73,6 +73,19 @@ def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> T
     name = f"area_{text_of(group.name, results.language)}"
     title = Message("map.area", name=group.name)
     return Theme(name, title, items, remarks=remarks, focus=focus, table=table, inset=inset)
+
+
+def _length_remark(results: Results, group: AreaGroup, length_m: float) -> Message:
+    """How far the road runs inside an area and, if no parcels overlap, on bridges and in tunnels."""
+    table = results.tables["protected_areas"]
+    rows = table[
+        table["name"].isin(group.rows["name"])
+        & (table["kind"].astype(object).fillna("protected_area") == group.kind)
+    ]
+    if abs(rows["crossed_length_m"].sum() - length_m) > 0.5:
+        return Message("map.area_length", length=length_m)
+    lengths_m = {kind: rows[f"{kind}_length_m"].sum() for kind in ("bridge", "tunnel")}
+    return Message("map.area_crossed", length=length_m, **lengths_m)
 
 
 def _pieces_taken(results: Results, group: AreaGroup) -> np.ndarray:

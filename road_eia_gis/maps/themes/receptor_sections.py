@@ -71,8 +71,7 @@ class SectionGraph:
             by_standing[standing].append(block)
         houses = [house_features(blocks, standing) for standing, blocks in by_standing.items() if blocks]
         bands, lines = self._contours(floors["year"].iloc[0], floors["period"].iloc[0])
-        cell_m = self.cut.offsets[1] - self.cut.offsets[0]
-        levels = replace(plan, bands=bands, lines=lines, cell_m=cell_m)
+        levels = replace(plan, bands=bands, lines=lines, cell_m=0.0)
         return [levels, *houses, *self.fixed, *self._floors(floors)]
 
     def _contours(self, year: int, period: str) -> tuple[pd.DataFrame, pd.DataFrame]:

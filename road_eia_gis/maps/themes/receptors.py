@@ -29,11 +29,13 @@ from road_eia_gis.words import Message, term
 _PERIODS = ("day", "night")
 _AROUND_M = 220.0  # of a large village, only so much round the section, and its predicted points
 _AT_A_HOUSE_M = 2.0
+_BAND_OPACITY = 0.55  # pale enough for houses and boundaries to stand out
 _MOST_ROWS = 8
 _VERDICT_ORDER = ["exceeds", "not_assessed", "contribution_within", "complies"]
 _OWN_OUTLINE = Symbol(colours.RECEPTOR, 1.5, "white", opacity=0, casing=0.5, order=4.6)
 _OTHER_OUTLINE = Symbol(colours.RECEPTOR, 0.4, "white", opacity=0, dashes=(5, 4), order=4.5)
-_CLASS_4A_EDGE = Symbol("#008a3e", 1.1, dashes=(6, 1.5, 1, 1.5), casing=0.35, order=4.4)
+_SECTION_LINE = Symbol("black", 0.7, casing=0.35, order=8.5)
+_CLASS_4A_EDGE = Symbol("#008a3e", 1.3, dashes=(6, 1.5, 1, 1.5), casing=0.2, order=4.4)
 
 
 def close_ups(results: Results) -> Iterator[Sheet]:
@@ -68,7 +70,11 @@ class _Surroundings:
             limits = {
                 db: Message("map.class_limit", zone=text.values["zone"]) for db, text in levels.limits.items()
             }
-            self._plans[year, period] = [replace(levels, limits=limits), *others, self._class_4a_edge]
+            self._plans[year, period] = [
+                replace(levels, limits=limits, opacity=_BAND_OPACITY),
+                *others,
+                self._class_4a_edge,
+            ]
         return self._plans[year, period]
 
     @cached_property
@@ -110,7 +116,7 @@ class _CloseUp:
         )
         self.houses = self._own_houses()
         self.features = list(self._features_of_every_plan())
-        middle = shapely.Point(cut.foot + cut.distance_m * cut.way)
+        self.section_point = middle = shapely.Point(cut.foot + cut.distance_m * cut.way)
         around_points = shapely.buffer(list(self.points.values()), 25, quad_segs=2)
         shown = [
             cut.line.buffer(10, 2),
@@ -133,6 +139,8 @@ class _CloseUp:
         first, *others = panes
         cell_m = self.surroundings.plan_items(year, _PERIODS[0])[0].cell_m
         remarks = [Message("map.receptor_remark"), *grid_remarks(self.results, "noise", cell_m)]
+        if not self.section_point.dwithin(shapely.multipoints(list(self.points.values())), 0.1):
+            remarks.append(Message("map.section_at_house"))
         name = f"receptor_{self.receptor['id']}_{year}"
         theme = replace(first.theme, name=name, remarks=remarks, in_report=self.receptor["over"], table=table)
         label = self.receptor["name"]
@@ -178,7 +186,7 @@ class _CloseUp:
             receptors[~has_outline], label, colours.RECEPTOR, marker="D", names="name", layer="receptors"
         )
         ends = shapely.get_parts(self.cut.line.boundary)
-        yield features_of([self.cut.line], Message("map.section_line"), "black", "trace")
+        yield features_of([self.cut.line], Message("map.section_line"), "black", symbol=_SECTION_LINE)
         yield features_of(ends, "", "black", marker="|", names=["A", "A'"])
         label = Message("map.this_receptor")
         yield features_of(

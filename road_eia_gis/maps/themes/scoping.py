@@ -30,13 +30,13 @@ _MOST_DISTANCES = 6
 _MARKERS = {"residential": "o", "school": "^", "hospital": "P", "other": "s"}
 _RANGE_SYMBOLS = {
     # Each lies over the one before and covers less of its line, so that all show where they coincide.
-    "noise": Symbol(width=1.6, order=4.1),
-    "ecology": Symbol(width=1.2, dashes=(6, 3.5), order=4.2),
-    "air": Symbol(width=1.2, dashes=(1, 1.6), order=4.3),
+    "noise": Symbol(width=1.3, order=4.1),
+    "ecology": Symbol(width=1.9, dashes=(4.5, 3.5), order=4.2),
+    "air": Symbol(width=1.1, dashes=(1, 2.2), order=4.3),
 }
 _BROAD_AREAS = {
     # They cover whole districts, so they lie under the other areas.
-    "town": Symbol(width=0.8, dashes=(5, 2), order=2.3),
+    "town": Symbol(width=0.25, order=2.3),
     "basic_farmland": Symbol(width=0.3, order=2.4),
 }
 
@@ -124,7 +124,12 @@ def _area_symbol(kind: str, colour: str) -> Symbol:
     if kind == "red_line":
         return Symbol(colour, 1.1, hatch="///", dashes=(5, 1.8), order=2.85)
     symbol = _BROAD_AREAS.get(kind, Symbol(width=0.8, order=2.5))
-    return replace(symbol, line=darker(colour, 0.85), fill=paler(colour, 0.3), opacity=0.85)
+    return replace(
+        symbol,
+        line=darker(colour, 0.9),
+        fill=paler(colour, 0.55 if kind == "national_park" else 0.3),
+        opacity=0.85,
+    )
 
 
 def _location(results: Results, covered: shapely.Geometry) -> Iterator[Theme]:
