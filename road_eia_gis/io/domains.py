@@ -1,5 +1,6 @@
 """What a geodatabase or a GeoPackage says of its columns: their aliases, and the meanings of their codes."""
 
+import re
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 import pyogrio
+from pyogrio.errors import DataLayerError
 
 from road_eia_gis.io.fields import Raw, cell_text
 from road_eia_gis.io.formats import Dataset
@@ -62,9 +64,10 @@ def _with_alias(header: Header, alias: str | None) -> Header:
 
 def _geodatabase_schema(dataset: Dataset) -> _Schema:
     """Read the XML in which a File Geodatabase defines its domains and feature classes."""
-    items = pyogrio.read_dataframe(
-        dataset.file, "GDB_Items", columns=["Name", "Definition"], read_geometry=False, LIST_ALL_TABLES="YES"
-    )
+    try:
+        items = pyogrio.read_dataframe(dataset.file, "GDB_Items", read_geometry=False, LIST_ALL_TABLES="YES")
+    except DataLayerError:  # ArcGIS 9 had no such table
+        return _Schema()
     definitions = [_parsed(text) for text in items["Definition"].dropna()]
     domains = {
         _text(item, "DomainName"): {
@@ -99,7 +102,8 @@ def _geodatabase_schema(dataset: Dataset) -> _Schema:
 def _geopackage_schema(dataset: Dataset) -> _Schema:
     """Read the tables of the GeoPackage's schema extension, if it has them."""
     schema = _Schema()
-    address = dataset.file.absolute().as_uri() + "?mode=ro&immutable=1"
+    # SQLite takes the path of a Windows share only after an empty host.
+    address = re.sub("^file://(?!/)", "file:////", dataset.file.absolute().as_uri()) + "?mode=ro&immutable=1"
     with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
         columns = database.execute(
             "SELECT lower(column_name), coalesce(name, title), constraint_name"

@@ -49,6 +49,8 @@ from road_eia_gis.text.decoding import CHINESE, decode, guess_encoding
 KML = (".kml", ".ovkml", ".kmz", ".ovkmz")
 _LAYER_FILES = tuple(dict.fromkeys((*BINARY_STARTS, *TEXT_STARTS, *KML, ".dxf", ".gdb")))
 VECTORS = (*_LAYER_FILES, ".zip", ".gz")
+_GEOMETRY_MEMBER = re.compile(r'"geometry"\s*:\s*\{')
+_FEATURE_TYPE = re.compile(r'"type"\s*:\s*"Feature"')
 _HARMLESS = re.compile(
     r"Measured|winding order|Several features with id|Non closed ring|parsed incompletely|as JSON; leaving"
 )
@@ -163,9 +165,19 @@ def _datasets_in(path: Path, encoding: str | None, scratch: Path) -> list[Datase
 def _copy_in_utf8(path: Path, suffix: str, encoding: str | None, scratch: Path) -> tuple[Path, CRS | None]:
     """Copy a text format for GDAL, under `suffix`. Give the copy, and any web map's CRS that it names."""
     text = read_checked_text(path, suffix, encoding)
+    if suffix in JSON and '"features"' in text:
+        _warn_of_mistyped_features(text, path)
     copy = Path(tempfile.mkdtemp(dir=scratch)) / (path.stem.replace("!", "_") + suffix)
     copy.write_bytes((osm.without_deleted(text, path) if suffix == ".osm" else text).encode())
     return copy, web_map_crs(" ".join(crs_members(text))) if suffix in JSON else None
+
+
+def _warn_of_mistyped_features(text: str, path: Path) -> None:
+    """Warn of the features of GeoJSON that GDAL skips in silence, as their type is not Feature."""
+    if '"FeatureCollection"' in text:
+        skipped = len(_GEOMETRY_MEMBER.findall(text)) - len(_FEATURE_TYPE.findall(text))
+        if skipped > 0:
+            journal.warn("warning.mistyped_features", path=path.name, count=skipped)
 
 
 def _dataset_of_features(path: Path, features: gpd.GeoDataFrame) -> Dataset:

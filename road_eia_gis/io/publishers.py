@@ -63,6 +63,8 @@ class _Translation:
 
     def texts(self, name: str) -> pd.Series:
         """A column's cells as text in lower case; empty if there is no such column."""
+        if self.position(name) is None:
+            return pd.Series("", self.layer.table.cells.index, "str")
         return self.cells(name).map(cell_text).astype("str").str.lower()
 
     def has_field(self, name: str) -> bool:

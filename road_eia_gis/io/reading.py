@@ -17,6 +17,7 @@ from road_eia_gis.io.frames import features_of_frame, has_geometry, table_of_fra
 from road_eia_gis.io.kinds import Field, LayerKind
 from road_eia_gis.io.measures import with_m_values
 from road_eia_gis.io.parquet import PARQUET
+from road_eia_gis.io.placement import in_degrees
 from road_eia_gis.io.printed import Printed
 from road_eia_gis.io.spreadsheets import is_table
 from road_eia_gis.io.tables import one_row_for_each_thing, read_rows
@@ -92,7 +93,9 @@ def _read_gis_file(kind: LayerKind, source: Source, path: Path, near: gpd.GeoSer
         layer = _raw_layer_of(features, source, path, near)
         assert layer.coordinates is not None
         if windowed and len(features) > READ_WHOLE:
-            can_be_placed = len(layer.coordinates.xy) > 0 and not selection.spans_zones()
+            can_be_placed = len(layer.coordinates.xy) > 0 and (
+                in_degrees(layer.coordinates.xy) or not selection.spans_zones()
+            )
             features = read_near(selection, layer.coordinates, kind) if can_be_placed else selection.read()
             layer = RawLayer(
                 _attribute_table(features, path), features.geometry.to_numpy(), layer.coordinates

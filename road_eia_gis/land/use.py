@@ -49,9 +49,8 @@ def cover_of(study: Study, area: shapely.Geometry) -> Cover:
     cover: Cover = {}
     left, doubled_m2 = area, 0.0
     for source in study.project.layers.land_use:
-        for given, shape in (_from_raster if is_raster(source, study.folder) else _from_polygons)(
-            study, source, area
-        ):
+        read_classes = _from_raster if is_raster(source, study.folder) else _from_polygons
+        for given, shape in read_classes(study, source, area):
             name = own.get(given, given)
             name, free = codes.get(key_of(name), name), surfaces(shape & left)
             doubled_m2 += (shape & area).area - free.area

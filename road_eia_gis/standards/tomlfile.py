@@ -11,7 +11,9 @@ from road_eia_gis.text.decoding import decode
 _TOKEN = re.compile(r'''#.*|"""[\s\S]*?"""|'{3}[\s\S]*?'{3}|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"''')
 _WINDOWS_PATH = re.compile(r'"[^"]*\\[^"]*\.[A-Za-z][A-Za-z0-9]{1,6}"')
 _SEPARATOR = re.compile(r'^"\\\\(?:\\\\)?|\\\\|\\(?!u[0-9a-fA-F]{4})')
-_FULL_WIDTH = re.compile("[“”‘’，＝：【】［］｛｝＃０-９．\u3000\u00a0]")
+_FULL_WIDTH = re.compile("[“”‘’，＝：【】［］｛｝＃０-９．]")
+_WIDE_SPACES = "\u3000\u00a0"
+_TOKEN_OR_WIDE_SPACE = re.compile(f"{_TOKEN.pattern}|[{_WIDE_SPACES}]")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -23,7 +25,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError("error.not_toml", path=path, detail=error) from error
     try:
-        return tomllib.loads(_TOKEN.sub(_with_slashes, text))
+        return tomllib.loads(_TOKEN_OR_WIDE_SPACE.sub(_as_meant, text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         for number, line in enumerate(text.split("\n"), start=1):
             if f"line {number}," in str(error) and (sign := _FULL_WIDTH.search(_TOKEN.sub("", line))):
@@ -31,8 +33,13 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("error.not_toml", path=path, detail=error) from error
 
 
-def _with_slashes(token: re.Match[str]) -> str:
-    r"""In TOML, "data\new.shp" holds a line break. In a string that ends like a file, it is a path."""
+def _as_meant(token: re.Match[str]) -> str:
+    r"""Turn a wide or no-break space into a plain one, and the backslashes of a path into slashes.
+
+    In TOML, "data\new.shp" holds a line break. In a string that ends like a file, it is a path.
+    """
+    if token[0] in _WIDE_SPACES:
+        return " "
     if not _WINDOWS_PATH.fullmatch(token[0]):
         return token[0]
     return _SEPARATOR.sub(lambda match: '"//' if match[0].startswith('"') else "/", token[0])

@@ -138,3 +138,10 @@ def test_a_raster_is_known_by_its_content(tmp_path, driver, written, named):
     zipped(tmp_path / "dem.zip", list(tmp_path.glob("dem*")))
     assert is_raster(Source(path=named), tmp_path)
     assert elevation_in(tmp_path / named) == 123.5
+
+
+def test_a_feature_that_gdal_would_skip_is_counted(tmp_path):
+    (path := tmp_path / "a.geojson").write_text(
+        houses().to_json().replace('"Feature"', '"feature"', 1), "utf-8"
+    )
+    assert "1 features lack" in read(BUILDINGS, path)[1]

@@ -111,3 +111,9 @@ def test_chinese_punctuation_in_the_project_file_is_pointed_out(tmp_path):
     (tmp_path / "p.toml").write_text("format = 1\nname = “公路”\n", "utf-8")
     with pytest.raises(InputError, match="line 2: '“' is a full-width"):
         load_project(tmp_path / "p.toml")
+
+
+def test_wide_spaces_between_the_words_of_a_project_file_are_spaces(tmp_path):
+    text = 'format\u00a0= 1\n\u3000name = "甲\u3000路"\nlayers.road = "a.shp"\n'
+    (tmp_path / "p.toml").write_text(text, "utf-8")
+    assert load_project(tmp_path / "p.toml").name == "甲\u3000路"

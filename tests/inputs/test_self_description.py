@@ -11,6 +11,8 @@ from contextlib import closing
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow
+import pyogrio
 import pytest
 import rasterio
 import shapely
@@ -290,3 +292,39 @@ def test_ndvi_is_not_scaled_twice(tmp_path):
     project = {"format": 1, "layers": {"road": frame_of([STRAIGHT]), "ndvi": str(path)}, "land": land}
     table = road_eia_gis.run(project, only="land").tables["vegetation_cover"]
     assert pd.Interval(*table[["cover_from_pct", "cover_to_pct"]].to_numpy()[0]).overlaps(pd.Interval(49, 51))
+
+
+def test_each_subtype_of_a_geodatabase_has_its_own_domain(tmp_path, monkeypatch):
+    """GDAL writes no subtypes, so their definitions are given here in the form of Esri's XML schema."""
+
+    def domain(name, meaning):
+        value = f"<CodedValues><CodedValue><Name>{meaning}</Name><Code>1</Code></CodedValue></CodedValues>"
+        return f"<Domain><DomainName>{name}</DomainName>{value}</Domain>"
+
+    def subtype(code, name, domain_name):
+        info = f"<SubtypeFieldInfo><FieldName>zone</FieldName><DomainName>{domain_name}</DomainName>"
+        head = f"<SubtypeName>{name}</SubtypeName><SubtypeCode>{code}</SubtypeCode>"
+        return f"<Subtype>{head}<FieldInfos>{info}</SubtypeFieldInfo></FieldInfos></Subtype>"
+
+    subtypes = f"<Subtypes>{subtype(1, '学校', 'a')}{subtype(2, '医院', 'b')}</Subtypes>"
+    layer = f"<Class><Name>places</Name><SubtypeFieldName>KIND</SubtypeFieldName>{subtypes}</Class>"
+    items = pd.DataFrame({"Definition": [domain("a", "2类"), domain("b", "0类"), layer]})
+    places = frame_of(shapely.points([(0, 50), (9, 50)]), kind=["1", "2"], zone="1")
+    places.to_file(path := tmp_path / "a.gdb", layer="places", driver="OpenFileGDB")
+    read_layer = pyogrio.read_dataframe
+    monkeypatch.setattr(
+        pyogrio,
+        "read_dataframe",
+        lambda file, name, **options: items if name == "GDB_Items" else read_layer(file, name, **options),
+    )
+    found = read(RECEPTORS, path)[0][["kind", "zone"]]
+    assert found.to_numpy().tolist() == [["school", "2"], ["hospital", "0"]]
+
+
+@pytest.mark.parametrize("name", ["路线.shp", "a.gdb"])
+def test_esris_formats_keep_their_m_values(tmp_path, name):
+    line = shapely.to_wkb(measured_road([(0, 5000), (2000, 7000)]).geometry[0], flavor="iso")
+    table = pyarrow.table({"名称": ["主线"], "shape": [line]})
+    options = {"geometry_name": "shape", "geometry_type": "Measured LineString", "crs": CRS}
+    pyogrio.write_arrow(table, tmp_path / name, **options)
+    assert chainage_of_a_house(str(tmp_path / name))[0] == "K5+500"
