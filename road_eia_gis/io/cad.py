@@ -32,19 +32,19 @@ _OWN = ["Entity", "Linetype", "EntityHandle", "SubClasses"]
 
 def entities_of(drawing: Drawing, kind: LayerKind, source: Source) -> gpd.GeoDataFrame:
     """A row for each entity of the CAD layer wanted, with the attributes of its block."""
-    items, path = _on_layer(drawing, source), drawing.path
+    items, path = _entities_on_layer(drawing, source), drawing.path
     shown = [item for item in items if not item.entity.dxf.invisible]
     if len(shown) < len(items):
         journal.note("note.invisible", path=path.name, count=len(items) - len(shown))
-    shapes = _shapes(shown, path)
-    rows = [_row(item, shape) for item, shape in _with_blocks(shapes, kind, source)]
+    shapes = _with_shapes(shown, path)
+    rows = [_attributes_of(item, shape) for item, shape in _with_blocks_resolved(shapes, kind, source)]
     table = pd.DataFrame(rows, columns=None if rows else ["Layer", "Text", *_OWN, "geometry"], dtype=object)
     return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=list(table["geometry"]))
 
 
 def labelled(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
     """The features among some entities. A text names the entity beside it, or is a point if alone."""
-    entities = _without_edges(entities, kind, path)
+    entities = _without_hatch_outlines(entities, kind, path)
     is_text, entities = entities["Entity"].isin(TEXTS), entities.drop(columns=_OWN)
     labels, drawn = entities[is_text], entities[~is_text]
     if drawn.empty or (kind.shapes == ("point",) and (shapely.get_dimensions(drawn.geometry) > 0).all()):
@@ -96,7 +96,8 @@ def _with_spot_labels(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame) -> gpd.
     return drawn.assign(Text=pairs.set_index("owner")["text"].reindex(drawn.index).astype(object))
 
 
-def _on_layer(drawing: Drawing, source: Source) -> list[Placed]:
+def _entities_on_layer(drawing: Drawing, source: Source) -> list[Placed]:
+    """The entities of the CAD layer that the source names. Several layers need `layer` or `where`."""
     names = drawing.layers
     if source.layer not in names if source.layer else len(names) > 1 and not source.where:
         # The entities of a block may have layers of their own, though the drawing has just one.
@@ -113,7 +114,8 @@ def _on_layer(drawing: Drawing, source: Source) -> list[Placed]:
     return [item for item in drawing.entities if source.layer in (i.layer for i in (item, *item.inserts))]
 
 
-def _shapes(items: list[Placed], path: Path) -> list[tuple[Placed, BaseGeometry]]:
+def _with_shapes(items: list[Placed], path: Path) -> list[tuple[Placed, BaseGeometry]]:
+    """Pair each entity with its shape, and warn of the types that are not read."""
     found, unread, vertices = [], Counter[str](), 0
     for item in items:
         name = item.entity.dxftype()
@@ -133,10 +135,10 @@ def _shapes(items: list[Placed], path: Path) -> list[tuple[Placed, BaseGeometry]
     return found
 
 
-def _with_blocks(
+def _with_blocks_resolved(
     shapes: list[tuple[Placed, BaseGeometry]], kind: LayerKind, source: Source
 ) -> list[tuple[Placed, BaseGeometry]]:
-    """A small block is a symbol, at its insertion point. One with attributes is one feature. Others burst."""
+    """Turn block references into features: a small one is a point, one with attributes is one shape."""
     parts: dict[int, list[BaseGeometry]] = {}
     for item, shape in shapes:
         if item.entity.dxftype() not in (*TEXTS, "INSERT"):
@@ -168,7 +170,8 @@ def _with_blocks(
     return found
 
 
-def _row(item: Placed, shape: BaseGeometry) -> dict[str, Any]:
+def _attributes_of(item: Placed, shape: BaseGeometry) -> dict[str, Any]:
+    """The cells of one entity: its block's attributes, its layer, its text and its shape."""
     entity, name = item.entity, item.entity.dxftype()
     inserts = [placed.entity for placed in (*item.inserts, item) if placed.entity.dxftype() == "INSERT"]
     values = {unescaped(one.dxf.tag): text_of(one) for insert in inserts for one in insert.attribs}
@@ -185,8 +188,8 @@ def _row(item: Placed, shape: BaseGeometry) -> dict[str, Any]:
     }
 
 
-def _without_edges(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
-    """The outline of a hatch is no second area, and that of an island in it is none at all."""
+def _without_hatch_outlines(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
+    """Drop the lines along a hatch's edge, which would count as a second area or fill its islands."""
     hatches = entities.geometry[entities["Entity"].isin(["HATCH", "MPOLYGON"]) & (entities.area > 0)]
     if hatches.empty or "polygon" not in kind.shapes:
         return entities
@@ -213,7 +216,7 @@ def _nearest_owners(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame, reach: fl
 
     The pairs are in the order of their `distance`.
     """
-    hulls = _hulls(drawn.geometry)
+    hulls = _convex_hulls(drawn.geometry)
     label, owner = shapely.STRtree(hulls).query(labels.geometry, "dwithin", distance=reach)
     pairs = pd.DataFrame({"label": label, "owner": drawn.index[owner], "area": hulls.area.to_numpy()[owner]})
     pairs["distance"] = shapely.distance(labels.geometry.to_numpy()[label], hulls.to_numpy()[owner])
@@ -221,7 +224,7 @@ def _nearest_owners(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame, reach: fl
     return pairs.sort_values(["distance", "area", "owner"]).drop_duplicates("label")
 
 
-def _hulls(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+def _convex_hulls(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     """The convex hull of each entity. Open lines that touch share one, as the sides of an outline do."""
     hulls, lines = shapes.convex_hull, shapes[(shapes.geom_type == "LineString") & ~shapes.is_closed]
     groups = DisjointSet(lines.index)

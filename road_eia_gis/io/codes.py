@@ -23,16 +23,19 @@ def settle_codes(frame: pd.DataFrame, kind: LayerKind, flags: dict[str, pd.Serie
     """Turn the words left in the frame's choices into codes, in place."""
     for field in kind.fields:
         if field.type == "choice":
-            cells = _flagged(frame[field.name], field, flags, path)
-            frame[field.name] = pd.array(_settled(_texts(cells), frame, field, path), dtype="str")
+            cells = _with_flags_applied(frame[field.name], field, flags, path)
+            frame[field.name] = pd.array(
+                _codes_of_column(_cell_texts(cells), frame, field, path), dtype="str"
+            )
 
 
-def _texts(column: pd.Series) -> list[str]:
+def _cell_texts(column: pd.Series) -> list[str]:
+    """A column's cells, with "" for those that are missing."""
     return column.to_numpy(object, na_value="").tolist()
 
 
-def _flagged(cells: pd.Series, field: Field, flags: dict[str, pd.Series], path: Path) -> pd.Series:
-    """A yes under a code's name gives that code, where the field's own cell spells none."""
+def _with_flags_applied(cells: pd.Series, field: Field, flags: dict[str, pd.Series], path: Path) -> pd.Series:
+    """Give a row the code under whose name a column says yes, unless its own cell spells one."""
     for code in (code for code in field.flags if code in flags):
         said, free = flags[code].str.lower(), ~cells.isin(field.choices)
         affirming = _YES + _OTHER_BRIDGES if code == "bridge" else _YES
@@ -44,8 +47,9 @@ def _flagged(cells: pd.Series, field: Field, flags: dict[str, pd.Series], path: 
     return cells
 
 
-def _settled(cells: list[str], frame: pd.DataFrame, field: Field, path: Path) -> list[str | None]:
-    names = _texts(frame[field.evidence]) if field.evidence else [""] * len(cells)
+def _codes_of_column(cells: list[str], frame: pd.DataFrame, field: Field, path: Path) -> list[str | None]:
+    """The code of each cell of a choice, with notes and warnings on how it was found."""
+    names = _cell_texts(frame[field.evidence]) if field.evidence else [""] * len(cells)
     # A table may give the code once for all the rows of one name.
     coded = {name for name, cell in zip(names, cells, strict=True) if cell}
     names = ["" if name in coded and not cell else name for name, cell in zip(names, cells, strict=True)]
@@ -55,7 +59,7 @@ def _settled(cells: list[str], frame: pd.DataFrame, field: Field, path: Path) ->
     codes: dict[tuple[str, str, bool], str | None] = {}
     told: dict[tuple[str, str | None], dict[str, None]] = {}
     for cell, name, counts in dict.fromkeys(rows):
-        code, key = _reading(cell, name, counts, field)
+        code, key = _code_of_cell(cell, name, counts, field)
         codes[cell, name, counts] = code
         if key:
             text = name if key in ("note.by_name", "warning.name_differs") else cell
@@ -70,7 +74,7 @@ def _settled(cells: list[str], frame: pd.DataFrame, field: Field, path: Path) ->
     return settled
 
 
-def _reading(cell: str, name: str, matters: bool, field: Field) -> tuple[str | None, str | None]:
+def _code_of_cell(cell: str, name: str, matters: bool, field: Field) -> tuple[str | None, str | None]:
     """The code of one cell, and the key of what there is to say about it."""
     named = worded_codes(name, field) if name and matters else []
     if cell in field.choices:

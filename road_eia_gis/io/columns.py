@@ -16,7 +16,7 @@ def candidates(headers: Sequence[Header], kind: LayerKind, source: Source) -> di
     """For each field that is found, the columns that fit it best."""
     named = {field.name: source.fields.get(field.name, field.header) for field in kind.fields}
     fields = [field for field in kind.fields if field.name not in source.values and named[field.name] != ""]
-    found = {field.name: _called(headers, named[field.name] or field.name) for field in fields}
+    found = {field.name: _columns_named(headers, named[field.name] or field.name) for field in fields}
     guessed = [field for field in fields if not named[field.name]]
     taken = {column for columns in found.values() for column in columns}
     fits = [
@@ -24,7 +24,7 @@ def candidates(headers: Sequence[Header], kind: LayerKind, source: Source) -> di
         for field in guessed
         for column, header in enumerate(headers)
         if not found[field.name] and column not in taken
-        if (fit := _fit(header, headers_of(kind.name, field), bool(kind.shapes)))
+        if (fit := _match_of_header(header, headers_of(kind.name, field), bool(kind.shapes)))
     ]
     # A column goes to the field that it names most literally, and a field takes its surest header.
     literal = {column: min(fit for c, _, fit in fits if c == column)[0] for column, _, _ in fits}
@@ -58,14 +58,17 @@ def match_columns(headers: Sequence[Header], kind: LayerKind, source: Source, pa
     return {name: columns[0] for name, columns in found.items()}
 
 
-def _called(headers: Sequence[Header], name: str) -> list[int]:
+def _columns_named(headers: Sequence[Header], name: str) -> list[int]:
+    """The columns whose header is this name: exactly or, failing that, but for case and punctuation."""
     exact = [column for column, header in enumerate(headers) if header.text == name]
     return exact or [column for column, header in enumerate(headers) if header.keys[:1] == (key_of(name),)]
 
 
-def _fit(header: Header, names: tuple[str, ...], may_be_cut: bool) -> tuple[int, int, bool] | None:
+def _match_of_header(
+    header: Header, names: tuple[str, ...], may_be_cut: bool
+) -> tuple[int, int, bool] | None:
     """Which of the header's keys is one of the names, which name that is, and whether it is a loose key."""
-    whole, cut = _keys(names)
+    whole, cut = _keys_of_names(names)
     for rank, key in enumerate(header.keys):
         if key in whole:
             return rank, whole[key], rank > 0
@@ -73,6 +76,7 @@ def _fit(header: Header, names: tuple[str, ...], may_be_cut: bool) -> tuple[int,
 
 
 @cache
-def _keys(names: tuple[str, ...]) -> tuple[dict[str, int], set[str]]:
+def _keys_of_names(names: tuple[str, ...]) -> tuple[dict[str, int], set[str]]:
+    """The rank of each name by its key, and the keys of the names as a shapefile cuts them."""
     whole = {key_of(name): index for index, name in reversed(list(enumerate(names)))}
     return whole, {key for name in names for key in cut_forms(name)}

@@ -43,12 +43,13 @@ class Coordinates:
 
     @cached_property
     def middle(self) -> Floats:
+        """The median of the file's points."""
         return np.median(self.xy, axis=0)
 
     @cached_property
     def placement(self) -> Placement:
         """The reading that the file and its settings state or, where that cannot be, the one that can."""
-        stated = self._stated()
+        stated = self._stated_placement()
         orders = [self.source.axes == "north_east"] if self.source.axes else [False, True]
         readings = [replace(stated, swapped=order) for order in orders]
         readings = [reading.with_prefix_of(reading.middle_of(self.xy)) for reading in readings]
@@ -82,12 +83,13 @@ class Coordinates:
             for order in (False, True):
                 tried = replace(reading, swapped=order)
                 if tried.plausibility(self.middle) > 1 and (
-                    self.road is None or self._distance(tried) < _NEAR_M
+                    self.road is None or self._distance_to_road_m(tried) < _NEAR_M
                 ):
                     return Message("text.cause_setting", setting=setting, name=crs_label(reading.crs))
         return Message("text.cause_unknown", x=self.middle[0], y=self.middle[1])
 
     def _other_readings(self, stated: Placement | None) -> Iterator[tuple[str, Placement]]:
+        """Other systems and units in which the file might be, each with the setting that would say so."""
         if self.road is None or not is_local(self.road.crs):
             codes = [4490] if in_degrees(self.middle) else self._zone_codes()
             yield from ((f'crs = "EPSG:{code}"', Placement(CRS.from_epsg(code))) for code in codes)
@@ -97,6 +99,7 @@ class Coordinates:
                 yield f'xy_unit = "{unit}"', Placement(stated.crs, scale=scale)
 
     def _zone_codes(self) -> list[int]:
+        """The EPSG codes of the Gauss-Krüger zones that the file's prefix or the road's place suggests."""
         prefix = int(self.middle.max() // 1e6)
         codes = [code + prefix - first for first, last, code, _ in _ZONES if first <= prefix <= last]
         if self.road is None:
@@ -106,7 +109,8 @@ class Coordinates:
             codes += [code + near - first for near in (zone, zone - 1, zone + 1) if first <= near <= last]
         return [*filter(None, [self.road.crs.to_epsg()]), *codes, 3857]
 
-    def _stated(self) -> Placement:
+    def _stated_placement(self) -> Placement:
+        """The placement that the file and its settings state, before axes and prefix are settled."""
         source, name = self.source, self.path.name
         if (web_map := key_of(source.crs or "")) in WEB_MAPS:
             journal.note("note.web_map", path=name, name=source.crs)
@@ -115,7 +119,7 @@ class Coordinates:
             journal.note("note.web_map", path=name, name=self.own_crs.name)
             stated = Placement(self.own_crs.to_2d(), web_map=declared)
         else:
-            stated = Placement(self._crs(), datum_shift=tuple(source.datum_shift or ()))
+            stated = Placement(self._stated_crs(), datum_shift=tuple(source.datum_shift or ()))
         crs = stated.crs
         if self.road is not None and is_local(crs) != is_local(self.road.crs):
             raise InputError("error.local_and_not", path=self.path)
@@ -132,14 +136,15 @@ class Coordinates:
             return replace(stated, scale=METRES[source.xy_unit] / crs.axis_info[0].unit_conversion_factor)
         return stated
 
-    def _crs(self) -> CRS:
+    def _stated_crs(self) -> CRS:
+        """The CRS that the project gives for the file, or else its own. To have neither is an error."""
         own = self.own_crs
         # GeoJSON that names no CRS claims degrees, whatever its numbers are.
-        if own and (is_local(own) or own.name.startswith("Undefined") or self._only_by_default(own)):
+        if own and (is_local(own) or own.name.startswith("Undefined") or self._is_geojson_default(own)):
             own = None
         if self.source.crs:
             crs = parse_crs(self.source.crs, f"{self.path.name}: crs")
-            if own and (_web_map_of(own) or not _same(crs, own)):
+            if own and (_web_map_of(own) or not _same_but_for_prefix(crs, own)):
                 journal.warn("warning.crs_overridden", path=self.path.name, own=own.name, name=crs.name)
             return crs
         if own is None and self.road is not None and is_local(self.road.crs):
@@ -150,18 +155,21 @@ class Coordinates:
             )
         return own.to_2d()
 
-    def _only_by_default(self, crs: CRS) -> bool:
+    def _is_geojson_default(self, crs: CRS) -> bool:
+        """True for GeoJSON that is in degrees only by default, as its numbers are too large."""
         return "json" in self.path.suffix.lower() and crs.is_geographic and np.abs(self.middle).max() > 360
 
     def _rank(self, reading: Placement) -> tuple[bool, bool, int]:
+        """Rank a placement: whether it is possible, whether it lies at the road, and how plausible it is."""
         plausibility = reading.plausibility(reading.middle_of(self.xy))
-        near = bool(plausibility) and self.road is not None and self._distance(reading) < _NEAR_M
+        near = bool(plausibility) and self.road is not None and self._distance_to_road_m(reading) < _NEAR_M
         # A GIS file in a local grid has its axes the usual way round: only a table may not.
         if is_local(reading.crs) and reading.swapped and not (self.bare_xy or self.source.axes):
             return False, False, 0
         return bool(plausibility), near, plausibility
 
-    def _distance(self, reading: Placement) -> float:
+    def _distance_to_road_m(self, reading: Placement) -> float:
+        """How near the file's points come to the road under a placement."""
         assert self.road is not None
         xy = reading.points(self.xy, self.road.crs)
         points = shapely.points(xy[np.isfinite(xy).all(axis=1)])
@@ -173,7 +181,7 @@ def _web_map_of(crs: CRS) -> str | None:
     return web_map_in(" ".join(part.name for part in (crs, crs.geodetic_crs, crs.datum) if part))
 
 
-def _same(one: CRS, other: CRS) -> bool:
+def _same_but_for_prefix(one: CRS, other: CRS) -> bool:
     """Whether two systems agree, but for the zone prefix."""
     zones = gauss_krueger(one), gauss_krueger(other)
     if zones[0] and zones[1] and zones[0][0] == zones[1][0] and zones[0] != zones[1]:

@@ -78,7 +78,7 @@ def working_crs(road: gpd.GeoSeries, wanted: str | None = None) -> CRS:
         return crs
     if _measures_true(road.crs, lon, lat):
         return road.crs.to_2d()
-    for crs in _candidates((lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2):
+    for crs in _usual_systems((lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2):
         if _measures_true(crs, lon, lat):
             journal.note("note.crs_chosen", source=road.crs.name, name=crs_label(crs))
             return crs
@@ -86,6 +86,7 @@ def working_crs(road: gpd.GeoSeries, wanted: str | None = None) -> CRS:
 
 
 def _local_grid(road: gpd.GeoSeries, wanted: str | None) -> CRS:
+    """The local grid as the working CRS, after checking that the road is in it, and in metres."""
     if not is_local(road.crs) or (wanted and not is_local(parse_crs(wanted, "crs"))):
         raise InputError("error.local_and_not", path="layers.road")
     extent_m = np.ptp(road.total_bounds.reshape(2, 2), axis=0).max()
@@ -95,7 +96,8 @@ def _local_grid(road: gpd.GeoSeries, wanted: str | None) -> CRS:
     return LOCAL
 
 
-def _candidates(lon: float, lat: float) -> Iterator[CRS]:
+def _usual_systems(lon: float, lat: float) -> Iterator[CRS]:
+    """The usual projections for a place, the best first: CGCS2000 Gauss-Krüger, UTM, and one of its own."""
     zone = round((lon - _FIRST_MERIDIAN) / 3)
     if 0 <= zone < _ZONES:
         crs = CRS.from_epsg(_FIRST_ZONE_EPSG + zone)
@@ -107,6 +109,7 @@ def _candidates(lon: float, lat: float) -> Iterator[CRS]:
 
 
 def _measures_true(crs: CRS, lon: Floats, lat: Floats) -> bool:
+    """Whether a CRS gives lengths at these places in metres, to `SCALE_TOLERANCE`."""
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
         return False
     # Measured, not asked of the projection: Web Mercator reports the scale of a sphere.
@@ -122,6 +125,7 @@ def _measures_true(crs: CRS, lon: Floats, lat: Floats) -> bool:
 
 @lru_cache(maxsize=16)
 def _from_degrees(crs: CRS) -> Transformer:
+    """The transformation from longitude and latitude to a CRS."""
     return Transformer.from_crs(degrees_of(crs), crs, always_xy=True)
 
 

@@ -29,7 +29,7 @@ def bridged(crs: CRS, working: CRS) -> CRS:
 
 def as_wgs84(crs: CRS) -> CRS:
     """A CRS on CGCS2000 with WGS 84 in its place, to which PROJ's shifts lead. Any other stays as it is."""
-    if crs.is_bound or not crs.datum or "china2000" not in _plain(crs.datum.name):
+    if crs.is_bound or not crs.datum or "china2000" not in _letters_and_digits(crs.datum.name):
         return crs
     return (
         _WGS84
@@ -50,5 +50,6 @@ def with_shift(crs: CRS, parameters: Sequence[float]) -> CRS:
     return CRS.from_dict(terms | axes | {"towgs84": [x, y, z, -rx, -ry, -rz, scale]})
 
 
-def _plain(name: str) -> str:
+def _letters_and_digits(name: str) -> str:
+    """A name in lower case, without spaces and punctuation."""
     return "".join(filter(str.isalnum, name)).lower()

@@ -56,7 +56,7 @@ class Drawing:
     def entities(self) -> list[Placed]:
         """Every entity, with those of each block after its reference."""
         space = self.document.modelspace()
-        check_limit("max_rows", self._count(space, {}, 0), self.path)
+        check_limit("max_rows", self._count_entities(space, {}, 0), self.path)
         return list(self._walk(space, None, ()))
 
     @property
@@ -64,18 +64,19 @@ class Drawing:
         """The CAD layers that show something."""
         return tuple(sorted({item.layer for item in self.entities if not item.entity.dxf.get("invisible")}))
 
-    def _count(self, entities: Any, sizes: dict[str, int], depth: int) -> int:
-        """Counted before they are placed, since a few nested blocks can make millions."""
+    def _count_entities(self, entities: Any, sizes: dict[str, int], depth: int) -> int:
+        """Count the entities, with those in blocks, before placing them: nested blocks can make millions."""
         if depth > _DEEPEST:  # a block that holds itself
             raise InputError("error.not_its_format", path=self.path, suffix=self.path.suffix)
         total = len(entities)
         for insert in (entity for entity in entities if entity.dxftype() == "INSERT"):
             if (name := insert.dxf.name) not in sizes:
-                sizes[name] = self._count(insert.block() or (), sizes, depth + 1)
+                sizes[name] = self._count_entities(insert.block() or (), sizes, depth + 1)
             total += insert.mcount * (1 + sizes[name]) - 1
         return total
 
     def _walk(self, entities: Any, matrix: Matrix44 | None, inserts: tuple[Placed, ...]) -> Iterator[Placed]:
+        """Yield the entities where the drawing shows them, each block's after its reference."""
         for entity in entities:
             if not entity.dxf.is_supported("invisible") or entity.dxftype() == "ATTDEF":
                 continue
@@ -99,7 +100,9 @@ def open_drawing(path: Path, encoding: str | None) -> Drawing:
         raise InputError("error.not_its_format", path=path, suffix=path.suffix)
     try:
         document = (
-            ezdxf.read(io.StringIO(_completed(text))) if text else Document.load(binary_tags_loader(data))
+            ezdxf.read(io.StringIO(_with_subclass_markers(text)))
+            if text
+            else Document.load(binary_tags_loader(data))
         )
         drawing = Drawing(document, path)
         drawing.entities  # noqa: B018
@@ -121,8 +124,8 @@ def unescaped(text: str) -> str:
     return _ESCAPE.sub(letter, text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def _completed(text: str) -> str:
-    """Survey programs write newer entities without the subclass markers that ezdxf goes by."""
+def _with_subclass_markers(text: str) -> str:
+    """Add the subclass markers that ezdxf goes by, which survey programs leave out of newer entities."""
     lines = text.replace("\r\n", "\n").lstrip().split("\n")
     codes = [code.strip() for code in lines[::2]]
     starts = [2 * at for at, code in enumerate(codes[: len(lines) // 2]) if code == "0"]

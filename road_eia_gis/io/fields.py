@@ -71,7 +71,7 @@ def take_fields(raw: Raw, kind: LayerKind, source: Source) -> pd.DataFrame:
         raise InputError.of(problems)
     origins = [f"{raw.path.name}:{row}" for row in raw.cells.index]
     frame = pd.DataFrame({**values, "origin": origins}, index=raw.cells.index)
-    settle_codes(frame, kind, _flags(raw, kind, source), raw.path)
+    settle_codes(frame, kind, _flag_columns(raw, kind, source), raw.path)
     frame.attrs["headers"] = {name: raw.headers[column] for name, column in found.items()}
     frame.attrs["unit"], frame.attrs["remarks"] = raw.unit, raw.remarks
     unread = (header.text for column, header in enumerate(raw.headers) if column not in found.values())
@@ -88,7 +88,7 @@ def cell_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def _flags(raw: Raw, kind: LayerKind, source: Source) -> dict[str, pd.Series]:
+def _flag_columns(raw: Raw, kind: LayerKind, source: Source) -> dict[str, pd.Series]:
     """The texts of the yes-or-no columns that bear a code's name, unless the project settles that field."""
     free = [f for f in kind.fields if f.name not in source.values and source.fields.get(f.name) != ""]
     codes = {code for field in free for code in field.flags}
@@ -100,6 +100,7 @@ def _flags(raw: Raw, kind: LayerKind, source: Source) -> dict[str, pd.Series]:
 
 
 def _report_guesses(raw: Raw, found: dict[str, int], kind: LayerKind, source: Source) -> None:
+    """Note which columns were taken for which fields, where their names differ."""
     named = {*source.fields, *(field.name for field in kind.fields if field.header)}
     pairs = [
         f"{raw.headers[column].text} → {name}"
@@ -137,15 +138,16 @@ class _Column:
 
     @property
     def own_texts(self) -> list[str]:
+        """The distinct texts that the file has in this column."""
         return [cell for cell in self.distinct if isinstance(cell, str)] if self.header else []
 
     def parse(self, decimal: str | None, problems: list[Message]) -> np.ndarray | ExtensionArray:
         """The values. What is wrong with them is added to `problems`."""
-        scale, parsed, wrong = self._scale(problems), [], []
+        scale, parsed, wrong = self._unit_factor(problems), [], []
         for code, cell in enumerate(self.distinct):
             try:
                 own = self.header and isinstance(cell, str)
-                parsed.append(self._value(cell_text(cell), decimal if own else ".", scale))
+                parsed.append(self._parse_cell(cell_text(cell), decimal if own else ".", scale))
             except InputError as error:
                 parsed.append(None)
                 wrong.append((code, error.problems[0]))
@@ -177,7 +179,7 @@ class _Column:
                 cause=plausible.doubt,
             )
 
-    def _scale(self, problems: list[Message]) -> float:
+    def _unit_factor(self, problems: list[Message]) -> float:
         """The factor from the unit in the header, or else in the title, to the field's."""
         given, wanted = self.header.unit if self.header else "", self.field.unit
         if not given and wanted not in ("", "1", "%") and conversion(self.raw.unit or "1", wanted):
@@ -194,7 +196,8 @@ class _Column:
             journal.note("note.converted", **where, factor=factor)
         return factor or 1.0
 
-    def _value(self, text: str, decimal: str | None, scale: float) -> float | str | Span | None:
+    def _parse_cell(self, text: str, decimal: str | None, scale: float) -> float | str | Span | None:
+        """The value of one cell, by the field's type. None for a cell that is empty or struck out."""
         field = self.field
         if field.type == "choice" and (code := spelt_code(text, field.choices)):
             return code
@@ -203,16 +206,16 @@ class _Column:
                 raise InputError("error.empty_cell")
             return None
         if field.type == "number":
-            return self._number(text, decimal, scale)
+            return self._parse_number(text, decimal, scale)
         if field.type == "coordinate":
             return _coordinate(text, decimal)
         if field.type == "chainage":
             return parse_chainage(text, scale).metres
         if field.type == "span":
             return parse_span(text, scale)
-        return self._choice(text) if field.type == "choice" else text
+        return self._parse_choice(text) if field.type == "choice" else text
 
-    def _number(self, text: str, decimal: str | None, scale: float) -> float | None:
+    def _parse_number(self, text: str, decimal: str | None, scale: float) -> float | None:
         """The number in a cell, checked against the field's range. None for a mark that means "unknown"."""
         field = self.field
         if field.upper_of_range and upper_end(text) != text:
@@ -236,7 +239,8 @@ class _Column:
             self.doubts.setdefault("warning.unusual_value", []).append(text)
         return value
 
-    def _choice(self, text: str) -> str:
+    def _parse_choice(self, text: str) -> str:
+        """The code that a cell spells, or its text if that may yet be understood. Otherwise an error."""
         choices = self.field.choices
         if code := spelt_code(text.removesuffix(".0"), choices):
             return code
@@ -249,7 +253,9 @@ def _decoded_cells(raw: Raw, column: int, field: Field) -> pd.Series:
     """A column of codes with their meanings in their place, and a note that says so."""
     cells = raw.cells[column].astype(object)
     pairs = pd.DataFrame({"code": cells.map(cell_text), "meaning": raw.meanings[column]}).dropna()
-    used = {pair for pair in set(pairs.itertuples(index=False, name=None)) if _meaning_holds(*pair, field)}
+    used = {
+        (code, text) for code, text in pairs.drop_duplicates().to_numpy() if _meaning_holds(code, text, field)
+    }
     if not used:
         return cells
     shown = [f"{code} → {meaning}" for code, meaning in sorted(used)[:8]]

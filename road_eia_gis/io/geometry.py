@@ -29,7 +29,7 @@ def usable(frame: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataF
         closed, absorbed = _close_lines(shapes, 0 if frame.crs and frame.crs.is_geographic else _CLOSED_M)
         _refuse_open_outlines(shapes[~absorbed], frame["origin"][~absorbed])
     broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    shapes[broken] = _repair(shapes[broken])
+    shapes[broken] = _made_valid(shapes[broken])
     empty = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     shapes[empty] = None
     placed = empty & (frame[kind.placed_by].notna().to_numpy() if kind.placed_by else False)
@@ -39,7 +39,7 @@ def usable(frame: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataF
         raise InputError(
             key, path=path, layer=kind.name, wanted=list(map(term, kind.shapes)), count=len(frame)
         )
-    twice = kept & (not kind.keep_repeats and _repeats(frame, shapes))
+    twice = kept & (not kind.keep_repeats and _exact_repeats(frame, shapes))
     for tell, key, rows in (
         (journal.note, "note.collections", mixed & kept),
         (journal.note, "note.closed_lines", closed | absorbed),
@@ -53,7 +53,8 @@ def usable(frame: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataF
     return frame.set_geometry(gpd.GeoSeries(shapes, frame.index, frame.crs))[kept & ~twice]
 
 
-def _repair(shapes: Geometries) -> Geometries:
+def _made_valid(shapes: Geometries) -> Geometries:
+    """Valid shapes that keep all the area of these."""
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
@@ -98,20 +99,21 @@ def _refuse_open_outlines(shapes: Geometries, origins: pd.Series) -> None:
 
 
 def _is_ring(line: shapely.LineString, gap: float) -> bool:
+    """Whether a line encloses something, with its ends no further apart than `gap`."""
     xy = shapely.get_coordinates(line)
     return len(xy) > 3 and bool(np.hypot(*(xy[0] - xy[-1])) <= gap)
 
 
 def enclosed(rings: Geometries | list[BaseGeometry]) -> BaseGeometry:
     """A ring inside another of the same feature is a hole."""
-    areas = _repair(np.array([shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings]))
+    areas = _made_valid(np.array([shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings]))
     area = shapely.Polygon()
     for other in sorted(areas, key=lambda other: -other.area):
         area = area.difference(other) if area.contains(other) else area.union(other)
     return area
 
 
-def _repeats(frame: gpd.GeoDataFrame, shapes: Geometries) -> Bools:
+def _exact_repeats(frame: gpd.GeoDataFrame, shapes: Geometries) -> Bools:
     """The features that are the same as an earlier one in shape and in every field that we read."""
     suspects = pd.DataFrame(shapely.bounds(shapes)).duplicated(keep=False).to_numpy()
     repeats = np.zeros(len(shapes), bool)

@@ -63,7 +63,8 @@ def captured_warnings() -> Iterator[list[str]]:
     finally:
         own.thread = None
         with one_thread_at_a_time:
-            for holder in (filters, warnings.filters):  # another thread may have put a copy in place
+            in_force: Any = warnings.filters  # another thread may have put a copy in place
+            for holder in (filters, in_force):
                 with suppress(ValueError):
                     holder.remove(entry)
 

@@ -47,7 +47,7 @@ def read_placemarks(texts: list[str], path: Path) -> gpd.GeoDataFrame:
     if outside := sum(len(texts) == 1 or ":" in link for link in links):
         journal.warn("warning.kml_links", path=path.name, count=outside)
     try:
-        found = [item for root in roots for item in _walk(root, (), "", seen, path.stem)]
+        found = [item for root in roots for item in _placemarks_in(root, (), "", seen, path.stem)]
         rows = [
             _attributes(mark) | {"folder": folder, _SYSTEM: system, _ALTITUDE_MODE: _altitude_mode(mark)}
             for mark, folder, system in found
@@ -124,7 +124,7 @@ def with_altitudes_as_meant(placemarks: gpd.GeoDataFrame, kind: LayerKind, path:
 def _altitude_mode(mark: Element) -> str:
     """`absolute`, `relative` or `clamped`, by the mode of a placemark's geometry."""
     nodes = [node for node in mark.iter() if node.tag in _GEOMETRIES]
-    modes = " ".join(_text(node, _ALTITUDE_MODE) for node in nodes).lower()
+    modes = " ".join(_child_text(node, _ALTITUDE_MODE) for node in nodes).lower()
     return next((mode for mode in ("absolute", "relative") if mode in modes), "clamped")
 
 
@@ -159,36 +159,38 @@ def _parsed(text: str, path: Path) -> Element:
         raise InputError("error.unreadable", path=path, detail=error) from error
 
 
-def _walk(
+def _placemarks_in(
     node: Element, folders: tuple[str, ...], system: str, seen: Counter[str], stem: str
 ) -> Iterator[tuple[Element, str, str]]:
     """Each placemark, with its folders and the coordinate system that it or a folder declares."""
-    system = _text(node, _SYSTEM) or system
+    system = _child_text(node, _SYSTEM) or system
     if node.tag == "Placemark":
         yield node, "/".join(folders) or stem, system
         return
     if node.tag in ("Folder", "Document"):
-        name = _text(node, "name") or stem
+        name = _child_text(node, "name") or stem
         seen[name] += 1
         folders += (f"{name} (#{seen[name]})" if seen[name] > 1 else name,)  # as a GIS lists them
     for child in node:
         if child.tag in ("Folder", "Document", "Placemark"):
-            yield from _walk(child, folders, system, seen, stem)
+            yield from _placemarks_in(child, folders, system, seen, stem)
 
 
-def _text(node: Element, tag: str) -> str:
+def _child_text(node: Element, tag: str) -> str:
+    """The text of a child element; empty if there is none."""
     return (node.findtext(tag) or "").strip()
 
 
 def _attributes(mark: Element) -> dict[str, str]:
+    """A placemark's name and description, with the attributes in that and in its extended data."""
     description = mark.find("description")
     markup = "" if description is None else _markup(description).strip()
-    found = _described(markup)
+    found = _attributes_in_description(markup)
     for item in mark.iter("Data"):
-        found[_text(item, "displayName") or item.get("name", "")] = _text(item, "value")
-        found[item.get("name", "")] = _text(item, "value")
+        found[_child_text(item, "displayName") or item.get("name", "")] = _child_text(item, "value")
+        found[item.get("name", "")] = _child_text(item, "value")
     found |= {item.get("name", ""): (item.text or "").strip() for item in mark.iter("SimpleData")}
-    own = {"Name": _text(mark, "name"), "description": markup}
+    own = {"Name": _child_text(mark, "name"), "description": markup}
     return {key: text for key, text in (*own.items(), *found.items()) if key and text}
 
 
@@ -198,7 +200,7 @@ def _markup(node: Element) -> str:
     return (node.text or "") + "".join(inner)
 
 
-def _described(markup: str) -> dict[str, str]:
+def _attributes_in_description(markup: str) -> dict[str, str]:
     """The attributes in a description: rows of two cells, a header over a row, or lines like 户数：30."""
 
     def separator(tag: re.Match[str]) -> str:
@@ -218,34 +220,37 @@ def _described(markup: str) -> dict[str, str]:
 
 
 def _placemark_shape(mark: Element, path: Path) -> BaseGeometry | None:
+    """All geometries of a placemark as one shape. None if it has none."""
     try:
-        parts = list(_shapes(mark))
+        parts = list(_geometries_in(mark))
     except (ValueError, shapely.errors.ShapelyError) as error:
-        raise InputError("error.bad_placemark", path=path, name=_text(mark, "name")) from error
+        raise InputError("error.bad_placemark", path=path, name=_child_text(mark, "name")) from error
     if len(parts) < 2:
         return parts[0] if parts else None
     dimensions = set(shapely.get_dimensions(parts).tolist())
     return _GATHER[dimensions.pop()](parts) if len(dimensions) == 1 else shapely.GeometryCollection(parts)
 
 
-def _shapes(node: Element) -> Iterator[BaseGeometry]:
+def _geometries_in(node: Element) -> Iterator[BaseGeometry]:
+    """Yield the points, lines and polygons in an element."""
     for child in node:
         if child.tag in ("MultiGeometry", "MultiTrack"):
-            yield from _shapes(child)
+            yield from _geometries_in(child)
         elif child.tag == "Polygon":
             shells, holes = (
-                [_points(ring.text) for ring in child.iterfind(f"{side}BoundaryIs//coordinates")]
+                [_parse_coordinates(ring.text) for ring in child.iterfind(f"{side}BoundaryIs//coordinates")]
                 for side in ("outer", "inner")
             )
             yield from (shapely.Polygon(shell, [hole for hole in holes if len(hole)]) for shell in shells[:1])
         elif child.tag in ("Point", "LineString", "LinearRing", "Track"):
             track = " ".join(",".join((item.text or "").split()) for item in child.iter("coord"))
-            if len(xyz := _points(track or child.findtext("coordinates"))):
+            if len(xyz := _parse_coordinates(track or child.findtext("coordinates"))):
                 alone = child.tag == "Point" or len(xyz) == 1
                 yield shapely.Point(xyz[0]) if alone else shapely.LineString(xyz)
 
 
-def _points(text: str | None) -> Floats:
+def _parse_coordinates(text: str | None) -> Floats:
+    """The longitude, latitude and altitude of each tuple in the text of a `coordinates` element."""
     tuples = [
         item.rstrip(",").split(",") for item in re.sub(r" ?, ?", ",", " ".join((text or "").split())).split()
     ]

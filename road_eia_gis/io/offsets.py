@@ -15,11 +15,11 @@ _BAIDU_WAVE = np.pi * 3000 / 180
 def to_gcj02(lonlat: Floats) -> Floats:
     """GCJ-02 from true degrees, by the formula in common use; the official one is not published."""
     x, y = lonlat[:, 0] - 105, lonlat[:, 1] - 35
-    shared = 0.1 * x * y + _waves(x, {1 / 6: 20, 1 / 2: 20})
+    shared = 0.1 * x * y + _sum_of_sines(x, {1 / 6: 20, 1 / 2: 20})
     east_m = 300 + x + 2 * y + 0.1 * x**2 + 0.1 * np.sqrt(np.abs(x)) + shared
-    east_m += _waves(x, {1: 20, 3: 40, 12: 150, 30: 300})
+    east_m += _sum_of_sines(x, {1: 20, 3: 40, 12: 150, 30: 300})
     north_m = -100 + 2 * x + 3 * y + 0.2 * y**2 + 0.2 * np.sqrt(np.abs(x)) + shared
-    north_m += _waves(y, {1: 20, 3: 40, 12: 160, 30: 320})
+    north_m += _sum_of_sines(y, {1: 20, 3: 40, 12: 160, 30: 320})
     latitude = np.radians(lonlat[:, 1])
     w2 = 1 - _ECCENTRICITY_2 * np.sin(latitude) ** 2
     parallel_m, meridian_m = _AXIS_M * np.cos(latitude) / w2**0.5, _AXIS_M * (1 - _ECCENTRICITY_2) / w2**1.5
@@ -65,7 +65,8 @@ def shift_datum(xy: Floats, crs: CRS, parameters: Sequence[float]) -> Floats:
     return np.column_stack(Transformer.from_pipeline(pipeline).transform(*degrees))
 
 
-def _waves(degrees: Floats, amplitudes: dict[float, float]) -> Floats:
+def _sum_of_sines(degrees: Floats, amplitudes: dict[float, float]) -> Floats:
+    """The periodic term of the GCJ-02 offset, in metres, from amplitudes by their half period in degrees."""
     return np.sum(
         [2 / 3 * size * np.sin(np.pi * degrees / half) for half, size in amplitudes.items()], axis=0
     )

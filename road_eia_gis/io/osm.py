@@ -60,7 +60,7 @@ def read_osm(
     tags = [*TAGS_READ, *(tag for _, tag, _ in wanted), *asked]
     frames = []
     for layer in dict.fromkeys([row[0] for row in wanted] or [str(source.layer)]):
-        frame = _tagged(file, path, layer, tags, _box(near, kind))
+        frame = _read_with_tags(file, path, layer, tags, _box_in_reach(near, kind))
         fits = [frame[tag].str.fullmatch(values, na=False) for own, tag, values in wanted if own == layer]
         frames.append(frame[pd.concat(fits, axis=1).any(axis=1)] if fits else frame)
     features = pd.concat(frames, ignore_index=True)
@@ -79,15 +79,17 @@ def parse_other_tags(text: str) -> dict[str, str]:
     return {key: value.replace('\\"', '"') for key, value in pairs}
 
 
-def _box(near: gpd.GeoSeries | None, kind: LayerKind) -> tuple[float, ...] | None:
+def _box_in_reach(near: gpd.GeoSeries | None, kind: LayerKind) -> tuple[float, ...] | None:
+    """The box in degrees that the kind's reach spans around the road. None if all must be read."""
     if near is None or kind.reach_m is None or is_local(near.crs):
         return None
     return tuple(near.envelope.buffer(kind.reach_m).to_crs(4326).total_bounds)
 
 
-def _tagged(
+def _read_with_tags(
     file: Path, path: Path, layer: str | None, tags: list[str], box: tuple[float, ...] | None
 ) -> gpd.GeoDataFrame:
+    """Read one of GDAL's layers of the file, with a column for each of these tags."""
     # The quicker index needs the nodes in order, which editors do not keep.
     frame = pyogrio.read_dataframe(file, layer, bbox=box, on_invalid="fix", USE_CUSTOM_INDEXING="NO")
     check_limit("max_rows", len(frame), path)

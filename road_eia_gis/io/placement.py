@@ -44,13 +44,15 @@ class Placement:
         xy = self._in_own_zone(xy)
         if self.web_map:
             degrees = self.crs.geodetic_crs if self.crs.is_projected else self.crs
-            xy = undo(WEB_MAPS[self.web_map], np.column_stack(_between(self.crs, degrees).transform(*xy.T)))
-            return np.column_stack(_between(CGCS2000, crs).transform(*xy.T))
+            xy = undo(
+                WEB_MAPS[self.web_map], np.column_stack(_transformer(self.crs, degrees).transform(*xy.T))
+            )
+            return np.column_stack(_transformer(CGCS2000, crs).transform(*xy.T))
         if self.datum_shift:
             xy = shift_datum(xy, self.crs, self.datum_shift)
         if self.true_crs == crs:
             return xy
-        return np.column_stack(_between(bridged(self.true_crs, crs), crs).transform(*xy.T))
+        return np.column_stack(_transformer(bridged(self.true_crs, crs), crs).transform(*xy.T))
 
     def shapes(self, shapes: Geometries, crs: CRS) -> Geometries:
         """The file's shapes in another CRS. Heights become metres, from the unit of the plan."""
@@ -66,7 +68,7 @@ class Placement:
         margin = _SHIFT_MARGIN_M if self.web_map or self.datum_shift else 0.0
         box = np.add(bounds, [-margin, -margin, margin, margin])
         if self.crs != crs:
-            box = np.array(_between(crs, bridged(self.crs, crs)).transform_bounds(*box))
+            box = np.array(_transformer(crs, bridged(self.crs, crs)).transform_bounds(*box))
         corners = (box.reshape(2, 2) - [self.prefix_m, 0]) / self.scale
         west, south, east, north = (corners[:, ::-1] if self.swapped else corners).ravel().tolist()
         return west, south, east, north
@@ -79,7 +81,7 @@ class Placement:
         if (zone := gauss_krueger(self.crs)) is None:
             return np.zeros(len(xy))
         with np.errstate(invalid="ignore"):
-            number, easting = np.divmod(self._tidy(xy)[:, 0] - self.prefix_m, _PREFIX_M)
+            number, easting = np.divmod(self._in_crs_units(xy)[:, 0] - self.prefix_m, _PREFIX_M)
         is_narrow = (number >= 25) & (number <= 45)
         is_wide = (number >= 13) & (number <= 23)
         offsets = np.where(is_narrow, 3 * number, 6 * number - 3) - zone[0]
@@ -97,7 +99,7 @@ class Placement:
         if (zone := gauss_krueger(self.crs)) is None:
             return self
         meridian, false_easting = zone
-        own, wanted = self._tidy(middle[None])[0, 0] // _PREFIX_M, false_easting // _PREFIX_M
+        own, wanted = self._in_crs_units(middle[None])[0, 0] // _PREFIX_M, false_easting // _PREFIX_M
         fits = own == 0 or (wanted == 0 and own in (meridian / 3, (meridian + 3) / 6))
         return replace(self, prefix_m=(wanted - own) * _PREFIX_M) if fits else self
 
@@ -105,8 +107,8 @@ class Placement:
         """For one point: 0 if it cannot be meant, 1 if it is odd, 2 if it can be, 3 if it is at home."""
         if is_local(self.crs):
             return 2
-        x, y = self._tidy(middle[None])[0]
-        lon, lat = _between(self.crs, degrees_of(self.crs)).transform(x, y)
+        x, y = self._in_crs_units(middle[None])[0]
+        lon, lat = _transformer(self.crs, degrees_of(self.crs)).transform(x, y)
         if not (abs(lon) <= 360 and abs(lat) <= 90) or (self.crs.is_projected and in_degrees(middle)):
             return 0
         zone, area = gauss_krueger(self.crs), self.crs.area_of_use
@@ -119,7 +121,7 @@ class Placement:
 
     def _in_own_zone(self, xy: Floats) -> Floats:
         """Coordinates of the CRS, also for points whose zone prefix differs from that of the rest."""
-        tidy = self._tidy(xy)
+        tidy = self._in_crs_units(xy)
         if (zone := gauss_krueger(self.crs)) is None:
             return tidy
         meridian, false_easting = zone
@@ -134,11 +136,13 @@ class Placement:
         tidy[is_astray, 0] = easting[is_astray] - _FALSE_EASTING_M + false_easting
         if moved.any():  # all zones have one shape, and differ only in their meridian
             degrees = self.crs.geodetic_crs
-            lon, lat = _between(self.crs, degrees).transform(*tidy[moved].T)
-            tidy[moved] = np.column_stack(_between(degrees, self.crs).transform(lon + offsets[moved], lat))
+            lon, lat = _transformer(self.crs, degrees).transform(*tidy[moved].T)
+            tidy[moved] = np.column_stack(
+                _transformer(degrees, self.crs).transform(lon + offsets[moved], lat)
+            )
         return tidy
 
-    def _tidy(self, xy: Floats) -> Floats:
+    def _in_crs_units(self, xy: Floats) -> Floats:
         """The file's coordinates in the order, the unit and the zone prefix of the CRS."""
         return (xy[:, ::-1] if self.swapped else xy) * self.scale + [self.prefix_m, 0]
 
@@ -162,5 +166,6 @@ def gauss_krueger(crs: CRS) -> tuple[float, float] | None:
 
 
 @lru_cache(maxsize=64)
-def _between(source: CRS, target: CRS) -> Transformer:
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    """The transformation from one CRS to another, with east first."""
     return Transformer.from_crs(source, target, always_xy=True)

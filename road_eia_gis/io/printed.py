@@ -38,9 +38,11 @@ class Printed:
         return name in self.source.fields or name in self.source.values
 
     def cells(self, column: int) -> list[str]:
+        """The texts of one column."""
         return [cells[column] for _, cells in self.rows]
 
     def origin(self, number: int) -> str:
+        """The file and the row, as messages name them."""
         return f"{self.path.name}:{number}"
 
     def with_cells(self, column: int, texts: Sequence[str]) -> "Printed":
@@ -51,6 +53,7 @@ class Printed:
         )
 
     def with_header(self, column: int, header: Header) -> "Printed":
+        """The table with another header over one column."""
         return replace(self, headers=[*self.headers[:column], header, *self.headers[column + 1 :]])
 
     def with_column(self, name: str, texts: Sequence[str], unit: str = "") -> "Printed":
@@ -63,6 +66,7 @@ class Printed:
         return self.with_header(column, self.headers[column]._replace(keys=(key_of(name),)))
 
     def without(self, columns: Sequence[int]) -> "Printed":
+        """The table without some columns."""
         kept = [column for column in range(len(self.headers)) if column not in columns]
         rows = [(number, [cells[column] for column in kept]) for number, cells in self.rows]
         return replace(self, headers=[self.headers[column] for column in kept], rows=rows)

@@ -192,7 +192,7 @@ def open_raster(source: Source, folder: Path, key: str, crs: CRS) -> Iterator[Ra
             dataset = stack.enter_context(_open_with_own_driver(file))
             if dataset.transform.is_identity:
                 raise InputError("error.raster_unplaced", path=path)
-            yield Raster(dataset, *_systems(dataset, source, path, crs))
+            yield Raster(dataset, *_source_and_target_crs(dataset, source, path, crs))
     except RasterioError as error:
         raise InputError("error.raster_unreadable", path=path, detail=error) from error
 
@@ -217,7 +217,9 @@ def _open_with_own_driver(path: Path) -> rasterio.DatasetReader:
         return _Dataset(str(file.absolute()), driver=driver)
 
 
-def _systems(dataset: rasterio.DatasetReader, source: Source, path: Path, crs: CRS) -> tuple[CRS, CRS]:
+def _source_and_target_crs(
+    dataset: rasterio.DatasetReader, source: Source, path: Path, crs: CRS
+) -> tuple[CRS, CRS]:
     """The systems to warp from and to."""
     unplaced = source.crs is None and (not dataset.crs or is_local(CRS.from_wkt(dataset.crs.to_wkt())))
     own = crs if is_local(crs) and unplaced else _own_crs(dataset, source, path)
@@ -236,6 +238,7 @@ def _systems(dataset: rasterio.DatasetReader, source: Source, path: Path, crs: C
 
 
 def _own_crs(dataset: rasterio.DatasetReader, source: Source, path: Path) -> CRS:
+    """The CRS that the project gives for a raster, or else its own. To have neither is an error."""
     own = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None
     if source.crs is None:
         if own is None or not (own.is_geographic or own.is_projected):

@@ -28,7 +28,7 @@ def shapefile_encoding(path: Path, given: str | None) -> str | None:
     declared = label.read_text("latin-1").strip() if label else ""
     if given or table is None or _DELIBERATE.search(declared):
         return given and codecs.lookup(given).name
-    cells = _wide_cells(table)
+    cells = _non_ascii_cells(table)
     if not cells:
         return None
     for encoding in ("utf-8", CHINESE):
@@ -44,7 +44,7 @@ def shapefile_encoding(path: Path, given: str | None) -> str | None:
     return None
 
 
-def _wide_cells(table: Path) -> set[tuple[bytes, bool]]:
+def _non_ascii_cells(table: Path) -> set[tuple[bytes, bool]]:
     """Some names and cells that are not ASCII, each with whether it fills its width and so may be cut."""
     with table.open("rb") as file:
         header_size, row_size = struct.unpack("<HH", file.read(32).ljust(32, b"\0")[8:12])
@@ -62,6 +62,7 @@ def _wide_cells(table: Path) -> set[tuple[bytes, bool]]:
 
 
 def _whole_letters(cell: bytes, encoding: str) -> bytes:
+    """A cell without the last letter, if the column's width cut that in half."""
     try:
         return codecs.getincrementaldecoder(encoding)().decode(cell).encode(encoding)
     except UnicodeError:

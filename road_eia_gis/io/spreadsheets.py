@@ -52,7 +52,9 @@ def read_sheets(path: Path, source: Source) -> list[Sheet]:
             start = file.read(4)
         # Programs save CSV as .xls and workbooks as .csv, so the content decides.
         sheets = (
-            _workbook(path, source, start == _ZIP) if start in (_ZIP, _OLE) else [_delimited(path, source)]
+            _read_workbook(path, source, start == _ZIP)
+            if start in (_ZIP, _OLE)
+            else [_read_delimited(path, source)]
         )
     except (CalamineError, OSError) as error:
         raise InputError("error.unreadable_table", path=path, detail=error) from error
@@ -62,7 +64,8 @@ def read_sheets(path: Path, source: Source) -> list[Sheet]:
     return sheets
 
 
-def _delimited(path: Path, source: Source) -> Sheet:
+def _read_delimited(path: Path, source: Source) -> Sheet:
+    """Read a text table, with the delimiter that cuts its rows most regularly."""
     if source.layer:
         raise InputError("error.table_filter", path=path, key="layer")
     check_limit("max_unzipped_mb", path.stat().st_size / 1e6, path)
@@ -90,28 +93,29 @@ def _regularity(text: str, delimiter: str) -> int:
 
 
 def _check_quotes(rows: list[list[str]], delimiter: str, path: Path) -> None:
-    """A quote that is never closed swallows the rows after it."""
+    """Refuse a quote that is never closed, which swallows the rows after it."""
     needed = max(max(map(len, rows)) - 1, 1)
     for number, row in enumerate(rows, start=1):
         if any(line.count(delimiter) >= needed for cell in row for line in cell.splitlines()[1:]):
             raise InputError("error.open_quote", path=path, row=number)
 
 
-def _workbook(path: Path, source: Source, zipped: bool) -> list[Sheet]:
+def _read_workbook(path: Path, source: Source, zipped: bool) -> list[Sheet]:
+    """Read the sheet that the source names, or all visible ones."""
     percentages = zipped and _check_package(path)
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
         if source.layer and source.layer not in book.sheet_names:
             raise InputError("error.which_sheet", path=path, hint=suggestion(source.layer, book.sheet_names))
         visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         names = [source.layer] if source.layer else visible
-        sheets = [Sheet(name, _rows(book.get_sheet_by_name(name), path)) for name in names]
+        sheets = [Sheet(name, _rows_of_sheet(book.get_sheet_by_name(name), path)) for name in names]
     if percentages:
         _show_percentages(sheets, path)
     return sheets
 
 
 def _show_percentages(sheets: list[Sheet], path: Path) -> None:
-    """A cell shown as 3% holds 0.03, which would pass for 0.03 %. The quick reader knows no formats."""
+    """Rewrite, in place, the cells that are shown as 3% and hold 0.03. The quick reader knows no formats."""
     import openpyxl
 
     with path.open("rb") as file, captured_warnings():
@@ -136,7 +140,8 @@ def _check_package(path: Path) -> bool:
         return "xl/styles.xml" in archive.namelist() and bool(_PERCENT.search(archive.read("xl/styles.xml")))
 
 
-def _rows(sheet: CalamineSheet, path: Path) -> list[list[str]]:
+def _rows_of_sheet(sheet: CalamineSheet, path: Path) -> list[list[str]]:
+    """The texts of a sheet's cells, with a merged range's text in each of its cells."""
     check_limit("max_rows", sheet.height - 1, path)
     rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():

@@ -33,7 +33,7 @@ def clauses_about_itself(text: str) -> list[str]:
     """
     text = _BOTH_PORTALS.sub(";", fold(text[:_LONGEST]).casefold())
     clauses = [clause.strip() for clause in _CLAUSE_BREAK.split(text) if clause.strip()]
-    own = []
+    own: list[str] = []
     for clause in clauses:
         if _NAMES_A_NEIGHBOUR.search(clause):
             if not own:  # what follows describes the neighbour

@@ -51,7 +51,7 @@ def look_at(path: Path) -> list[Sighting]:
         if suffix not in VECTORS and not is_table(path):
             return []
         with open_datasets(path) as datasets:
-            found = [layer for dataset in datasets for layer in _layers(path, dataset)]
+            found = [layer for dataset in datasets for layer in _sightings_of(path, dataset)]
         if len(found) > 1 and suffix != ".gpx":
             return found
         if len(found) == 1:
@@ -59,7 +59,8 @@ def look_at(path: Path) -> list[Sighting]:
     return [Sighting(path)]
 
 
-def _layers(path: Path, dataset: Dataset) -> Iterator[Sighting]:
+def _sightings_of(path: Path, dataset: Dataset) -> Iterator[Sighting]:
+    """What one layer of a file could be used as. A drawing gives each of its CAD layers."""
     shape = next((shape for name, shape in _SHAPES.items() if name in dataset.shape), None)
     if dataset.format == ".dxf":
         yield from (Sighting(path, name, has_crs=False) for name in dataset.parts)

@@ -62,7 +62,7 @@ def read_rows(path: Path, source: Source, kind: LayerKind) -> Raw:
     """The table in a CSV file or workbook that has the kind's fields."""
     if source.where:
         raise InputError("error.table_filter", path=path, key="where")
-    found = [(sheet, _layout(sheet.rows, kind, source)) for sheet in read_sheets(path, source)]
+    found = [(sheet, _find_header(sheet.rows, kind, source)) for sheet in read_sheets(path, source)]
     most = max(layout.fields for _, layout in found)
     fitting = [(sheet, layout) for sheet, layout in found if 2 * layout.fields >= most]
     if len(fitting) > 1:
@@ -75,7 +75,7 @@ def read_rows(path: Path, source: Source, kind: LayerKind) -> Raw:
         journal.note("note.header_rows", path=path.name, rows=rows)
     if source.layer:  # several sheets of one workbook may be read, and messages must tell them apart
         path = path.with_name(f"{path.name}[{sheet.name}]")
-    body, page_starts, margins = _body(sheet, layout, path)
+    body, page_starts, margins = _data_rows(sheet, layout, path)
     above = sheet.rows[: layout.top]
     table = blocks_in_turn(Printed(path, kind, source, layout.headers, body, above), page_starts)
     unit = next(filter(None, (unit_in_title(cell) for row in above for cell in row)), "")
@@ -96,7 +96,7 @@ def one_row_for_each_thing(table: Printed) -> Raw:
     return Raw(table.path, table.headers, cells)
 
 
-def _layout(rows: list[list[str]], kind: LayerKind, source: Source) -> _Layout:
+def _find_header(rows: list[list[str]], kind: LayerKind, source: Source) -> _Layout:
     """The header that names the most fields and, among those, the highest that is not a title."""
     tops = [top for top, row in enumerate(rows[:_SEARCHED_ROWS]) if any(row)]
     wide = [top for top in tops if set(rows[top]) - {"", rows[top][0]}]
@@ -107,10 +107,10 @@ def _layout(rows: list[list[str]], kind: LayerKind, source: Source) -> _Layout:
         while (
             depth < _DEEPEST
             and top + depth < len(rows)
-            and _continues(*rows[top + depth - 1 : top + depth + 1])
+            and _continues_header(*rows[top + depth - 1 : top + depth + 1])
         ):
             depth += 1
-        headers = _headers(rows[top : top + depth])
+        headers = _headers_of_rows(rows[top : top + depth])
         return _Layout(len(candidates(headers, kind, source)), top, depth, headers)
 
     tops = [top for top in tops if top < first_values] or [next(n for n, r in enumerate(rows) if any(r))]
@@ -127,6 +127,7 @@ def _layout(rows: list[list[str]], kind: LayerKind, source: Source) -> _Layout:
 
 
 def _is_value(cell: str) -> bool:
+    """Whether a cell starts like a number, a chainage, an angle or a date."""
     return _VALUE.match(fold(cell)) is not None
 
 
@@ -136,12 +137,13 @@ def _is_measure(cell: str) -> bool:
 
 
 def _are_units(cells: Sequence[str]) -> bool:
+    """Whether most of these cells are units, and none is a value."""
     said = [cell for cell in cells if not _NO_UNIT.fullmatch(fold(cell))]
     units = sum(map(is_unit, said))
     return 2 * units > len(said) and not any(_is_value(cell) and not is_unit(cell) for cell in said)
 
 
-def _continues(upper: list[str], lower: list[str]) -> bool:
+def _continues_header(upper: list[str], lower: list[str]) -> bool:
     """Whether a row is the next row of a header: units, or names under a cell that spans several."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     own = [below for above, below in pairs if below and below != above]
@@ -159,7 +161,8 @@ def _continues(upper: list[str], lower: list[str]) -> bool:
     return any(spanned)
 
 
-def _headers(rows: Sequence[list[str]]) -> list[Header]:
+def _headers_of_rows(rows: Sequence[list[str]]) -> list[Header]:
+    """The header of each column, from the rows over which it is spread."""
     units = len(rows) > 1 and _are_units([cell for cell in rows[-1] if cell and cell not in rows[-2]])
     if units:
         rows = [*rows[:-1], ["" if _NO_UNIT.fullmatch(fold(c)) else c for c in rows[-1]]]
@@ -173,7 +176,7 @@ def _headers(rows: Sequence[list[str]]) -> list[Header]:
     return [parse_header(*column) for column in columns]
 
 
-def _body(sheet: Sheet, layout: _Layout, path: Path) -> tuple[list[Row], list[int], list[list[str]]]:
+def _data_rows(sheet: Sheet, layout: _Layout, path: Path) -> tuple[list[Row], list[int], list[list[str]]]:
     """The rows of data, the numbers of the rows at which the header is printed again, and the margins."""
     start, width = layout.top + layout.depth, len(layout.headers)
     if sheet.rows[start + 1 :] and _numbers_the_columns(sheet.rows[start], layout.headers):

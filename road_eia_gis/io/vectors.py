@@ -42,13 +42,14 @@ class Selection:
 
     @property
     def can_be_windowed(self) -> bool:
+        """Whether GDAL can read a part of the layer by itself."""
         return len(self.datasets) == 1 and self.loaded is None and self.datasets[0].format != ".gpx"
 
     def count(self) -> int:
         """How many features there are."""
         first = self.datasets[0]
         if self.where:
-            return len(self._read(first, read_geometry=False))
+            return len(self._read_dataset(first, read_geometry=False))
         encoding = first.encoding and _BYTES
         return int(pyogrio.read_info(first.file, first.layer, encoding, force_feature_count=True)["features"])
 
@@ -67,7 +68,7 @@ class Selection:
         numbers, boxes = pyogrio.read_bounds(first.file, first.layer)
         if not self.where:
             return numbers, boxes.T
-        chosen = pd.Index(numbers).isin(self._read(first, read_geometry=False).index)
+        chosen = pd.Index(numbers).isin(self._read_dataset(first, read_geometry=False).index)
         return numbers[chosen], boxes.T[chosen]
 
     def read(self, **window: Any) -> gpd.GeoDataFrame:
@@ -76,7 +77,7 @@ class Selection:
             return filter_features(self.loaded, self.where, self.path) if self.where else self.loaded
         if "fids" not in window:
             window.setdefault("max_features", limits().max_rows + 1)
-        frames = [self._read(dataset, **window) for dataset in self.datasets]
+        frames = [self._read_dataset(dataset, **window) for dataset in self.datasets]
         frames = [frame for frame in frames if len(frame)] or frames[:1]
         if len({frame.crs for frame in frames if isinstance(frame, gpd.GeoDataFrame)}) > 1:
             raise InputError("error.parts_differ", path=self.path)
@@ -84,7 +85,8 @@ class Selection:
         check_limit("max_rows", len(frame), self.path)
         return frame
 
-    def _read(self, dataset: Dataset, **options: Any) -> gpd.GeoDataFrame:
+    def _read_dataset(self, dataset: Dataset, **options: Any) -> gpd.GeoDataFrame:
+        """Read one layer through GDAL, with the filter and the encoding applied."""
         code, where = dataset.encoding, None if "fids" in options else self.where
         if where and dataset.format != ".gpkg":  # OGR's own SQL takes Chinese names only in quotes
             where = _WORDS.sub(
@@ -99,7 +101,7 @@ class Selection:
             frame = frame.set_crs(dataset.crs, allow_override=True)
         if dataset.format == ".gpx":
             return frame.drop(columns=_GPX_OWN, errors="ignore")
-        return _decoded(frame, code) if code else frame
+        return _with_text_decoded(frame, code) if code else frame
 
 
 def select(
@@ -165,14 +167,16 @@ def _is_gpx_extra(dataset: Dataset, kind: LayerKind) -> bool:
 
 
 def _check_filter(where: str, path: Path) -> None:
-    """`where` reaches SQLite in a GeoPackage, so it may compare columns and do nothing else."""
+    """Refuse a `where` that does more than compare columns, since in a GeoPackage it reaches SQLite."""
     bare = _QUOTED.sub(" _ ", where)
     called = {name.lower() for name in re.findall(r"(\w*)\s*\(", bare)}
     if _BEYOND_A_FILTER.search(bare) or called - _BEFORE_BRACKET:
         raise InputError("error.not_a_filter", path=path, where=where)
 
 
-def _decoded(frame: gpd.GeoDataFrame, encoding: str) -> gpd.GeoDataFrame:
+def _with_text_decoded(frame: gpd.GeoDataFrame, encoding: str) -> gpd.GeoDataFrame:
+    """Decode the names and the texts of a frame that was read byte for byte."""
+
     def decode(text: str) -> str:
         return text.encode(_BYTES).decode(encoding, "replace").rstrip("\ufffd")
 

@@ -30,14 +30,14 @@ def headers_of(kind: str, field: Field) -> tuple[str, ...]:
 
 def spelt_code(text: str, choices: tuple[str, ...]) -> str | None:
     """The code that a text spells."""
-    return text if text in choices else _spellings(choices).get(_plain(text))
+    return text if text in choices else _spellings(choices).get(_without_case_and_spaces(text))
 
 
 def worded_codes(text: str, field: Field) -> list[str]:
     """The codes that parts of a text point to, as 桥 does in 新口特大桥. The first has the best claim."""
     if "tunnel" in field.choices:
         return _road_types_in(text, field)
-    return _codes_in(_plain(text)[-_LONGEST:], field)
+    return _codes_in(_without_case_and_spaces(text)[-_LONGEST:], field)
 
 
 def _codes_in(plain: str, field: Field) -> list[str]:
@@ -49,10 +49,10 @@ def _codes_in(plain: str, field: Field) -> list[str]:
 
 def _road_types_in(description: str, field: Field) -> list[str]:
     """The one type of road that the clauses of a description name. Beside others, a bare 主线 names none."""
-    clauses = [_plain(clause) for clause in clauses_about_itself(description)]
+    clauses = [_without_case_and_spaces(clause) for clause in clauses_about_itself(description)]
     telling = [clause for clause in clauses if not re.fullmatch(_ANY_ROAD, clause)] or clauses
     found = {code for clause in telling for code in _codes_in(clause, field)}
-    if not found and "ground" in _codes_in(_plain(description)[-_LONGEST:], field):
+    if not found and "ground" in _codes_in(_without_case_and_spaces(description)[-_LONGEST:], field):
         return ["ground"]
     return list(found) if len(found) == 1 else []
 
@@ -69,32 +69,37 @@ def first_of(codes: list[str], field: Field) -> str | None:
 
 @cache
 def _wordings(name: str, choices: tuple[str, ...]) -> list[tuple[str, re.Pattern[str]]]:
+    """Each code with the pattern of the words that point to it, the one with the best claim first."""
     rows = ((key.removeprefix(f"{name}."), parts) for key, parts in _vocabulary()["contains"].items())
-    return [(code, _pattern(parts)) for code, parts in rows if code in choices]
+    return [(code, _compile_wording(parts)) for code, parts in rows if code in choices]
 
 
-def _pattern(parts: list[str]) -> re.Pattern[str]:
+def _compile_wording(parts: list[str]) -> re.Pattern[str]:
+    """One pattern from the alternatives in `vocabulary.toml`, with their placeholders filled in."""
     whole = f"{_NOT_DENIED}(?:{'|'.join(parts)})".replace("{end}", _END)
     for kind in _vocabulary()["telling"]:
         whole = whole.replace(f"{{{kind}}}", telling_words(kind))
     return re.compile(whole)
 
 
-def _plain(text: str) -> str:
+def _without_case_and_spaces(text: str) -> str:
+    """A text in lower case, without spaces and full-width forms."""
     return "".join(fold(text).casefold().replace("_", " ").split())
 
 
 @cache
 def _spellings(choices: tuple[str, ...]) -> dict[str, str]:
+    """The code that each known spelling of these choices stands for."""
     words, values = catalogue(), _vocabulary()["values"]
     others = {
-        _plain(text): code
+        _without_case_and_spaces(text): code
         for code in choices
         for text in (*values.get(code, ()), *words.get(f"value.{code}", ()))
     }
-    return others | {_plain(code): code for code in choices}
+    return others | {_without_case_and_spaces(code): code for code in choices}
 
 
 @cache
 def _vocabulary() -> dict[str, Any]:
+    """The content of `vocabulary.toml`."""
     return tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))

@@ -23,7 +23,7 @@ def read_near(selection: Selection, coordinates: Coordinates, kind: LayerKind) -
     box = west - reach_m, south - reach_m, east + reach_m, north + reach_m
     features = selection.read(bbox=placement.window(box, road.crs))
     if not _any_in_reach(features, coordinates, reach_m):
-        more = np.setdiff1d(_nearest(selection, coordinates), features.index)
+        more = np.setdiff1d(_nearest_feature_ids(selection, coordinates), features.index)
         features = pd.concat([features, selection.read(fids=more)]) if len(more) else features
     count = selection.count()
     if count > len(features):
@@ -38,6 +38,7 @@ def read_near(selection: Selection, coordinates: Coordinates, kind: LayerKind) -
 
 
 def _any_in_reach(features: gpd.GeoDataFrame, coordinates: Coordinates, reach_m: float) -> bool:
+    """Whether a sample of the features' vertices has one within reach of the road."""
     assert coordinates.road is not None
     sample = features.geometry.to_numpy()[:: 1 + len(features) // 2000]
     xy = coordinates.placement.points(shapely.get_coordinates(sample), coordinates.road.crs)
@@ -45,7 +46,7 @@ def _any_in_reach(features: gpd.GeoDataFrame, coordinates: Coordinates, reach_m:
     return bool(len(coordinates.road.sindex.query(points, "dwithin", distance=reach_m)[0]))
 
 
-def _nearest(selection: Selection, coordinates: Coordinates) -> Ints:
+def _nearest_feature_ids(selection: Selection, coordinates: Coordinates) -> Ints:
     """The features that may be the nearest, going by their envelopes."""
     assert coordinates.road is not None
     numbers, boxes = selection.envelopes()

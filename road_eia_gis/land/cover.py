@@ -27,13 +27,16 @@ def add_cover(
     after = {name: surfaces(shape - built) for name, shape in before.items()}
     after[_ROAD] = surfaces(after.get(_ROAD, shapely.Polygon()) | (built & area))
     smallest_m2 = study.rules["land.cover"]["smallest_patch_m2"]
-    states = {"before": _patches(before, smallest_m2), "after": _patches(after, smallest_m2)}
+    states = {
+        "before": _areas_and_patches(before, smallest_m2),
+        "after": _areas_and_patches(after, smallest_m2),
+    }
     table = pd.concat([rows.add_prefix(f"{state}_") for state, rows in states.items()], axis=1).fillna(0)
     table = table[(table["before_m2"] > smallest_m2) | (table["after_m2"] > smallest_m2)]
     table = table.astype({"before_patches": int, "after_patches": int})
     part.tables["land_cover"] = table.assign(change_m2=table["after_m2"] - table["before_m2"]).reset_index()
     indices = pd.DataFrame(
-        [{"state": state} | _indices(rows.drop(UNMAPPED)) for state, rows in states.items()]
+        [{"state": state} | _landscape_indices(rows.drop(UNMAPPED)) for state, rows in states.items()]
     )
     part.tables["landscape_indices"] = indices.assign(state=indices["state"] + "_project")
     shown = [(name, shape.area, shape) for name, shape in before.items() if shape.area > smallest_m2]
@@ -49,7 +52,8 @@ def add_cover(
     part.method.append(Message("method.land_cover", smallest=smallest_m2))
 
 
-def _patches(cover: Cover, smallest_m2: float) -> pd.DataFrame:
+def _areas_and_patches(cover: Cover, smallest_m2: float) -> pd.DataFrame:
+    """For each class its area, its share and its number of patches of at least `smallest_m2`."""
     rows = pd.DataFrame({"m2": shapely.area(list(cover.values()))}, pd.Index(list(cover), name="land_class"))
     rows["pct"] = 100 * rows["m2"] / rows["m2"].sum()
     rows["patches"] = [
@@ -58,7 +62,8 @@ def _patches(cover: Cover, smallest_m2: float) -> pd.DataFrame:
     return rows
 
 
-def _indices(rows: pd.DataFrame) -> dict[str, float]:
+def _landscape_indices(rows: pd.DataFrame) -> dict[str, float]:
+    """The number and mean size of the patches, and Shannon's diversity and evenness."""
     areas, patches = rows["m2"][rows["patches"] > 0].to_numpy(), int(rows["patches"].sum())
     return {
         "patches": patches,
@@ -74,7 +79,7 @@ def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shap
         part.findings.append(Message("finding.vegetation_not_assessed"))
         return
     rule, values = study.rules["land.cover"], cells.values_in(area)
-    ends, breaks = _ends(study, values), rule["cover_breaks_pct"]
+    ends, breaks = _ndvi_of_soil_and_vegetation(study, values), rule["cover_breaks_pct"]
     shapes = cells.polygons(lambda ndvi: np.digitize(100 * formulas.vegetation_cover(ndvi, *ends), breaks))
     edges = [0, *breaks, 100]
     rows = [(*edges[int(step) :][:2], surfaces(shape & area)) for step, shape in shapes.items()]
@@ -90,7 +95,8 @@ def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shap
     part.method.append(Message("method.vegetation", soil=ends[0], vegetation=ends[1]))
 
 
-def _ends(study: Study, values: np.ndarray) -> tuple[float, float]:
+def _ndvi_of_soil_and_vegetation(study: Study, values: np.ndarray) -> tuple[float, float]:
+    """The NDVI of bare soil and of full cover: as the project gives them, or else percentiles."""
     settings, shares = study.project.land, study.rules["land.cover"]["ndvi_percentiles"]
     if settings.ndvi_soil is not None and settings.ndvi_vegetation is not None:
         return settings.ndvi_soil, settings.ndvi_vegetation

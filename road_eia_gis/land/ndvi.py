@@ -71,4 +71,4 @@ def _drop_fill(cells: Cells, fills: list[float], scale: float, name: str) -> Non
 
 def _is_one_of(values: Floats, marks: list[float]) -> np.ndarray:
     """Which values equal a mark, but for the rounding of single precision."""
-    return np.isclose(values[:, None], marks, rtol=1e-6, atol=0).any(axis=1)
+    return np.asarray(np.isclose(values[:, None], marks, rtol=1e-6, atol=0).any(axis=1))

@@ -41,19 +41,19 @@ class Clock(NamedTuple):
 
 def is_date(text: str) -> bool:
     """Whether a text starts with something in the form of a date."""
-    return any(form.fullmatch(_plain(text)) for form in (*_FORMS, _YEAR_LAST, _SERIAL))
+    return any(form.fullmatch(_in_upper_case(text)) for form in (*_FORMS, _YEAR_LAST, _SERIAL))
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
     """What a column of dates such as 13/03/2025 shows of their order. None if nothing, or both orders."""
-    matches = filter(None, (_YEAR_LAST.fullmatch(_plain(text)) for text in set(texts)))
+    matches = filter(None, (_YEAR_LAST.fullmatch(_in_upper_case(text)) for text in set(texts)))
     shown = {int(match[1]) > 12 for match in matches if max(int(match[1]), int(match[2])) > 12}
     return shown.pop() if len(shown) == 1 else None
 
 
 def parse_date(text: str, origin: str, day_first: bool | None = None) -> tuple[datetime, str]:
     """The midnight of the date that a text starts with, and the rest of the text."""
-    plain = _plain(text)
+    plain = _in_upper_case(text)
     if _SERIAL.fullmatch(plain):
         days, minutes = divmod(round(float(plain) * 1440), 1440)
         return _DAY_ZERO + timedelta(days), f"{minutes // 60}:{minutes % 60:02d}"
@@ -78,7 +78,7 @@ def year_of(text: str, origin: str) -> int:
 
 def parse_clock(text: str) -> Clock | None:
     """14:00, 14时, 2:00 PM or a spreadsheet's 0.58333. None if the text is no time of day."""
-    plain = _plain(text)
+    plain = _in_upper_case(text)
     if re.fullmatch(r"0\.[0-9]+", plain):
         return Clock(round(float(plain) * 1440) // 60)
     match = _CLOCK.fullmatch(plain)
@@ -93,5 +93,6 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(hour + short_of_the_hour, match["zone"] in ("Z", "UTC", "GMT", "+00:00", "+0000"))
 
 
-def _plain(text: str) -> str:
+def _in_upper_case(text: str) -> str:
+    """A text in upper case, with single spaces and without full-width forms."""
     return " ".join(fold(text).upper().split())

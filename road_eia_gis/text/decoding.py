@@ -20,7 +20,7 @@ CHINESE = "gb18030"
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """A file's text. A byte-order mark outranks the encoding given, which outranks a guess."""
     known = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    found = known or _wide(data) or guess_encoding(data)
+    found = known or _unmarked_utf16(data) or guess_encoding(data)
     if found is None:
         raise InputError("error.which_encoding", path=path)
     try:
@@ -36,12 +36,12 @@ def guess_encoding(data: bytes) -> str | None:
     """UTF-8 or GB 18030, or None if the bytes look like neither."""
     if data.isascii():
         return "utf-8"
-    text = _decoded(data, "utf-8")
+    text = _decoded_or_none(data, "utf-8")
     if text is not None:
         # A few words in GBK, such as 小学, are valid UTF-8 too, for rare letters of two bytes.
-        rare = "\u0400" <= max(text) <= "\u07ff" and _decoded(data, "gb2312") is not None
+        rare = "\u0400" <= max(text) <= "\u07ff" and _decoded_or_none(data, "gb2312") is not None
         return CHINESE if rare else "utf-8"
-    text = _decoded(data, CHINESE)
+    text = _decoded_or_none(data, CHINESE)
     if text is None:
         return None
     # Other code pages often decode as GB 18030 too, but to characters that nobody uses.
@@ -50,15 +50,16 @@ def guess_encoding(data: bytes) -> str | None:
     return CHINESE if common >= 0.7 * len(wide) else None
 
 
-def _wide(data: bytes) -> str | None:
-    """UTF-16 without a mark shows by the zero byte in each of its digits and separators."""
+def _unmarked_utf16(data: bytes) -> str | None:
+    """The byte order of UTF-16 without a mark, which shows by its zero bytes. None for other text."""
     even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) <= len(data[:4000]) / 10:
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _decoded(data: bytes, encoding: str) -> str | None:
+def _decoded_or_none(data: bytes, encoding: str) -> str | None:
+    """The text of bytes in an encoding. None if they are not valid in it."""
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:

@@ -33,7 +33,7 @@ def key_of(text: str) -> str:
 def parse_header(*rows: str) -> Header:
     """The header made of these cells, from the top down."""
     cells = list(dict.fromkeys(filter(None, (" ".join(row.split()) for row in rows))))
-    split = [_split(fold(cell)) for cell in cells]
+    split = [_split_off_unit(fold(cell)) for cell in cells]
     if len(cells) > 1 and is_unit(cells[-1]):  # under a name, even a bare 户 or ° is a unit
         split[-1] = "", split[-1][1] or fold(cells[-1])
     names = [name for name, _ in split if name]
@@ -46,7 +46,7 @@ def parse_header(*rows: str) -> Header:
 
 def name_and_unit(cell: str) -> tuple[str, str]:
     """The two parts of a text such as 氨氮（mg/L）. Either may be empty."""
-    return _split(fold(cell))
+    return _split_off_unit(fold(cell))
 
 
 def is_unit(cell: str) -> bool:
@@ -73,7 +73,8 @@ def cut_forms(name: str) -> set[str]:
     return {key_of(form) for form in cut - {name}}
 
 
-def _split(cell: str) -> tuple[str, str]:
+def _split_off_unit(cell: str) -> tuple[str, str]:
+    """Part a header's cell into its name and its unit. Either may be empty."""
     if len(cell) > 200:
         return cell, ""
     if is_unit(cell) and (
@@ -93,7 +94,7 @@ def _split(cell: str) -> tuple[str, str]:
 
 
 def _names_unit(text: str) -> bool:
-    """The A of Leq(A) and the day of background_day are no units."""
+    """Whether a text is a unit. The A of Leq(A) and the day of background_day are none."""
     lone = text.strip().casefold() in (
         "a",
         "d",

@@ -28,7 +28,7 @@ def parse_number(text: str, unit: str = "", decimal: str | None = ".", scale: fl
     if decimal != "," and _PLAIN.fullmatch(text):
         return float(text) * scale
     match = _NUMBER.fullmatch(fold(text))
-    marks = _marks_that_fit(match["digits"]) if match else []
+    marks = _possible_decimal_marks(match["digits"]) if match else []
     if not match or not marks:
         raise InputError("error.not_number", value=text)
     if decimal not in marks if decimal else len(marks) > 1 and "," in match["digits"]:
@@ -46,7 +46,7 @@ def parse_number(text: str, unit: str = "", decimal: str | None = ".", scale: fl
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that most of these numbers can only be read with, or None if none tells."""
     matches = (_NUMBER.fullmatch(fold(text)) for text in texts)
-    votes = [_marks_that_fit(match["digits"]) for match in matches if match]
+    votes = [_possible_decimal_marks(match["digits"]) for match in matches if match]
     points, commas = votes.count(["."]), votes.count([","])
     return "," if commas > points else "." if points else None
 
@@ -57,5 +57,6 @@ def upper_end(text: str) -> str:
     return fold(text)[match.end() :] if match else text
 
 
-def _marks_that_fit(digits: str) -> list[str]:
+def _possible_decimal_marks(digits: str) -> list[str]:
+    """The decimal marks with which these digits and separators make a number."""
     return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]

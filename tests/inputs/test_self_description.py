@@ -326,5 +326,6 @@ def test_esris_formats_keep_their_m_values(tmp_path, name):
     line = shapely.to_wkb(measured_road([(0, 5000), (2000, 7000)]).geometry[0], flavor="iso")
     table = pyarrow.table({"名称": ["主线"], "shape": [line]})
     options = {"geometry_name": "shape", "geometry_type": "Measured LineString", "crs": CRS}
-    pyogrio.write_arrow(table, tmp_path / name, **options)
+    driver = "OpenFileGDB" if name.endswith("gdb") else "ESRI Shapefile"
+    pyogrio.write_arrow(table, tmp_path / name, driver=driver, **options)
     assert chainage_of_a_house(str(tmp_path / name))[0] == "K5+500"
