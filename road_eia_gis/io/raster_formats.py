@@ -21,6 +21,7 @@ DRIVERS = {
     ".jpeg": "JPEG",
 }
 PICTURES = (".png", ".jpg", ".jpeg")
+_VECTOR_FILES = (".shp", ".gpkg", ".gdbtable", ".geojson", ".fgb", ".dxf", ".kml", ".kmz", ".mif")
 _ENVI_DATA = (".dat", ".img", ".bsq", ".bil", ".bip", ".raw", ".bin", ".envi", "")
 
 
@@ -45,11 +46,12 @@ def raster_file(path: Path) -> tuple[Path, str] | None:
 
 
 def is_zipped_raster(path: Path) -> bool:
-    """True for a zip archive that holds a raster other than a mere picture."""
+    """True for a zip archive that holds a raster other than a mere picture, and no vector layer."""
     if path.suffix.lower() == ".zip":
         with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             suffixes = {PurePosixPath(name).suffix.lower() for name in archive.namelist()}
-            return not suffixes.isdisjoint({*DRIVERS, ".hdr"}.difference(PICTURES))
+            has_raster = not suffixes.isdisjoint({*DRIVERS, ".hdr"}.difference(PICTURES))
+            return has_raster and suffixes.isdisjoint(_VECTOR_FILES)
     return False
 
 
