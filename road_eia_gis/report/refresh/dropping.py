@@ -76,8 +76,10 @@ def _role(part: Part, editor: Editor) -> str:
 
 def _continues_exhibit(part: Part, role: str, group: list[Part], roles: list[str]) -> bool:
     """Tell whether a part belongs to the group before it, whose members have these roles."""
-    if role == "picture":  # a map shares the paragraph of its caption
-        return roles == ["caption"] and group[0].block is part.block
+    if roles[-1] == "caption" and group[-1].block is part.block:  # a map, its number and its title share one
+        return True
+    if role == "picture":
+        return False
     if role == "caption":
         return roles == ["picture"]
     if "picture" in roles:

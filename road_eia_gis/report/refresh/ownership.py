@@ -8,7 +8,7 @@ from typing import Any
 from docx.oxml.ns import qn
 
 from road_eia_gis.report.refresh.finding import Part
-from road_eia_gis.report.refresh.references import Stories
+from road_eia_gis.report.refresh.references import Stories, caption_targets, caption_texts
 from road_eia_gis.report.word import canonical, marks
 from road_eia_gis.report.word.canonical import CanonicalForm, Token, canonical_form
 from road_eia_gis.report.word.marks import Mark
@@ -40,6 +40,8 @@ class Ownership:
     def __init__(self, stories: Stories, titles: Iterable[str] = ()) -> None:
         mentions = stories.mentions()
         self._titles = set(map(_letters_and_digits, titles))
+        captions = caption_texts(stories.body)
+        self._labels = {captions[name] for name in caption_targets(captions)}
         self._harmless_bookmarks = set[str]()
         for start in stories.body.iter(qn("w:bookmarkStart")):
             name = start.get(qn("w:name"), "")
@@ -49,7 +51,7 @@ class Ownership:
 
     def form(self, part: Part) -> CanonicalForm:
         """Give the canonical form of exactly the nodes that would be discarded with a part."""
-        return canonical_form(part.nodes, self._harmless_bookmarks)
+        return canonical_form(part.nodes, self._harmless_bookmarks, labels=self._labels)
 
     def is_untouched(self, part: Part) -> bool:
         """Tell whether a part is as we wrote it, so that replacing it loses nothing of the author's."""
@@ -86,15 +88,25 @@ class Ownership:
         others = [token for token in tokens if token.kind != canonical.TEXT]
         if not text:
             return not others
-        if tokens[-1] == _PAGE_BREAK and text[0] in canonical.caption_words(["map"]):
+        word = _counted_word(others[0]) if others else ""
+        if tokens[-1] == _PAGE_BREAK and word in canonical.caption_words(["map"]):
             others.pop()  # LibreOffice ends the caption of a map with the page break of the next
-        label = Token(canonical.FIELD_CODE, f"SEQ {text[0]} \\* ARABIC")
-        return text[0] in canonical.caption_words() and text[1:] == [marks.FIELD] and others == [label]
+        is_label = text in (
+            [word, marks.FIELD],
+            [marks.FIELD],
+        )  # a map with a number of its own hides the count
+        return is_label and len(others) == 1 and word in canonical.caption_words()
 
     def _first_with_content(self, nodes: Iterable[Any]) -> str:
         """Give the tag of the first of some nodes that is more than noise, or an empty string."""
         tags = (str(node.tag) for node in nodes if canonical_form([node], self._harmless_bookmarks).tokens)
         return next(tags, "")
+
+
+def _counted_word(token: Token) -> str:
+    """Give the word that a caption's field counts, such as "Table", or nothing for any other token."""
+    found = re.fullmatch(r"SEQ (\S+) (?:\\\* ARABIC|\\h)", token.value)
+    return found[1] if found and token.kind == canonical.FIELD_CODE else ""
 
 
 def _is_wrapped(part: Part) -> bool:

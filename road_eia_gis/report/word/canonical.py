@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from docx.oxml.ns import qn
 
-from road_eia_gis.report.word import marks
+from road_eia_gis.report.word import marks, numbering
 from road_eia_gis.report.word.marks import Mark
 from road_eia_gis.report.word.styles import SHADE
 from road_eia_gis.words import say
@@ -109,13 +109,17 @@ class CanonicalForm(NamedTuple):
 
 
 def canonical_form(
-    nodes: Iterable[Any], harmless_bookmarks: Collection[str], without: Collection[Any] = ()
+    nodes: Iterable[Any],
+    harmless_bookmarks: Collection[str],
+    without: Collection[Any] = (),
+    labels: Collection[str] = (),
 ) -> CanonicalForm:
     """Reduce some elements, less those in `without`, to their canonical form.
 
-    `harmless_bookmarks` are the identifiers of the bookmarks that are not the author's work.
+    `harmless_bookmarks` are the identifiers of the bookmarks that are not the author's work. `labels` are
+    what references may show besides a counted label, such as the number printed on a map.
     """
-    reader = _TokenReader(harmless_bookmarks, without)
+    reader = _TokenReader(harmless_bookmarks, without, labels)
     for node in nodes:
         reader.read(node)
     tokens = reader.tokens + [Token(ELEMENT, "fldChar") for _ in reader.open_fields]
@@ -130,6 +134,7 @@ def seal_marks(body: Any) -> None:
     """Add the checksum of its canonical form to the mark of each part of a newly written document."""
     bookmarks = marks.text_of(body).bookmarks
     identifiers = {bookmark.nodes[0].get(qn("w:id")) for bookmark in bookmarks}
+    labels = {"".join(node.text or "" for node in value) for _, _, value in numbering.fields(body)}
     for bookmark in bookmarks:
         if bookmark.mark.kind == marks.FIXED:
             continue
@@ -138,7 +143,7 @@ def seal_marks(body: Any) -> None:
             nodes = [next(start.iterancestors(qn("w:tbl")))]
         else:
             nodes = siblings_from(start, end)
-        checksum = canonical_form(nodes, identifiers).checksum
+        checksum = canonical_form(nodes, identifiers, labels=labels).checksum
         start.set(qn("w:name"), bookmark.mark._replace(form_checksum=checksum).name)
     for properties in body.iter(qn("wp:docPr")):
         if mark := Mark.parse(properties.get("name")):
@@ -188,11 +193,14 @@ class _OpenField(NamedTuple):
 class _TokenReader:
     """Collects the tokens of elements in the order of the document."""
 
-    def __init__(self, harmless_bookmarks: Collection[str], without: Collection[Any]) -> None:
+    def __init__(
+        self, harmless_bookmarks: Collection[str], without: Collection[Any], labels: Collection[str]
+    ) -> None:
         self.tokens: list[Token] = []
         self.open_fields: list[_OpenField] = []
         self._harmless_bookmarks = harmless_bookmarks
         self._without = without
+        self._labels = labels
 
     def read(self, node: Any) -> None:
         """Add the tokens of an element and of all that it contains."""
@@ -283,7 +291,7 @@ class _TokenReader:
         shown = "".join(token.value for token in value)
         if is_text and shown.replace(" ", "") in _SHOWN_WITHOUT_TARGET:
             value = [Token(TEXT, marks.FIELD)]
-        elif is_text and caption_label().fullmatch(shown):
+        elif is_text and (shown in self._labels or caption_label().fullmatch(shown)):
             formats = dict.fromkeys(token.formatting for token in value)
             value = [Token(TEXT, marks.FIELD, formatting) for formatting in formats]
         words = "".join(code).replace("\\* MERGEFORMAT", "").split()
