@@ -4,12 +4,17 @@ import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import Case, Exhaust, steady_case
+from road_eia_gis.air.line_source.cases import steady_case
 from road_eia_gis.air.line_source.emission import Emission
+from road_eia_gis.air.line_source.exhaust import Case, Exhaust
+from road_eia_gis.air.places import middle_of
 from road_eia_gis.air.series.case import read_background, series_case
 from road_eia_gis.air.series.weather import read_weather
+from road_eia_gis.air.surface_layer.cases import steady_air
 from road_eia_gis.grid import Corridor
+from road_eia_gis.project.air import STANDARD, SURFACE_LAYER, AirSettings
 from road_eia_gis.study import Study
+from road_eia_gis.words import term
 
 
 class AirInputs:
@@ -22,7 +27,7 @@ class AirInputs:
         if len(settings.stage_by_year) < len(study.road.traffic.years):
             settings.assume_defaults("air", "emission_stage")
         self.exhaust = Exhaust(emission, settings, study.rules)
-        self.weather = read_weather(study, settings.series) if settings.series else None
+        self.weather = read_hourly_weather(study)
         self.background = pd.DataFrame()
         if self.weather is not None:
             self.background = read_background(settings, study.folder, self.weather.index)
@@ -31,6 +36,10 @@ class AirInputs:
                     "assumption.peak_hours",
                     hours=[f"{hour:02.0f}:00" for hour in study.rules["air.day"]["peak_hours"]],
                 )
+        _report_unused_keys(settings)
+        check_steady_weathers(study)
+        if settings.no2 == "arm2":
+            _report_arm2_background(settings, self.background)
 
     def steady_cases(self, exhaust: Exhaust) -> list[Case]:
         """A case for each of `air.weather`. `exhaust` is this study's, or some years and pollutants of it."""
@@ -46,3 +55,41 @@ class AirInputs:
         if area.is_empty:  # a rule set may set no range
             area = road.strip(self.exhaust.settings.range)
         return Corridor(area.difference(road.surface), cell_m, road.crs, key)
+
+
+def read_hourly_weather(study: Study) -> pd.DataFrame | None:
+    """The hours of `air.series`, or None without it."""
+    settings = study.project.air
+    if settings.series is None:
+        return None
+    return read_weather(settings.series, settings, study.rules, study.road, study.folder)
+
+
+def check_steady_weathers(study: Study) -> None:
+    """Refuse a steady weather whose turbulence the surface-layer model cannot derive."""
+    settings = study.project.air
+    if settings.model == SURFACE_LAYER:
+        latitude = middle_of(study.road)[1]
+        for case in settings.weather:
+            steady_air(case, settings, study.rules, latitude)
+
+
+def _report_unused_keys(settings: AirSettings) -> None:
+    """Warn of keys that only the surface-layer model uses, where the standard's is chosen."""
+    unused = [key for key in ("roughness", "initial_spread") if getattr(settings, key) is not None]
+    if settings.model == STANDARD and unused:
+        journal.warn("warning.only_surface_layer", origin="[air]", names=unused)
+
+
+def _report_arm2_background(settings: AirSettings, hourly: pd.DataFrame) -> None:
+    """Say which background entered ARM2, and which was added afterwards or not used."""
+    if "NO2" not in settings.pollutants:
+        journal.warn("warning.arm2_without_no2")
+        return
+    given = {name: [term(time) for time in settings.background.get(name, {})] for name in ("NO2", "NOx")}
+    for name in given.keys() & set(hourly):
+        given[name].append(term("series"))
+    if replaced := [time for time in given["NO2"] if time in given["NOx"]]:
+        journal.note("note.arm2_with_nox", times=replaced)
+    if added := [time for time in given["NO2"] if time not in given["NOx"]]:
+        journal.assume("assumption.arm2_without_nox", times=added)

@@ -13,6 +13,12 @@ from road_eia_gis.study.sites import site_named
 _FURTHEST_FROM_ROAD_M = 50_000
 
 
+def middle_of(road: RoadModel) -> tuple[float, float]:
+    """The longitude and latitude of the road's middle section."""
+    point = road.sections.geometry.iloc[[len(road.sections) // 2]].centroid.to_crs(4326).iloc[0]
+    return point.x, point.y
+
+
 def station_on(road: RoadModel, place: Analogy | Stack, key: str) -> tuple[Route, float]:
     """The route and the station of a table that has a chainage."""
     assert place.chainage is not None

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import TAGS, Case, Exhaust
+from road_eia_gis.air.line_source.exhaust import TAGS, Case, Exhaust
 from road_eia_gis.judging.verdicts import verdicts
-from road_eia_gis.project.air import SERIES
+from road_eia_gis.project.air import SERIES, STANDARD
 from road_eia_gis.words import Message, term
 
 JUDGED = ["contribution_mg_m3", "background_mg_m3", "total_mg_m3", "limit_mg_m3", "clause", "verdict"]
@@ -55,7 +55,10 @@ def receptor_tables(exhaust: Exhaust, cases: list[Case], points: pd.DataFrame) -
     tables = {"air_receptors": highest[["id", "name", *TAGS, *JUDGED, "wind_from_deg", *_PLACE]]}
     if (rows["weather"] == SERIES).any():
         tables["air_series"] = rows[rows["weather"] == SERIES][["id", "name", *_OF_SERIES, *_PLACE]]
-    return {name: table.reset_index(drop=True) for name, table in tables.items()}
+    return {
+        name: table.reset_index(drop=True).assign(model=exhaust.settings.model)
+        for name, table in tables.items()
+    }
 
 
 def _worst(case: Case, points: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +89,22 @@ def findings(tables: dict[str, pd.DataFrame]) -> Iterator[Message]:
         yield from _series_findings(tables["air_series"].dropna(subset="total_mg_m3"))
 
 
+def near_limit_findings(tables: dict[str, pd.DataFrame], exhaust: Exhaust) -> Iterator[Message]:
+    """Where the standard's model is within a limit only by less than it is known to understate."""
+    if exhaust.settings.model != STANDARD:
+        return
+    factor = exhaust.rules["air.surface_layer"]["understated_by"]
+    table = pd.concat([tables[name] for name in ("air_receptors", "air_series") if name in tables])
+    within = table[table["verdict"].isin(["complies", "contribution_within"])]
+    near = within[within["total_mg_m3"] + (factor - 1) * within["contribution_mg_m3"] > within["limit_mg_m3"]]
+    for pollutant, rows in near.groupby("pollutant", sort=False):
+        values = {"pollutant": pollutant, "count": rows["id"].nunique(), "factor": factor}
+        journal.warn("warning.air_near_limit", **values)
+        yield Message("finding.air_near_limit", **values, names=list(rows["name"].unique()[:5]))
+
+
 def _series_findings(table: pd.DataFrame) -> Iterator[Message]:
+    """The highest percentile day of each pollutant, and the weather of its highest hour over the limit."""
     for (_, statistic), rows in table.groupby(["pollutant", "statistic"], sort=False):
         top = rows.loc[rows["total_mg_m3"].idxmax()].to_dict()
         if statistic == "percentile_day":
@@ -96,6 +114,7 @@ def _series_findings(table: pd.DataFrame) -> Iterator[Message]:
 
 
 def _verdict(rows: pd.DataFrame) -> Message:
+    """The sentence that gives the weakest verdict of some rows."""
     over = rows[rows["verdict"] == "exceeds"]
     if len(over):
         verdict = Message("text.air_over", count=over["id"].nunique(), names=list(over["name"].unique()[:5]))

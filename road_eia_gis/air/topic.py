@@ -7,22 +7,20 @@ import pandas as pd
 
 from road_eia_gis import journal
 from road_eia_gis.air import dust, receptors
-from road_eia_gis.air.inputs import AirInputs
+from road_eia_gis.air.inputs import AirInputs, check_steady_weathers, read_hourly_weather
 from road_eia_gis.air.line_source import totals
 from road_eia_gis.air.line_source.analogy import analogy_table
-from road_eia_gis.air.line_source.cases import Case, Exhaust
 from road_eia_gis.air.line_source.emission import HOUR_OF, Emission
+from road_eia_gis.air.line_source.exhaust import Case, Exhaust
 from road_eia_gis.air.line_source.grids import contour_layers, grids_and_maxima
 from road_eia_gis.air.line_source.profile import profile_table
 from road_eia_gis.air.places import ground_of, station_on
 from road_eia_gis.air.series import compass
 from road_eia_gis.air.series.case import read_background
-from road_eia_gis.air.series.weather import read_weather
 from road_eia_gis.air.stacks import grading
 from road_eia_gis.grid import Corridor
 from road_eia_gis.judging.verdicts import without_receptors
-from road_eia_gis.project.air import WORST
-from road_eia_gis.project.source import Source
+from road_eia_gis.project.air import SURFACE_LAYER, WORST
 from road_eia_gis.results import Part, Results, range_of
 from road_eia_gis.study import Study
 from road_eia_gis.study.alignment import traffic_table
@@ -46,8 +44,13 @@ def assess(study: Study, results: Results) -> Part:
     if study.receptors is not None:
         points = points_of(study, receptor_spots(study), settings.height)
         part.tables |= receptors.receptor_tables(exhaust, cases, points)
-    at_receptors = "air_receptors" in part.tables
-    part.findings[:0] = receptors.findings(part.tables) if at_receptors else [without_receptors(study, "air")]
+    if "air_receptors" in part.tables:
+        part.findings[:0] = [
+            *receptors.findings(part.tables),
+            *receptors.near_limit_findings(part.tables, exhaust),
+        ]
+    else:
+        part.findings.insert(0, without_receptors(study, "air"))
     if settings.analogies:
         part.tables["air_analogy"] = analogy_table(exhaust)
         part.method.append(Message("method.air_analogy", clause=study.rules["air.analogy"]["clause"]))
@@ -80,33 +83,58 @@ def readers(study: Study) -> Iterator[Callable[[], object]]:
             else None
         )
     )
-    if settings.series:
-        yield partial(_read_series, study, settings.series)
+    yield partial(_read_weathers, study)
     for number, case in enumerate(settings.analogies, start=1):
         yield partial(station_on, study.road, case, f"air.analogies[{number}]")
     for number, stack in enumerate(settings.stacks, start=1):
         yield partial(ground_of, stack, study, f"air.stacks[{number}]")
 
 
-def _read_series(study: Study, source: Source) -> None:
-    read_background(study.project.air, study.folder, read_weather(study, source).index)
+def _read_weathers(study: Study) -> None:
+    """Read and check the hourly weather and its background, and the turbulence of the steady weathers."""
+    settings = study.project.air
+    weather = read_hourly_weather(study)
+    if weather is not None:
+        read_background(settings, study.folder, weather.index)
+    check_steady_weathers(study)
+
+
+def _method(exhaust: Exhaust) -> Iterator[Message]:
+    """The sentences that name the model and its choices."""
+    settings = exhaust.settings
+    rules = exhaust.rules
+    years = exhaust.road.traffic.years
+    stages = list(
+        dict.fromkeys(settings.stage_by_year.get(str(year), settings.emission_stage) for year in years)
+    )
+    if settings.model == SURFACE_LAYER:
+        yield Message("method.air_surface_layer", clause=rules["air.surface_layer"]["clause"], stage=stages)
+        yield Message(
+            "method.air_turbulence",
+            cloud=rules["air.land_cover"]["clause"],
+            classes=rules["air.golder"]["clause"],
+        )
+    else:
+        yield Message("method.air", clause=rules["air.dispersion"]["clause"], stage=stages)
+        if settings.wind_height is not None:
+            yield Message(
+                "method.air_wind_height",
+                height=settings.wind_height,
+                clause=rules["air.wind_profile"]["clause"],
+            )
+    if settings.no2 == "arm2" and "NO2" in settings.pollutants:
+        yield Message("method.air_arm2", clause=rules["air.arm2"]["clause"])
+    if any(case.name == WORST for case in settings.weather):
+        yield Message(
+            "method.air_worst_surface_layer" if settings.model == SURFACE_LAYER else "method.air_worst"
+        )
 
 
 def _add_emissions(part: Part, exhaust: Exhaust) -> None:
     """Add the tables of traffic, emissions, portals and yearly totals, and the sentences on the method."""
-    settings = exhaust.settings
-    stages = [
-        settings.stage_by_year.get(str(year), settings.emission_stage) for year in exhaust.road.traffic.years
-    ]
     part.tables["air_traffic"] = traffic_table(exhaust.road, tuple(HOUR_OF.values()))
     part.tables["air_emissions"] = exhaust.emission.table()
-    clause = exhaust.rules["air.dispersion"]["clause"]
-    part.method.append(Message("method.air", clause=clause, stage=list(dict.fromkeys(stages))))
-    if settings.wind_height is not None:
-        clause = exhaust.rules["air.wind_profile"]["clause"]
-        part.method.append(Message("method.air_wind_height", height=settings.wind_height, clause=clause))
-    if any(case.name == WORST for case in settings.weather):
-        part.method.append(Message("method.air_worst"))
+    part.method += _method(exhaust)
     if len(exhaust.outlets.portals):
         part.tables["air_portals"] = totals.portal_table(exhaust)
         part.method.append(Message("method.air_portals", length=exhaust.rules["air.portals"]["length_m"]))

@@ -21,7 +21,7 @@ _VERDICTS = (
     ("crosses", "occupies", "crosses_none", "overlay_*"),
     (*_NOISE_AT_RECEPTORS, "noise_no_receptors", "no_traffic"),
     ("noise_measures*", "barriers_leave", "barriers_reflect", "no_barrier_enough", "background_over"),
-    ("air", "air_no_receptors", "stacks_over"),
+    ("air", "air_near_limit", "air_no_receptors", "stacks_over"),
     ("*_decide", "*_decides"),
     ("outfall_*", "river_exceeds", "sewage_exceeds", "target_below"),
     ("site_touches", "site_too_*"),

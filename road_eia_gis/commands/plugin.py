@@ -35,6 +35,8 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "GROUND": ("soft", "hard"),
     "POLLUTANT": ("NO2", "CO"),
     "STABILITY": get_args(Stability),
+    "MODEL": ("standard", "surface_layer"),
+    "NO2": ("ratio", "arm2"),
     "AIR_CLASS": (1, 2),
     "EMISSION_STAGE": ("china-6", "china-5", "china-4-5", "jtg-b03"),
     "ONLY": (*TOPICS, *PRODUCTS),

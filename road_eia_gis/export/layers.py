@@ -17,7 +17,7 @@ from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import CODE_COLUMNS, cell_text, header, title
 
-CASE_COLUMNS = ("year", "period", "pollutant", "averaging", "weather", "case")
+CASE_COLUMNS = ("year", "period", "pollutant", "averaging", "weather", "model", "case")
 """Rows that differ in these lie on top of each other, so only one case is shown at a time."""
 GEOMETRIES = ("Point", "LineString", "Polygon")
 """By dimension."""

@@ -18,7 +18,7 @@ from road_eia_gis.grid.geotiff import area_with_values, read_geotiff
 from road_eia_gis.io.crs import LOCAL
 from road_eia_gis.journal import Journal
 from road_eia_gis.project import Project
-from road_eia_gis.project.air import SERIES, WORST
+from road_eia_gis.project.air import SERIES, SURFACE_LAYER, WORST
 from road_eia_gis.results import Part, Results
 from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.standards import BUILT_IN, load_rules
@@ -83,7 +83,8 @@ def _read_grid(path: Path, crs: CRS) -> Grid:
         column_unit="change_db"
         if path.stem.startswith("noise_change")
         else _COLUMN_UNITS.get(stored.unit, ""),
-        has_upwind_edge=tags.get("weather", WORST) not in (WORST, SERIES),
+        has_upwind_edge=tags.get("weather", WORST) not in (WORST, SERIES)
+        and tags.get("model") != SURFACE_LAYER,
     )
 
 

@@ -1,7 +1,7 @@
 """Tables by date and hour, as weather stations and monitoring networks publish them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from road_eia_gis.text.dates import day_comes_first, is_date, parse_clock, parse
 from road_eia_gis.text.units import conversion
 from road_eia_gis.words import Message
 
-_WHEN = (
+TIME_FIELDS = (
     Field("time", aliases=("datetime", "timestamp", "date_time", "时间", "监测时间", "观测时间", "日期时间")),
     Field("date", aliases=("日期",)),
     Field("year", aliases=("年", "年份")),
@@ -37,22 +37,23 @@ _PLAUSIBLE = dict.fromkeys(SPELLINGS, (0.0008, 0.8)) | {
 }
 
 
-def read_hours(
-    key: str,
-    fields: Sequence[Field],
-    source: Source,
-    folder: Path,
-    rearrange: Callable[[Printed], Printed] = lambda table: table,
-) -> pd.DataFrame:
+def read_hours(key: str, fields: Sequence[Field], source: Source, folder: Path) -> pd.DataFrame:
     """A table with these fields, indexed in order by the local time at which each row's hour starts."""
-    kind = PrintedKind(key, (), (*_WHEN, *fields), rearrange=lambda table: rearrange(_zone_checked(table)))
-    table = read_table(kind, source, folder)
+    kind = PrintedKind(key, (), (*TIME_FIELDS, *fields), rearrange=warn_of_universal_time)
+    return indexed_by_hour(read_table(kind, source, folder), source)
+
+
+def indexed_by_hour(table: pd.DataFrame, source: Source, zone_is_known: bool = False) -> pd.DataFrame:
+    """A table with `TIME_FIELDS`, indexed in order by the start of each row's hour instead.
+
+    Times that are marked as universal get a warning, unless the caller knows their zone and converts them.
+    """
     if table.empty:
         raise InputError("error.no_hours", path=source.path)
-    rows = table[[*(field.name for field in _WHEN), "origin"]].fillna("").itertuples(index=False)
+    rows = table[[*(field.name for field in TIME_FIELDS), "origin"]].fillna("").itertuples(index=False)
     day_first = day_comes_first([*table["time"].dropna(), *table["date"].dropna()])
-    dates, hours, universal = zip(*(_when(day_first, *row) for row in rows), strict=True)
-    if any(universal):
+    dates, hours, universal = zip(*(_time_of_row(day_first, *row) for row in rows), strict=True)
+    if any(universal) and not zone_is_known:
         journal.warn("warning.universal_time", path=source.path)
     ending = min(hours) > 0 and max(hours) == 24
     if ending:
@@ -67,7 +68,7 @@ def read_hours(
             origins=list(table["origin"][times == time][:2]),
             time=f"{time:%Y-%m-%d %H:%M}",
         )
-    return table.drop(columns=[field.name for field in _WHEN]).set_axis(times).sort_index()
+    return table.drop(columns=[field.name for field in TIME_FIELDS]).set_axis(times).sort_index()
 
 
 def read_concentrations(
@@ -106,17 +107,19 @@ def check_magnitude(mg_m3: pd.Series, pollutant: str, path: str, unit: str, fix:
         raise InputError("error.wrong_unit", path=path, name=pollutant, median=median, unit=unit, fix=fix)
 
 
-def _zone_checked(table: Printed) -> Printed:
+def warn_of_universal_time(table: Printed) -> Printed:
+    """Warn if a table's title or headers say that its times are UTC, and return it as it is."""
     texts = [*(cell for row in table.above for cell in row), *(header.text for header in table.headers)]
     if any(map(_UNIVERSAL.search, texts)):
         journal.warn("warning.universal_time", path=table.source.path)
     return table
 
 
-def _when(
+def _time_of_row(
     day_first: bool | None, time: str, date: str, year: str, month: str, day: str, hour: str, origin: str
 ) -> tuple[datetime, int, bool]:
     """A row's date, its hour from 0 to 24, and whether it is marked as universal time."""
+    year, month, day, hour = (re.sub(r"\.0+$", "", part) for part in (year, month, day, hour))
     if is_date(time) or not (date or year):
         date, time = time, ""
     elif not date:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.air.inputs import AirInputs
-from road_eia_gis.air.line_source.cases import Case, Exhaust
+from road_eia_gis.air.line_source.exhaust import Case, Exhaust
 from road_eia_gis.air.line_source.grids import concentration_grids
 from road_eia_gis.air.receptors import judged, worst_rows
 from road_eia_gis.errors import InputError
@@ -42,11 +42,14 @@ class AirModel(KeepsNotes):
         With traffic.
     weather : dict, list of dicts, DataFrame or path, optional
         A steady case such as `{"wind_from": 225, "wind_speed": 2, "stability": "D"}`, several of them, or a
-        table of hours. By default it is the worst case over all wind directions.
+        table of hours. A path may be to ERA5, NASA POWER, EPW or AERMET's surface file. By default it is the
+        worst case over all wind directions.
     buildings : GeoDataFrame, path or table, optional
         They do not change the spread. Their façades and floors are where a village is assessed.
     **settings
         The keys of `[air]`, such as `pollutants`, `emission_stage` and `background`. `class` is `air_class`.
+        `model="surface_layer"` takes AERMOD's equations in place of the standard's, with `roughness` and
+        `initial_spread`. `no2="arm2"` finds NO2 from the total of NOx.
 
     Attributes
     ----------
@@ -57,6 +60,9 @@ class AirModel(KeepsNotes):
     --------
     >>> air = eia.AirModel(road, weather={"wind_from": 180, "wind_speed": 2, "stability": "D"})
     >>> villages["no2"] = air.concentrations(villages, year=2030, pollutant="NO2", averaging="1h")
+    >>> layered = eia.AirModel(road, model="surface_layer", roughness="crops")
+    >>> layered.grid(year=2030, cell=100).tags["model"]
+    'surface_layer'
     """
 
     def __init__(
@@ -82,7 +88,10 @@ class AirModel(KeepsNotes):
     def __repr__(self) -> str:
         pollutants = ", ".join(self._study.project.air.pollutants)
         weathers = ", ".join(self._weather_names[:3]) + ", …" * (len(self._weather_names) > 3)
-        return f"<AirModel: {self.road.length / 1000:.3f} km, {pollutants}, weather: {weathers}>"
+        model = self._study.project.air.model
+        return (
+            f"<AirModel: {self.road.length / 1000:.3f} km, {pollutants}, weather: {weathers}, {model} model>"
+        )
 
     def concentrations(
         self,

@@ -12,12 +12,24 @@ from road_eia_gis.project.baseline import HourlySource
 from road_eia_gis.project.source import Source
 
 WORST, SERIES = "worst", "series"
+STANDARD, SURFACE_LAYER = "standard", "surface_layer"
+LAND_COVERS = ("water", "broadleaf", "conifer", "swamp", "crops", "grass", "town", "desert_scrub")
+TURBULENCE_KEYS = ("ustar", "obukhov", "wstar", "mixing_height")
+ROUGHEST_M = 5.0
 Stability = Literal["A", "B", "C", "D", "E", "F", "unstable", "neutral", "stable"]
 Averaging = Literal["1h", "8h", "24h", "annual"]
 Year = Annotated[str, Field(pattern=r"^\d{4}$")]
 
 
+def _checked_roughness(value: Any) -> Any:
+    """Refuse what is neither a roughness length nor a land cover, in one message for both."""
+    if value is None or value in LAND_COVERS or (type(value) in (int, float) and 0 < value <= ROUGHEST_M):
+        return value
+    raise invalid("error.not_roughness", value=value, most=ROUGHEST_M, names=list(LAND_COVERS))
+
+
 def _by_averaging(value: Any) -> Any:
+    """Let one background stand for that of every averaging time."""
     if isinstance(value, dict):
         return value
     if type(value) not in (int, float) or not 0 <= value < math.inf:
@@ -32,11 +44,22 @@ class WeatherCase(Table):
     wind_from: float | None = Field(None, ge=0, le=360)
     wind_speed: float | None = Field(None, ge=0, le=75)
     stability: Stability | None = None
+    ustar: float | None = Field(None, gt=0, le=5)
+    obukhov: float | None = None
+    wstar: float | None = Field(None, ge=0, le=10)
+    mixing_height: float | None = Field(None, gt=0, le=10_000)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        given = [value is not None for value in (self.wind_from, self.wind_speed, self.stability)]
-        if any(given) if self.name == WORST else not all(given):
+        """Require a wind, and either a stability class or an Obukhov length."""
+        if self.obukhov == 0:
+            raise invalid("error.obukhov_zero")
+        stability = self.obukhov if self.stability is None else self.stability
+        given = [value is not None for value in (self.wind_from, self.wind_speed, stability)]
+        has_turbulence = any(getattr(self, key) is not None for key in TURBULENCE_KEYS)
+        if self.name != WORST and has_turbulence and stability is None:
+            raise invalid("error.turbulence_without_stability")
+        if any(given) or has_turbulence if self.name == WORST else not all(given):
             raise invalid("error.weather_keys")
         if self.name == SERIES:
             raise invalid("error.weather_named_series")
@@ -46,6 +69,12 @@ class WeatherCase(Table):
 class AirSettings(Table):
     """How exhaust, stacks and dust are predicted and judged."""
 
+    model: Literal["standard", "surface_layer"] = "standard"
+    roughness: Annotated[float | str | None, BeforeValidator(_checked_roughness)] = None
+    """The roughness length in m, or one of `LAND_COVERS`."""
+    initial_spread: float | None = Field(None, ge=0, le=30)
+    """σz0 in m. None takes it from the traffic's mix."""
+    no2: Literal["ratio", "arm2"] = "ratio"
     pollutants: list[Pollutant] = Field(["NO2", "CO"], min_length=1)
     emission_stage: str = "china-6"
     stage_by_year: dict[Year, str] = {}
@@ -53,7 +82,8 @@ class AirSettings(Table):
     limits: dict[Pollutant, dict[Averaging, Positive]] = {}
     source_height: NonNegative = 1.0
     wind_height: float | None = Field(None, ge=1, le=200)
-    """The height of the winds that are given. None takes them as they are at the source."""
+    """The height of the winds that are given. Without it, the standard's model takes them as they are at
+    the source, and the surface-layer model as winds at 10 m."""
     height: NonNegative = 1.5
     grid: NonNegative = 20.0
     air_class: Literal[1, 2] = Field(2, alias="class")
@@ -78,12 +108,14 @@ class AirSettings(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """Refuse repeated names, and names of pollutants and zones that are not listed."""
         zones = self.capacity.zones if self.capacity else []
         lists: list[list[Any]] = [self.weather, self.stacks, zones]
         for names in (self.pollutants, *([item.name for item in items] for items in lists)):
             if len(set(names)) < len(names):
                 raise invalid("error.repeated_names", names=names)
-        for name in {*self.background, *(item.pollutant for item in self.analogies)} - {*self.pollutants}:
+        backgrounds = {*self.background} - ({"NOx"} if self.no2 == "arm2" else set())
+        for name in {*backgrounds, *(item.pollutant for item in self.analogies)} - {*self.pollutants}:
             raise invalid("error.other_pollutant", name=name, hint=suggestion(name, self.pollutants))
         known = [zone.name for zone in zones]
         for name in {stack.zone for stack in self.stacks if stack.zone} - {*known}:
@@ -92,6 +124,7 @@ class AirSettings(Table):
 
     @model_validator(mode="after")
     def _hours(self) -> Self:
+        """Check the keys that belong to hourly weather."""
         for key in ("background_series", "traffic_by_hour"):
             if getattr(self, key) is not None and self.series is None:
                 raise invalid("error.needs_series", name=key)

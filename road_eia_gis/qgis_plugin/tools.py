@@ -109,6 +109,7 @@ _AIR = (
     *_SECTION,
     _RECEPTORS,
     Choice("POLLUTANT", "air.pollutant", required=True),
+    Choice("MODEL", "air.model"),
     Number("BACKGROUND_1H", "air.background.1h", most=100),
     Number("BACKGROUND_24H", "air.background.24h", most=100),
     Number("WIND_FROM", "air.weather.wind_from", most=360),
@@ -118,6 +119,10 @@ _AIR = (
     _STANDARD,
     Choice("AIR_CLASS", "air.class", advanced=True),
     Choice("EMISSION_STAGE", "air.emission_stage", advanced=True),
+    Number("ROUGHNESS", "air.roughness", advanced=True, most=5),
+    Number("INITIAL_SPREAD", "air.initial_spread", advanced=True, most=30),
+    Number("WIND_HEIGHT", "air.wind_height", advanced=True, least=1, most=200),
+    Choice("NO2", "air.no2", advanced=True),
     *_MORE,
 )
 _FINDING = (

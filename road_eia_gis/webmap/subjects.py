@@ -264,8 +264,10 @@ def _other_noise_maps(results: Results) -> Iterator[Map]:
 
 def _air_maps(results: Results) -> Iterator[Map]:
     """A map for each pollutant, averaging time and weather, the one nearest to its limit first."""
-    maxima = results.tables.get("air_maxima", pd.DataFrame(columns=[*_AIR_TAGS, "share_of_limit_pct"]))
-    at_receptors = results.tables.get("air_receptors", pd.DataFrame(columns=_AIR_TAGS))
+    maxima = results.tables.get(
+        "air_maxima", pd.DataFrame(columns=[*_AIR_TAGS, "year", "share_of_limit_pct"])
+    )
+    at_receptors = results.tables.get("air_receptors", pd.DataFrame(columns=[*_AIR_TAGS, "year"]))
     worst_first = maxima.sort_values("share_of_limit_pct", ascending=False)
     cases = pd.concat([worst_first[_AIR_TAGS], at_receptors[_AIR_TAGS]]).drop_duplicates()
     for number, tags in enumerate(cases.to_dict("records"), 1):
@@ -273,9 +275,11 @@ def _air_maps(results: Results) -> Iterator[Map]:
         own_maxima = maxima[(maxima[_AIR_TAGS] == pd.Series(tags)).all(axis=1)]
         limits = air_limits(results, own_maxima)
         layers = [*air_receptors(results, name, tags), *isopleth_layers(results, "air", name, tags, limits)]
-        for layer in layers:
-            if layer.options.get("required"):
-                layer.options["remarks"] = _limits_without_contour(own_maxima, results.language)
+        model = say("map.air_model", results.language, model=term(results.project.air.model))
+        years = sorted({*own_maxima["year"], *at_receptors["year"]})
+        remarks = _limits_without_contour(own_maxima, results.language)
+        for layer in [layer for layer in layers if layer.options.get("required")] or layers[:1]:
+            layer.options["remarks"] = [*remarks, *((f"{year:.0f}", model) for year in years)]
         label = " · ".join(cell_text(column, value, results.language) for column, value in tags.items())
         yield Map(name, label, layers, {"": ["air_receptors", "air_series"]})
 

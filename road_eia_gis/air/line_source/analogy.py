@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import Exhaust
 from road_eia_gis.air.line_source.emission import HOUR_OF
+from road_eia_gis.air.line_source.exhaust import Exhaust
 from road_eia_gis.air.places import station_on
 from road_eia_gis.air.receptors import JUDGED, judged
 from road_eia_gis.arrays import Floats, Number

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from road_eia_gis.air.line_source.cases import TAGS, Case, Exhaust, Tags
+from road_eia_gis.air.line_source.exhaust import TAGS, Case, Exhaust, Tags
 from road_eia_gis.air.receptors import WHEN, with_limits
 from road_eia_gis.grid import TILE, Corridor, Grid, contour, evaluate_grids
 from road_eia_gis.names import file_stem
-from road_eia_gis.project.air import SERIES, WORST
+from road_eia_gis.project.air import SERIES, STANDARD, WORST
 from road_eia_gis.standards.air_limits import percentile_of
 
 _LADDER = [float(f"{step}e{power}") for power in range(-9, 4) for step in (1, 2, 5)]
@@ -26,10 +26,10 @@ def concentration_grids(exhaust: Exhaust, case: Case, corridor: Corridor) -> lis
         case.model,
         corridor,
         exhaust.settings.height,
-        case.tags,
+        [tags | {"model": exhaust.settings.model} for tags in case.tags],
         "mg/m³",
         column_unit="mg_m3",
-        has_upwind_edge=steady_wind,
+        has_upwind_edge=steady_wind and exhaust.settings.model == STANDARD,  # the other's exhaust meanders
     )
     for grid in grids:
         if grid.tags.get("statistic") == "hours_over":
@@ -68,6 +68,7 @@ def _means_something(grid: Grid, exhaust: Exhaust) -> bool:
 
 
 def _stem(tags: Tags, exhaust: Exhaust) -> str:
+    """The name of a grid's file."""
     percentile = percentile_of(exhaust.rules, tags["pollutant"])
     suffix = {"percentile_day": f"_p{percentile:g}", "hours_over": "_hours_over"}.get(
         tags.get("statistic", ""), ""
@@ -76,6 +77,7 @@ def _stem(tags: Tags, exhaust: Exhaust) -> str:
 
 
 def _highest_cell(grid: Grid) -> tuple[float, float]:
+    """The x and y of the cell that has a grid's maximum."""
     key, values = next((key, values) for key, values in grid.masked_tiles() if (values == grid.maximum).any())
     row, column = np.argwhere(values == grid.maximum)[0]
     return (key[0] * TILE + column + 0.5) * grid.corridor.cell_m, (
@@ -98,7 +100,7 @@ def _maxima(grids: list[Grid], case: Case, exhaust: Exhaust) -> pd.DataFrame:
     rows["allowance_mg_m3"] = (rows["limit_mg_m3"] - steady).map(lambda value: float(f"{value:.3g}"))
     rows = rows.join(exhaust.road.locate(shapely.points(xy))[_PLACE])
     limits = ["limit_mg_m3", "share_of_limit_pct", "allowance_mg_m3", "clause"]
-    return rows[[*TAGS, "contribution_mg_m3", *limits, *_PLACE, *WHEN]].astype(
+    return rows[[*TAGS, "contribution_mg_m3", *limits, *_PLACE, *WHEN, "model"]].astype(
         {"time": "str", "stability": "str"}
     )
 

@@ -44,9 +44,14 @@ class Outlets:
     """Of each line. The portals are numbered on from the sections."""
     height: Floats
     """Of the source above the ground, by outlet."""
+    depth: Floats
+    """Of the cutting in which an outlet lies, or 0."""
+    section: Ints
+    """By outlet, the section whose traffic and lanes it has."""
 
     @classmethod
     def of(cls, road: RoadModel, source_height_m: float, portal_m: float) -> "Outlets":
+        """The outlets of a road. A portal's exhaust is spread over `portal_m` of the road outside it."""
         portals, shares = _portals(road, portal_m)
         spans = portals[["route", "start_m", "end_m"]].itertuples(index=False)
         shapes = np.array(
@@ -57,14 +62,19 @@ class Outlets:
             np.concatenate([getattr(part, name) for part in parts]) for name in ("start", "end", "section")
         )
         # A cutting's exhaust spills out at ground level. Each height costs a table, hence the rounding.
-        surface = road.sections["height"].to_numpy(float).clip(0).round(1)
-        height = source_height_m + np.r_[surface, surface[portals["section"]]]
-        return cls(portals, shares, start[:, :2], end[:, :2], outlet, height)
+        surface = np.r_[road.sections["height"].to_numpy(float), _heights_outside(road, portals)].round(1)
+        height = source_height_m + surface.clip(0)
+        section = np.r_[np.arange(len(road.sections)), portals["section"]]
+        return cls(portals, shares, start[:, :2], end[:, :2], outlet, height, (-surface).clip(0), section)
+
+    def strengths(self, of_sections: Floats) -> Floats:
+        """mg/(m·s) [line, scenario], from those of the sections [scenario, section]."""
+        return np.vstack([of_sections.T, self.shares @ of_sections.T])[self.outlet]
 
     def lines(self, strengths: Floats, fast: Bools) -> Lines:
         """The sources for strengths and fast traffic, both [scenario, section]."""
-        strengths = np.vstack([strengths.T, self.shares @ strengths.T])[self.outlet]
-        fast = np.vstack([fast.T, fast.T[self.portals["section"]]])[self.outlet]
+        strengths = self.strengths(strengths)
+        fast = fast.T[self.section[self.outlet]]
         # A line that is fast in some scenarios and slow in others enters twice, once for each.
         both = np.vstack([strengths * ~fast, strengths * fast])
         rows = np.flatnonzero(both.any(axis=1))
@@ -72,6 +82,22 @@ class Outlets:
         return Lines(
             self.start[line], self.end[line], self.height[self.outlet[line]], is_fast == 1, both[rows]
         )
+
+
+def _heights_outside(road: RoadModel, portals: pd.DataFrame) -> list[float]:
+    """The height of the lowest open road along each portal's stretch, or 0 where there is none.
+
+    The tunnel's own height says nothing of that: it may be that of the whole road, or its depth in the hill.
+    """
+    sections = road.sections[road.in_the_open]
+    heights = []
+    for portal in portals.itertuples():
+        overlap_m = sections["end_m"].clip(upper=portal.end_m) - sections["start_m"].clip(
+            lower=portal.start_m
+        )
+        outside = sections["height"][(sections["route"] == portal.route) & (overlap_m > 0.5)]
+        heights.append(outside.min() if len(outside) else 0.0)
+    return heights
 
 
 def _portals(road: RoadModel, portal_m: float) -> tuple[pd.DataFrame, Floats]:

@@ -1,14 +1,16 @@
 """Concentrations beside an endless straight road, by distance and by the angle of the wind to it."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
 
-from road_eia_gis.air.line_source.cases import Exhaust
+from road_eia_gis.air.line_source.exhaust import Exhaust, Tags
 from road_eia_gis.air.line_source.lines import Lines
 from road_eia_gis.air.line_source.model import Dispersion, SteadyModel
+from road_eia_gis.air.surface_layer import cases as surface_layer
 from road_eia_gis.arrays import Floats
+from road_eia_gis.project.air import SURFACE_LAYER, WeatherCase
 from road_eia_gis.study.alignment import STRETCH, by_section
 
 
@@ -47,13 +49,38 @@ def profile_table(exhaust: Exhaust) -> pd.DataFrame:
     )
     off_road, cases = rows["distance_m"] > rows.pop("edge"), []
     for case in settings.weather:
-        wind = exhaust.wind(case)
-        for tags, strength, fast in zip(*exhaust.scenarios(case), strict=True):
-            sources = [(exhaust.outlets.height[index], fast[index]) for index in sections.index]
-            unit = [
-                beside_straight_road(exhaust.dispersion, wind, source, angles, distances, settings.height)
-                for source in sources
-            ]
-            values = np.where(off_road, np.ravel(unit) * strength[rows.index], np.nan)
+        for tags, strength, unit in zip(*_unit_profiles(exhaust, case, sections), strict=True):
+            dispersed = np.ravel(unit) * strength[rows.index]
+            values = np.where(off_road, exhaust.contribution(tags, dispersed), np.nan)
             cases.append({**tags, **{name: rows[name] for name in places}, "contribution_mg_m3": values})
-    return by_section(rows[STRETCH], cases)
+    return by_section(rows[STRETCH], cases).assign(model=settings.model)
+
+
+def _unit_profiles(
+    exhaust: Exhaust, case: WeatherCase, sections: pd.DataFrame
+) -> tuple[list[Tags], Floats, list[list[Floats]]]:
+    """A case's tags and strengths, and for each scenario and section the profile of a unit emission."""
+    tags, strengths, traffic = exhaust.scenarios(case)
+    rule = exhaust.rules["air.profile"]
+    places = tuple(rule["angles_deg"]), tuple(rule["distances_m"])
+    heights = exhaust.outlets.height[sections.index]
+    if exhaust.settings.model == SURFACE_LAYER:
+        air = surface_layer.steady_air(case, exhaust.settings, exhaust.rules, exhaust.latitude)
+        of_shape = cache(
+            lambda *shape: surface_layer.beside_straight_road(exhaust, air, np.array(shape), *places)
+        )
+        profiles = []
+        for when in traffic:
+            spreads = surface_layer.traffic_spread(exhaust, *when)[sections.index]
+            spreads = surface_layer.with_cutting(spreads, exhaust.outlets.depth[sections.index])
+            profiles.append(list(map(of_shape, heights, spreads, *surface_layer.carriageways(sections))))
+        return tags, strengths, profiles
+    wind = exhaust.wind(case)
+    profiles = [
+        [
+            beside_straight_road(exhaust.dispersion, wind, source, *places, exhaust.settings.height)
+            for source in zip(heights, exhaust.emission.fast(*when)[sections.index], strict=True)
+        ]
+        for when in traffic
+    ]
+    return tags, strengths, profiles

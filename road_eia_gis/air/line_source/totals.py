@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from road_eia_gis.air.line_source.cases import Exhaust
 from road_eia_gis.air.line_source.emission import HOUR_OF
+from road_eia_gis.air.line_source.exhaust import Exhaust
 from road_eia_gis.road.traffic import DAY_HOURS, NIGHT_HOURS
 from road_eia_gis.study.alignment import STRETCH, by_section
 from road_eia_gis.words import Message

@@ -9,23 +9,25 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
-from road_eia_gis.air.line_source.cases import Case, Exhaust, Tags
-from road_eia_gis.air.line_source.lines import Lines
+from road_eia_gis.air.line_source.exhaust import Case, Exhaust, Tags
 from road_eia_gis.air.line_source.model import STABILITIES
+from road_eia_gis.air.series.rose_hours import RoseHours
 from road_eia_gis.air.series.statistics import (
     DETAILS,
     OF_THE_ROAD,
     TRAFFIC_HOURS,
+    Days,
     Hours,
+    NoxBackground,
     SeriesModel,
     Yardstick,
-    tabulate,
 )
+from road_eia_gis.air.surface_layer import cases as surface_layer
 from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
 from road_eia_gis.grid import evaluate
 from road_eia_gis.io.hourly import read_concentrations
-from road_eia_gis.project.air import SERIES, AirSettings
+from road_eia_gis.project.air import SERIES, SURFACE_LAYER, AirSettings
 from road_eia_gis.road.traffic import DAY_HOURS
 from road_eia_gis.standards.air_limits import percentile_of
 
@@ -41,24 +43,21 @@ class _Background:
     hourly: Floats
     daily: Floats
     annual: float
+    nox: NoxBackground | None
 
 
 def series_case(exhaust: Exhaust, weather: pd.DataFrame, measured: pd.DataFrame) -> Case:
     """The case of `air.series`. `measured` is the hourly background, as `read_background` gives it."""
-    lines = _lines(exhaust)
     valid = exhaust.rules["air.validity"]
-    at_source = weather.assign(wind_speed=weather["wind_speed"] * exhaust.wind_shares[weather["stability"]])
-    rose, hours = tabulate(
-        at_source, exhaust.dispersion, exhaust.north_deg, bool(lines.fast.any()), valid["hours_a_day"]
-    )
-    backgrounds = _backgrounds(exhaust, measured, weather, hours)
+    days = Days.of(weather.index, valid["hours_a_day"])
+    backgrounds = {name: _background(exhaust, name, measured, days) for name in exhaust.emission.pollutants}
     yardsticks = tuple(
         _yardstick(exhaust, *subject, backgrounds[subject[1]]) for subject in exhaust.emission.subjects
     )
-    model = SeriesModel(lines, rose, hours, yardsticks)
-    whole_year = hours.whole_days.sum() >= valid["days_a_year"]
+    model = SeriesModel(_hours(exhaust, weather), days, yardsticks)
+    whole_year = days.whole.sum() >= valid["days_a_year"]
     if not whole_year:
-        journal.warn("warning.short_series", days=int(hours.whole_days.sum()), least=valid["days_a_year"])
+        journal.warn("warning.short_series", days=int(days.whole.sum()), least=valid["days_a_year"])
     tags = [
         _tags(*subject, name) | ({"statistic": name} if name in _EXTRA else {})
         for subject in exhaust.emission.subjects
@@ -66,11 +65,12 @@ def series_case(exhaust: Exhaust, weather: pd.DataFrame, measured: pd.DataFrame)
     ]
 
     def rows(model: SeriesModel, points: Floats) -> pd.DataFrame:
+        """A row for each point, year, pollutant and statistic."""
         values = evaluate(model._replace(detailed=True), points).reshape(len(yardsticks), -1, len(points))
         frames = []
         for (year, pollutant), found in zip(exhaust.emission.subjects, values, strict=True):
             by_name = dict(zip(OF_THE_ROAD + DETAILS, found, strict=True))
-            for name, columns in _statistics(by_name, weather, hours, backgrounds[pollutant]):
+            for name, columns in _statistics(by_name, weather, days, backgrounds[pollutant]):
                 frame = pd.DataFrame(_tags(year, pollutant, name) | columns)
                 representative = whole_year or name.startswith("highest")
                 frames.append(
@@ -94,9 +94,10 @@ def read_background(settings: AirSettings, folder: Path, times: pd.DatetimeIndex
     if settings.background_series is None:
         return pd.DataFrame()
     path = settings.background_series.path
-    table = read_concentrations(
-        "air.background_series", settings.pollutants, settings.background_series, folder
-    )
+    wanted = list(settings.pollutants)
+    if settings.no2 == "arm2" and "NO2" in wanted and "NOx" not in wanted:
+        wanted.append("NOx")
+    table = read_concentrations("air.background_series", wanted, settings.background_series, folder)
     table = table.reindex(times)
     for name, gaps in table.isna().sum().items():
         if gaps > len(times) / 2:
@@ -110,45 +111,60 @@ def read_background(settings: AirSettings, folder: Path, times: pd.DatetimeIndex
 
 
 def _tags(year: int, pollutant: str, statistic: str) -> Tags:
+    """The `TAGS` of one statistic."""
     return {"year": year, "pollutant": pollutant, "averaging": _AVERAGING[statistic], "weather": SERIES}
 
 
-def _lines(exhaust: Exhaust) -> Lines:
-    emission, strengths, fast = exhaust.emission, [], []
+def _hours(exhaust: Exhaust, weather: pd.DataFrame) -> Hours:
+    """Every hour's concentrations, in the project's model."""
+    subjects = exhaust.emission.subjects
+    strengths = np.array([_strengths_by_traffic(exhaust, *subject) for subject in subjects])
+    if exhaust.settings.model == SURFACE_LAYER:
+        return surface_layer.series_hours(exhaust, weather, strengths, TRAFFIC_HOURS)
+    fast = [exhaust.emission.fast(year, hour) for year, _ in subjects for hour in TRAFFIC_HOURS]
+    lines = exhaust.outlets.lines(strengths.reshape(len(fast), -1), np.array(fast))
+    at_source = weather.assign(wind_speed=weather["wind_speed"] * exhaust.wind_shares[weather["stability"]])
+    return RoseHours.of(lines, at_source, exhaust.dispersion, exhaust.north_deg)
+
+
+def _strengths_by_traffic(exhaust: Exhaust, year: int, pollutant: str) -> list[Floats]:
+    """Each section's mg/(m·s) in each of `TRAFFIC_HOURS`."""
+    day, night, peak = (exhaust.dispersed(year, pollutant, hour) for hour in TRAFFIC_HOURS)
     peaks = 0 if exhaust.settings.traffic_by_hour else len(exhaust.rules["air.day"]["peak_hours"])
-    for year, pollutant in emission.subjects:
-        day, night, peak = (emission.strength(year, pollutant, hour) for hour in TRAFFIC_HOURS)
-        if peaks:  # what the peak hours carry is taken from the day's other hours
-            day = np.maximum(DAY_HOURS * day - peaks * peak, 0) / (DAY_HOURS - peaks)
-        strengths += [day, night, peak]
-        fast += [emission.fast(year, hour) for hour in TRAFFIC_HOURS]
-    return exhaust.outlets.lines(np.array(strengths), np.array(fast))
+    if peaks:  # what the peak hours carry is taken from the day's other hours
+        day = np.maximum(DAY_HOURS * day - peaks * peak, 0) / (DAY_HOURS - peaks)
+    return [day, night, peak]
 
 
-def _backgrounds(
-    exhaust: Exhaust, measured: pd.DataFrame, weather: pd.DataFrame, hours: Hours
-) -> dict[str, _Background]:
-    """Each pollutant's background by hour, day and year: the measured one, or else the constant."""
-    found = {}
-    for name in exhaust.emission.pollutants:
-        if name in measured:
-            hourly = measured[name].to_numpy()
-            found[name] = _Background(hourly, hours.daily(hourly), hourly.mean())
-        else:
-            hour, day, year = (exhaust.background(name, averaging) for averaging in ("1h", "24h", "annual"))
-            found[name] = _Background(np.full(len(weather), hour), np.full(hours.whole_days.sum(), day), year)
-    return found
+def _background(exhaust: Exhaust, pollutant: str, measured: pd.DataFrame, days: Days) -> _Background:
+    """A pollutant's background by hour, day and year: the measured one, or else the constant."""
+    arm2 = exhaust.arm2_for(pollutant)
+    if arm2 and "NOx" in measured:
+        nox = measured["NOx"].to_numpy()
+        hourly = arm2.no2(nox)
+        return _Background(hourly, days.means(hourly), hourly.mean(), NoxBackground(arm2, nox, nox, nox))
+    if pollutant in measured:
+        hourly = measured[pollutant].to_numpy()
+        without_nox = NoxBackground(arm2, 0.0, 0.0, 0.0) if arm2 else None
+        return _Background(hourly, days.means(hourly), hourly.mean(), without_nox)
+    times = ("1h", "24h", "annual")
+    hour, day, year = (exhaust.background(pollutant, averaging) for averaging in times)
+    constant_nox = np.nan_to_num([exhaust.nox_background(averaging) for averaging in times])
+    with_nox = NoxBackground(arm2, *constant_nox) if arm2 else None
+    return _Background(np.full(days.hours.sum(), hour), np.full(days.whole.sum(), day), year, with_nox)
 
 
 def _yardstick(exhaust: Exhaust, year: int, pollutant: str, background: _Background) -> Yardstick:
+    """The background and the limits of one year and pollutant."""
     hourly, daily = (exhaust.limit(year, pollutant, averaging)[0] for averaging in ("1h", "24h"))
     known = np.nan_to_num(background.hourly), np.nan_to_num(background.daily)
-    return Yardstick(*known, hourly, daily, percentile_of(exhaust.rules, pollutant))
+    return Yardstick(*known, hourly, daily, percentile_of(exhaust.rules, pollutant), background.nox)
 
 
 def _statistics(
-    found: dict[str, Floats], weather: pd.DataFrame, hours: Hours, background: _Background
+    found: dict[str, Floats], weather: pd.DataFrame, days: Days, background: _Background
 ) -> Iterator[tuple[str, Tags]]:
+    """Each statistic of the total, with its columns: contribution, background, time and weather."""
     hour = found["hour"].astype(int)
     then = weather.iloc[hour]
     wind = {
@@ -159,15 +175,18 @@ def _statistics(
     }
     yield (
         "highest_hour",
-        _parts(found["in_hour"], background.hourly[hour]) | wind | {"times_over": found["hours_over"]},
+        _parts_of_total(found["in_hour"], background.hourly[hour])
+        | wind
+        | {"times_over": found["hours_over"]},
     )
-    dates = weather.index[hours.day_starts[hours.whole_days]]
+    dates = weather.index[days.starts[days.whole]]
     for name, key in (("highest_day", "day"), ("percentile_day", "ranked_day")) if len(dates) else ():
         day = found[key].astype(int)
         when = {"time": dates[day].strftime("%Y-%m-%d"), "times_over": found["days_over"]}
-        yield name, _parts(found[f"in_{key}"], background.daily[day]) | when
-    yield "annual_mean", _parts(found["annual_mean"], background.annual)
+        yield name, _parts_of_total(found[f"in_{key}"], background.daily[day]) | when
+    yield "annual_mean", _parts_of_total(found["annual_mean"], background.annual)
 
 
-def _parts(contribution: Floats, background: Floats | float) -> Tags:
+def _parts_of_total(contribution: Floats, background: Floats | float) -> Tags:
+    """The columns of a contribution and its background."""
     return {"contribution_mg_m3": contribution, "background_mg_m3": background}

@@ -13,7 +13,7 @@ from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.theme import Chart, Features, Isopleths, Theme, features_of
 from road_eia_gis.maps.themes.air_charts import charts, in_words
 from road_eia_gis.maps.themes.isopleths import cell_size_m, contours_of, grid_remarks, range_edge
-from road_eia_gis.project.air import SERIES, WORST
+from road_eia_gis.project.air import SERIES, STANDARD, WORST
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
@@ -42,7 +42,8 @@ def themes(results: Results) -> Iterator[Theme | Chart]:
 
 def _isopleth_maps(results: Results, maxima: pd.DataFrame) -> Iterator[Theme]:
     """Every grid of the year that comes nearest to a limit, and the first one of each other year."""
-    names = {tuple(grid.tags.values()): name for name, grid in results.grids.items()}
+    mapped = {name: grid.tags for name, grid in results.grids.items() if "statistic" not in grid.tags}
+    names = {tuple(map(tags.get, _TAGS)): name for name, tags in mapped.items()}
     key_year = maxima.sort_values(["share_of_limit_pct", "year"], na_position="first")["year"].iloc[-1]
     firsts = ~maxima.duplicated("year")
     for index, row in maxima[firsts | (maxima["year"] == key_year)].to_dict("index").items():
@@ -99,7 +100,8 @@ def _maximum_mark(row: dict[str, Any]) -> Iterator[Features]:
 
 
 def _remarks(results: Results, row: dict[str, Any]) -> Iterator[Message]:
-    """What the foot of an isopleth map says of its weather and of its highest value."""
+    """What the foot of an isopleth map says of its model, its weather and its highest value."""
+    yield Message("map.air_model", model=term(row.get("model", STANDARD)))
     if row["weather"] == WORST:
         yield Message("map.air_every_wind", **_wind_values(row))
     if row["limit_mg_m3"] > 0:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from road_eia_gis.maps.colours import SERIES
 from road_eia_gis.maps.theme import Chart
+from road_eia_gis.project.air import STANDARD
 from road_eia_gis.results import Results
 from road_eia_gis.standards.air_limits import typeset
 from road_eia_gis.words import Message, say, term
@@ -91,4 +92,5 @@ def _draw_profile(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
         ylim=(0, None),
     )
     axes.grid(alpha=0.4)
-    axes.legend(frameon=False)
+    model = term(rows["model"].iloc[0] if "model" in rows else STANDARD)
+    axes.legend(frameon=False, title=say("map.air_model", language, model=model))
