@@ -28,7 +28,9 @@ def weather_of(path):
     """A project's hours as they were read, and the journal."""
     with journal.trial() as said:
         study = open_study(load_project(path), path.parent)
-        return read_weather(study, study.project.air.series), said
+        return read_weather(
+            study.project.air.series, study.project.air, study.rules, study.road, study.folder
+        ), said
 
 
 def hour_by_hour(path):

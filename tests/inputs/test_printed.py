@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from road_eia_gis import InputError, journal, run
-from road_eia_gis.air.series.weather import read_weather
+from road_eia_gis.air.inputs import read_hourly_weather
 from road_eia_gis.io import read_table
 from road_eia_gis.project import load_project
 from road_eia_gis.project.inputs import InputsSettings, set_limits
@@ -277,5 +277,5 @@ def test_water_samples(tmp_path, text):
 @pytest.mark.parametrize("name", ["meteostat-kmh", "open-meteo-preamble"])
 def test_weather_cases(record, name):
     studies = case(name), case("meteostat-kmh", "control.toml")
-    pd.testing.assert_frame_equal(*(read_weather(study, study.project.air.series) for study in studies))
+    pd.testing.assert_frame_equal(*(read_hourly_weather(study) for study in studies))
     assert "UTC" in str(record.warnings)

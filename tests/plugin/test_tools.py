@@ -116,6 +116,15 @@ def test_air_contours(tool, tmp_path):
     assert list(main_layer(outputs).length) == pytest.approx(list(results.layers["air_contours"].length))
 
 
+def test_air_contours_in_the_surface_layer(tool, tmp_path):
+    fields = {"MODEL": 1, "ROUGHNESS": 0.03, "NO2": 1, "AIR_GRID": 200}
+    outputs = tool("air", **FORM, **fields, RECEPTORS=FILES["receptors"])
+    air = {"pollutants": ["NO2"], "model": "surface_layer", "roughness": 0.03, "no2": "arm2", "grid": 200}
+    results = road_eia_gis.run(project(tmp_path, {"receptors": FILES["receptors"]}, air=air), only="air")
+    assert_same_tables(outputs, results, "air_receptors")
+    assert set(main_layer(outputs)["model"]) == {"surface_layer"}
+
+
 def test_avoiding(tool, tmp_path):
     red_line = {"path": FILES["protected_areas"], "where": "kind = 'red_line'"}
     path = project(tmp_path, {"protected_areas": red_line}, traffic=[], avoid={"reach": 1500})

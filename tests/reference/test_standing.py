@@ -8,12 +8,13 @@ import pytest
 from tests.builders import needs_scenes
 from tests.reference import standing
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "method.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
 
 
-def assert_printed(figures):
+def assert_printed(figures, page="method.md"):
+    manual = (DOCS / page).read_text(encoding="utf-8")
     for name, values in figures.items():
-        [cell] = re.findall(rf"^\| {re.escape(name)} \|.*\| ([^|]+) \|$", MANUAL, re.MULTILINE)
+        [cell] = re.findall(rf"^\| {re.escape(name)} \|.*\| ([^|]+) \|$", manual, re.MULTILINE)
         for printed, value in zip(cell.replace("−", "-").split(", "), values, strict=True):
             assert value == pytest.approx(float(printed), abs=0.7 / 10 ** len(printed.partition(".")[2])), (
                 name
