@@ -63,7 +63,8 @@ def receptor_tables(exhaust: Exhaust, cases: list[Case], points: pd.DataFrame) -
 
 def _worst(case: Case, points: pd.DataFrame) -> pd.DataFrame:
     """A case's rows for each receptor, each from the point where it is highest."""
-    rows = case.rows(points[["x", "y", "height_m"]].to_numpy(float))
+    heights_m = points["height_m"] + points["deck_lift_m"]
+    rows = case.rows(np.column_stack([points[["x", "y"]].to_numpy(float), heights_m]))
     rows = rows.assign(row=rows.groupby(level=0).cumcount()).join(points[["id", "name", "on_road", *_PLACE]])
     total = rows["contribution_mg_m3"] + rows["background_mg_m3"].fillna(0)
     rows = (

@@ -49,6 +49,8 @@ class Raw:
     """The texts above and below the table."""
     meanings: dict[int, pd.Series] = dataclass_field(default_factory=dict)
     """For the position of a column of codes, what the file says that each cell means; missing if nothing."""
+    consulted: frozenset[str] = frozenset()
+    """The headers, in lower case, of columns that decided how other columns or the rows were read."""
 
 
 def take_fields(raw: Raw, kind: LayerKind, source: Source) -> pd.DataFrame:

@@ -67,3 +67,5 @@ class LayerKind:
     """Carry the sources' own columns too, as `own_columns` describes."""
     keeps_measures: bool = False
     """Carry the M values of lines, where a source has any, in the column `measures.MEASURES`."""
+    without_effect: tuple[str, ...] = ()
+    """Fields that the kind shares with another, but on which none of its results rests. A note names them."""

@@ -16,6 +16,7 @@ from road_eia_gis.io.own_columns import with_agreeing_types
 from road_eia_gis.io.problems import gather
 from road_eia_gis.io.reading import read_raw_layer, read_raw_table
 from road_eia_gis.io.repeats import counted_once
+from road_eia_gis.io.unused_columns import note_unused_columns
 from road_eia_gis.project.source import Source
 
 
@@ -35,9 +36,16 @@ def read_layer(
     return counted_once(layer, kind) if near is not None and not kind.keep_repeats else layer
 
 
-def read_table(kind: LayerKind, source: Source, folder: Path) -> pd.DataFrame:
-    """Read a table without geometry, with the kind's fields. The kind is named as its key in the project."""
-    return take_fields(read_raw_table(kind, source, folder), kind, source).reset_index(drop=True)
+def read_table(kind: LayerKind, source: Source, folder: Path, *, note_unused: bool = True) -> pd.DataFrame:
+    """Read a table without geometry, with the kind's fields. The kind is named as its key in the project.
+
+    A note names the other columns, unless the caller does so itself.
+    """
+    raw = read_raw_table(kind, source, folder)
+    table = take_fields(raw, kind, source)
+    if note_unused:
+        note_unused_columns(raw, table.attrs["headers"], kind, source)
+    return table.reset_index(drop=True)
 
 
 def merge(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:

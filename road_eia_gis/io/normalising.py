@@ -27,6 +27,7 @@ from road_eia_gis.io.placement import Placement
 from road_eia_gis.io.publishers import in_our_terms
 from road_eia_gis.io.reading import RawLayer, with_place_fields
 from road_eia_gis.io.structures import stated_length_m
+from road_eia_gis.io.unused_columns import note_unused_columns
 from road_eia_gis.project.inputs import limits
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.headers import parse_header
@@ -54,6 +55,7 @@ def normalise_layer(
         _warn_of_web_map(raw.table, source, coordinates.own_crs)
         take = _take_fields_leniently if raw.free_text else take_fields
         frame = take(raw.table, kind, source)
+        note_unused_columns(raw.table, frame.attrs["headers"], kind, source)
     type_header = frame.attrs.get("headers", {}).get("type")
     frame.attrs = {}  # pandas copies them at every step
     if kind.keeps_measures and (measures := m_values(shapes)) is not None:
@@ -77,8 +79,7 @@ def _fields_and_places_of_table(
     """Parse a plain table's fields, and make shapes of its coordinates, its WKT or its corners."""
     path = raw.path
     frame = take_fields(raw, with_place_fields(kind), source)
-    if frame.attrs["unread"]:
-        journal.note("note.unread", path=path.name, columns=frame.attrs["unread"][:20])
+    note_unused_columns(raw, frame.attrs["headers"], kind, source)
     x = frame.pop("x")
     y = frame.pop("y")
     texts = frame.pop("wkt")

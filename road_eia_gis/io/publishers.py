@@ -49,6 +49,7 @@ class _Translation:
         self.kind = kind
         self.source = source
         self.file_name = layer.table.path.name
+        self.consulted: set[str] = set()
 
     def position(self, name: str) -> int | None:
         """The position of the column with this name, in either letter case."""
@@ -57,6 +58,7 @@ class _Translation:
 
     def cells(self, name: str) -> pd.Series:
         """A column's cells; all missing if there is no such column."""
+        self.consulted.add(name)
         position = self.position(name)
         cells = self.layer.table.cells
         return pd.Series(None, cells.index, object) if position is None else cells[position].astype(object)
@@ -130,7 +132,7 @@ def in_our_terms(layer: RawLayer, kind: LayerKind, source: Source) -> RawLayer:
     if work.position("sources") is not None or work.position("names") is not None:
         _translate_overture_fields(work)
     _translate_labels(work)
-    return work.layer
+    return replace(work.layer, table=replace(work.layer.table, consulted=frozenset(work.consulted)))
 
 
 def _translate_osm_tags(work: _Translation) -> None:

@@ -24,6 +24,7 @@ _END = (
 def headers_of(kind: str, field: Field) -> tuple[str, ...]:
     """The headers that a field of a layer goes by, the surest first."""
     headers = _vocabulary()["headers"]
+    kind = _vocabulary()["same_headers"].get(kind, kind)
     usual = (*headers.get(kind, {}).get(field.name, ()), *headers["any"].get(field.name, ()))
     return (field.name, *field.aliases, *usual)
 

@@ -19,6 +19,7 @@ from road_eia_gis.grid.pools import job_count
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.propagation.profile import Profile
 from road_eia_gis.noise.propagation.scene import Scene
+from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.shapes import single_parts
 
@@ -80,6 +81,25 @@ class Reach:
         """The stretches, with `reach_m` in the worst period of all years, or of those up to one."""
         rows = [up_to_year is None or year <= up_to_year for year, _ in self.profile.emitted.scenarios]
         return self.stretches.assign(reach_m=self.distances[rows].max(axis=0))
+
+    def table_with_receptors(self, levels: Levels | None) -> pd.DataFrame:
+        """The table of all years, widened to each receptor at which the project alone exceeds the limit.
+
+        Its own class, its floors and its height above the road may put it beyond the reach in the open.
+        """
+        table = self.table()
+        if levels is None or table.empty:
+            return table
+        over = levels.points[(levels.contribution > levels.limit).any(axis=0)].drop_duplicates("spot")
+        if over.empty:
+            return table
+        spans = table[["route", "start_m", "end_m"]].itertuples(index=False)
+        lines = shapely.STRtree([self.site.study.road.line(*span) for span in spans])
+        points = shapely.points(over[["x", "y"]])
+        stretch = lines.nearest(points)
+        reach_m = table["reach_m"].to_numpy(copy=True)
+        np.maximum.at(reach_m, stretch, shapely.distance(points, lines.geometries[stretch]))
+        return table.assign(reach_m=reach_m)
 
     @cached_property
     def _feet(self) -> pd.DataFrame:

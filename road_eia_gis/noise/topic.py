@@ -37,7 +37,10 @@ _AFTER_M = 300.0  # how far round the measures the grid is computed again
 
 def noise_reach(study: Study) -> pd.DataFrame | None:
     """Stretches with `reach_m`, the furthest distance at which a limit is not met. None without traffic."""
-    return study.once(Noise).reach.table() if study.project.traffic else None
+    if not study.project.traffic:
+        return None
+    noise = study.once(Noise)
+    return noise.reach.table_with_receptors(noise.levels)
 
 
 def receptor_levels(study: Study) -> pd.DataFrame | None:

@@ -93,7 +93,7 @@ TRAFFIC_TABLE = PrintedKind(
 
 def read_traffic(source: Source, folder: Path) -> list[TrafficRow]:
     """One row for each year and stretch, however the table spreads them over its rows and columns."""
-    table = read_table(TRAFFIC_TABLE, source, folder)
+    table = read_table(TRAFFIC_TABLE, source, folder, note_unused=False)
     headers = table.attrs["headers"]
     if (
         "/" in table.attrs["unit"]

@@ -87,7 +87,7 @@ def _under_header(rows: list[list[str]]) -> list[list[str]]:
 
 def _rows(name: str, source: Source, folder: Path) -> list[dict[str, Any]]:
     """The filled cells of each row, under the keys of the project file."""
-    table = read_table(_KINDS[name], source, folder)
+    table = read_table(_KINDS[name], source, folder, note_unused=False)
     if table.attrs["unread"]:
         journal.warn("warning.sheet_unread", sheet=source.layer or source.path, columns=table.attrs["unread"])
     rows = table.rename(columns={"road_class": "class"}).to_dict("records")

@@ -28,8 +28,8 @@ _TOUCH_M2 = 0.01
 def resolve_buildings(layer: gpd.GeoDataFrame, land_take: BaseGeometry, floor_m: float) -> gpd.GeoDataFrame:
     """Number the buildings by `building_id`, and give each a `height`, `floors` and whether it is `cleared`.
 
-    Height and floors each give the other. A building with neither, or with zero for both, has one floor.
-    A building is cleared if the land take reaches into it.
+    Height and floors each give the other. A building with neither, or with zero for both, has one floor,
+    and is marked `height_assumed`. A building is cleared if the land take reaches into it.
     """
     height = layer["height"].where(layer["height"] > 0)
     floors = layer["floors"].where(layer["floors"] > 0)
@@ -39,6 +39,7 @@ def resolve_buildings(layer: gpd.GeoDataFrame, land_take: BaseGeometry, floor_m:
         journal.warn("warning.building_height", count=int(unknown.sum()), origins=origins, height=floor_m)
     floors = np.maximum(floors.fillna(height / floor_m + 0.25).fillna(1) // 1, 1)
     layer = layer.assign(building_id=layer.index + 1, height=height.fillna(floors * floor_m), floors=floors)
+    layer["height_assumed"] = unknown
     hit = layer.geometry.iloc[layer.sindex.query(land_take, "intersects")]
     touched = [shape.intersection(clip(land_take, shape.buffer(1).bounds)).area > _TOUCH_M2 for shape in hit]
     return layer.assign(cleared=layer.index.isin(hit.index[np.array(touched, bool)]))

@@ -22,12 +22,13 @@ from road_eia_gis.project.noise import ZoneClass
 from road_eia_gis.road import RoadModel, Route
 from road_eia_gis.shapes import clip, surfaces, united
 from road_eia_gis.study.estimates import ESTIMATED, with_estimates
-from road_eia_gis.study.survey_table import BY_CLASS, SURVEY_FIELDS, one_place_a_row
+from road_eia_gis.study.survey_table import BY_CLASS, SURVEY_FIELDS, one_place_a_row, with_survey_totals
 from road_eia_gis.words import term
 
 COMPASS = ("north", "north_east", "east", "south_east", "south", "south_west", "west", "north_west")
 _ACROSS = 0.35  # a compass point within 20° of the road's own direction names neither side
 _FRONTAGE_STEP_M = 10.0
+_SAME_DISTANCE_M = 10.0
 _TOUCHING_M, _FACING_M, _ACROSS_M = 1.0, 100.0, 500.0
 
 
@@ -81,6 +82,7 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     nearest point to the road in the open. `on_road` marks points on the road's surface, where the models do
     not hold. Rows that make one receptor have one `id`: the number of its first feature.
     """
+    layer = with_survey_totals(layer)
     outlines = shapely.force_2d(layer.geometry.to_numpy())
     unplaced = np.flatnonzero(shapely.is_missing(outlines))
     outlines[unplaced] = gather(lambda index: _by_chainage(layer.iloc[index], road), unplaced)
@@ -92,6 +94,7 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     points = _nearest_points(parts["shape"].to_numpy(), road)
     frame = frame.join(road.locate(points)).assign(feature=parts["feature"])
     frame["chainage"] = list(map(road.text, frame["route"], frame["chainage_m"]))
+    _question_stated_places(layer, frame, road)
     frame["on_road"] = shapely.intersects(road.surface, points)
     for name, shapes in (("outline", outlines[parts["feature"]]), ("shape", parts["shape"].to_numpy())):
         frame[name] = gpd.GeoSeries(shapes, crs=layer.crs)
@@ -126,6 +129,23 @@ def warn_of_taken(parts: gpd.GeoDataFrame, land_take: BaseGeometry) -> None:
     names = list(parts[taken.groupby(parts["id"]).transform("all")].drop_duplicates("id")["name"])
     if names:
         journal.warn("warning.in_land_take", count=len(names), names=names[:5])
+
+
+def _question_stated_places(layer: gpd.GeoDataFrame, parts: pd.DataFrame, road: RoadModel) -> None:
+    """Note that drawn receptors' columns do not place them, and warn where side or distance differ."""
+    stated = layer[layer.geometry.notna()][_PLACE].dropna(how="all")
+    if stated.empty:
+        return
+    journal.note("note.drawn_place_holds", columns=list(stated.columns[stated.notna().any()]))
+    drawn_m = road.locate(layer.geometry[stated.index].to_numpy())["distance_m"].to_numpy()
+    is_off = (stated["distance_m"] - drawn_m).abs() > np.maximum(_SAME_DISTANCE_M, 0.2 * drawn_m)
+    drawn_sides = set(zip(layer.index[parts["feature"]], parts["side"], strict=True))
+    is_across = [
+        side in ("left", "right") and (row, side) not in drawn_sides for row, side in stated["side"].items()
+    ]
+    names = list(layer["name"][stated.index[is_off | np.array(is_across)]])
+    if names:
+        journal.warn("warning.place_contradicts", count=len(names), names=names[:5])
 
 
 def _kinds(layer: pd.DataFrame) -> pd.Series:

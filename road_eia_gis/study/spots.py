@@ -11,15 +11,17 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
-from road_eia_gis.arrays import Bools
+from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.study.extents import spots_throughout
 from road_eia_gis.study.facades import facade_spots, on_floors
+from road_eia_gis.study.given_classes import warn_of_contradicted_classes, with_given_classes
+from road_eia_gis.study.housing import buildings_of_receptors
 from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.study.study import Study
 
 _LEVELS = ["background_day", "background_night", "present_day", "present_night"]
 _OF_PART = ["id", "name", "kind", "side", "zone", *_LEVELS, "rows_in_front", "row_cover"]
-_OF_PART += ["zone_beyond_strip"]
+_OF_PART += ["zone_beyond_strip", "height_difference_m", "part_x", "part_y", "deck_lift_m"]
 _OWN = ["part", "building_id", "x", "y", "floors", "height", *COUNTS, "nearest"]
 _INSIDE_M, _TOUCHING_M = 0.01, 0.2
 _CLEAR_M = 0.5  # walls screen as simplified lines, so a point must stand clear of its own
@@ -36,8 +38,8 @@ def other_spots(study: Study, area: BaseGeometry) -> pd.DataFrame:
     assert buildings is not None
     buildings = buildings.iloc[np.sort(buildings.sindex.query(area, "intersects"))]
     taken = [] if study.receptors is None else receptor_spots(study)["building_id"]
-    spots = _before(study, buildings[~buildings["building_id"].isin(taken)])
-    return _zoned(study, spots.reindex(columns=[*_OWN, *_OF_PART]))
+    spots = _spots_before_facades(study, buildings[~buildings["building_id"].isin(taken)])
+    return _with_classes(study, _with_mapped_zone(study, spots.reindex(columns=[*_OWN, *_OF_PART])))
 
 
 def points_of(study: Study, spots: pd.DataFrame, lowest_m: float) -> pd.DataFrame:
@@ -57,71 +59,83 @@ def _receptor_spots(study: Study) -> pd.DataFrame:
 def spots_of_parts(study: Study, receptor_parts: gpd.GeoDataFrame) -> pd.DataFrame:
     """The spots at which receptors are assessed: nearest the road, before façades, and throughout."""
     parts = pd.DataFrame(receptor_parts).assign(part=receptor_parts.index)
-    housed = _housed(study, parts)
-    extended = shapely.get_num_coordinates(parts["shape"].to_numpy()) > 1
-    nearest, has_buildings = (
-        _outdoors(study, parts.assign(nearest=True), extended),
-        parts["id"].isin(housed["id"]),
-    )
-    nearest.loc[extended | has_buildings, COUNTS] = 0.0
+    parts = parts.assign(part_x=parts["x"], part_y=parts["y"], deck_lift_m=_lifts_to_deck(study, parts))
+    _warn_of_floors_left_out(study, parts)
+    housed = buildings_of_receptors(study.buildings, parts)
+    standing = housed[~housed["cleared"]]
+    has_buildings = parts["id"].isin(standing["id"])
+    parts["group"] = np.where(has_buildings, -parts["id"], parts["feature"])
+    parts["households_moved"] = housed[housed["cleared"]].groupby("part")["households"].sum()
+    parts["households_moved"] *= has_buildings
+
+    is_extended = shapely.get_num_coordinates(parts["shape"].to_numpy()) > 1
+    nearest = parts.assign(nearest=True)
+    nearest.loc[is_extended | has_buildings, COUNTS] = 0.0
     # However many features a village is drawn in, it has one nearest spot on each side.
     areas = parts[shapely.area(parts["shape"].to_numpy()) > 0].sort_values("distance_m", kind="stable")
     nearest = nearest.drop(areas.index[areas.duplicated(["id", "side"])])
-    found = [nearest, _before(study, housed), *spots_throughout(study, parts[extended & ~has_buildings])]
+    throughout = spots_throughout(study, parts[is_extended & ~has_buildings])
+    found = [nearest, _spots_before_facades(study, standing), *throughout]
     spots = pd.concat([rows.reindex(columns=_OWN) for rows in found], ignore_index=True)
-    return _zoned(study, spots.join(parts[_OF_PART], on="part"))
+    spots = spots.join(parts[_OF_PART], on="part")
+
+    is_on_a_row = ~spots["part"].isin(areas.index) & spots["building_id"].isna()
+    spots = _moved_outdoors(study, spots, is_on_a_row | spots["nearest"].notna(), is_extended)
+    spots = with_given_classes(_with_mapped_zone(study, spots), parts, study.zoning, study.road)
+    if "set_back" in spots:
+        spots = _moved_outdoors(study, spots, spots.pop("set_back").eq(True), is_extended)
+    return _with_classes(study, spots)
 
 
-def _zoned(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
-    """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`."""
-    xy, given = spots[["x", "y"]].to_numpy(float), spots["zone"]
+def _lifts_to_deck(study: Study, parts: pd.DataFrame) -> Floats:
+    """How far the surveyed height difference lifts each part towards a raised road, for the air model.
+
+    That model has level ground. A plume follows a slope, so no part is lifted past the road's surface.
+    """
+    section = study.road.locate(parts["geometry"].to_numpy(), open_only=True)["section"]
+    deck_m = study.road.sections["height"].to_numpy(float)[section].clip(0)
+    return np.nan_to_num(np.clip(deck_m + parts["height_difference_m"].to_numpy(float), 0, deck_m))
+
+
+def _warn_of_floors_left_out(study: Study, parts: pd.DataFrame) -> None:
+    """Name the receptors that give a `height` below their top floor, which is then not assessed."""
+    top_floor_m = (parts["floors"] - 1) * study.rules["noise.floors"]["floor_m"]
+    names = list(parts[parts["height"] < top_floor_m].drop_duplicates("id")["name"])
+    if names:
+        journal.warn("warning.floors_above_height", count=len(names), names=names[:5])
+
+
+def _with_mapped_zone(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
+    """With `mapped_zone`, the class that the zoning gives, and `exempt` where the strip does not apply."""
     exempt = spots["kind"].isin(study.rules["noise.strip"]["exempt_kinds"]).to_numpy()
-    built, today = (zoning.classes(xy, exempt) for zoning in (study.zoning, study.zoning_today))
-    # The survey's class holds outside class 4 where it is the stricter. The codes sort by strictness.
-    beyond = spots["zone_beyond_strip"].astype(object).fillna("4").to_numpy(str)
-    built, today = (np.where((beyond < z) & (z < "4"), beyond, z) for z in np.array([built, today], str))
+    mapped = study.zoning.classes(spots[["x", "y"]].to_numpy(float), exempt)
+    return spots.astype({"zone": object}).assign(
+        exempt=exempt, mapped_zone=mapped, nearest=spots["nearest"].notna()
+    )
+
+
+def _with_classes(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
+    """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`."""
+    xy = spots[["x", "y"]].to_numpy(float)
+    beyond_strip = spots["zone_beyond_strip"].astype(object)
+    mapped = spots["mapped_zone"]
+    given = spots["zone"].where(spots["zone"].notna(), beyond_strip.where(mapped < "4"))
+    warn_of_contradicted_classes(spots.assign(zone=given), study.zoning)
+    today = study.zoning_today.classes(xy, spots["exempt"].to_numpy(bool))
+    today = np.where(beyond_strip.notna() & (today < "4"), beyond_strip, today)
     # A receptor that is said to be in class 4a beside the project is so only once that is built.
-    not_yet = (given == "4a") & (built == "4a")
+    not_yet = (given == "4a") & ((mapped == "4a") | beyond_strip.notna())
+    spots = spots.drop(columns=["mapped_zone", "exempt"])
     return spots.astype(dict.fromkeys(["id", *_OWN[:-1], *_LEVELS], float)).assign(
         spot=np.arange(len(spots)),
-        nearest=spots["nearest"].notna(),
-        zone=np.where(given.isna(), built, given),
+        zone=np.where(given.isna(), mapped, given),
         zone_today=np.where(given.isna() | not_yet, today, given),
         on_road=shapely.intersects(study.road.surface, shapely.points(xy)),
     )
 
 
-def _housed(study: Study, parts: pd.DataFrame) -> gpd.GeoDataFrame:
-    """The standing buildings of receptors, with their `part` and their share of its people.
-
-    A building in several receptors is the school's or the hospital's, and else the smallest one's.
-    """
-    buildings = study.buildings
-    if buildings is None:
-        return gpd.GeoDataFrame({"part": [], "id": []})
-    outlines, public = parts["outline"].to_numpy(), (parts["kind"] != "residential").to_numpy()
-    middles = buildings.representative_point().to_numpy()
-    inside = shapely.STRtree(middles).query(outlines, "contains")
-    marks = np.flatnonzero(public & (shapely.area(outlines) == 0) & parts["height"].isna())
-    mark, marked = buildings.sindex.query(parts["shape"].to_numpy()[marks], "within")
-    part, building = np.hstack([inside[:, shapely.area(outlines[inside[0]]) > 0], [marks[mark], marked]])
-    away = shapely.distance(parts["shape"].to_numpy()[part], middles[building])
-    order = np.lexsort([away, shapely.area(outlines[part]), ~public[part]])
-    housed = (
-        buildings.iloc[building[order]].assign(part=part[order]).drop_duplicates("building_id").sort_index()
-    )
-    housed["id"], totals = housed["part"].map(parts["id"]), parts.groupby("id")[COUNTS].sum(min_count=1)
-    for column in COUNTS:
-        # Buildings without a number of their own share what the others leave, by floor area.
-        room = housed.area * housed["floors"] * housed[column].isna()
-        left = (
-            housed["id"].map(totals[column]) - housed[column].groupby(housed["id"]).transform("sum")
-        ).clip(lower=0)
-        housed[column] = housed[column].fillna(left * room / room.groupby(housed["id"]).transform("sum"))
-    return housed[~housed["cleared"]]
-
-
-def _before(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataFrame:
+def _spots_before_facades(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The spots round buildings, each with its building's floors and people."""
     if not len(buildings):
         return pd.DataFrame(columns=_OWN[:-1], dtype=float)
     spacing_m, distance_m = study.project.noise.facade_spacing, study.rules["noise.facade"]["distance_m"]
@@ -129,31 +143,46 @@ def _before(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataFrame:
     return facade_spots(buildings, spacing_m, distance_m).join(own, on="building_id")
 
 
-def _outdoors(study: Study, receptors: pd.DataFrame, extended: Bools) -> pd.DataFrame:
-    """Move points in a building to its façade nearest to the road, and those at a wall clear of that wall."""
+def _moved_outdoors(study: Study, spots: pd.DataFrame, chosen: pd.Series, is_extended: Bools) -> pd.DataFrame:
+    """Move chosen spots in a building to its façade nearest to the road, and those at a wall clear of it.
+
+    `is_extended` marks the parts that are lines or areas. Their spots at a wall count as in the building.
+    """
     buildings = study.standing_buildings
     if buildings is None:
-        return receptors
-    tree, points = buildings.sindex, shapely.points(receptors[["x", "y"]])
-    row, building = tree.query(points, "dwithin", distance=_TOUCHING_M)
-    below = ~(receptors["height"].to_numpy()[row] > buildings["height"].to_numpy()[building])
-    row, building = row[below], building[below]
+        return spots
+    spots = spots.copy()
+    points = shapely.points(spots[["x", "y"]].to_numpy(float))
+    row, building = buildings.sindex.query(np.where(chosen, points, None), "dwithin", distance=_TOUCHING_M)
+    below_roof = ~(spots["height"].to_numpy(float)[row] > buildings["height"].to_numpy()[building])
+    row = row[below_roof]
+    building = building[below_roof]
     links = shapely.shortest_line(buildings.geometry.to_numpy()[building], points[row])
-    indoors = np.isin(row, row[(shapely.length(links) <= _INSIDE_M) | extended[row]])
+    of_extended_part = is_extended[spots["part"].to_numpy(int)[row]]
+    indoors = np.isin(row, row[(shapely.length(links) <= _INSIDE_M) | of_extended_part])
     wall, own = shapely.get_coordinates(links[~indoors]).reshape(-1, 2, 2).transpose(1, 0, 2)
-    receptors.loc[row[~indoors], ["x", "y"]] = (
-        wall + (own - wall) * _CLEAR_M / shapely.length(links[~indoors])[:, None]
-    )
-    row, building = row[indoors], building[indoors]
-    spots = _before(study, buildings.iloc[np.unique(building)])
-    shapes = shapely.points(spots[["x", "y"]].to_numpy())
-    free = ~np.isin(np.arange(len(spots)), tree.query(shapes, "dwithin", distance=_TOUCHING_M)[0])
-    if not free.any():
-        return receptors
-    spots = spots[free].assign(away=study.road.locate(shapes[free], True)["distance_m"].to_numpy())
-    pairs = pd.DataFrame({"row": row, "building_id": buildings["building_id"].to_numpy()[building]})
-    moved = pairs.merge(spots).sort_values("away").drop_duplicates("row").set_index("row").sort_index()
-    moved = moved.set_axis(receptors.index[moved.index])
-    journal.note("note.moved_outdoors", count=len(moved), names=list(receptors["name"][moved.index][:5]))
-    receptors.update(moved[["x", "y"]])
-    return receptors.fillna({"floors": moved["floors"]})
+    outward = (own - wall) / shapely.length(links[~indoors])[:, None]
+    spots.loc[row[~indoors], ["x", "y"]] = wall + outward * _CLEAR_M
+
+    facades = _free_facade_spots(study, buildings.iloc[np.unique(building[indoors])])
+    if facades.empty:
+        return spots
+    pairs = pd.DataFrame({"row": row, "building_id": buildings["building_id"].to_numpy()[building]})[indoors]
+    moved = pairs.merge(facades).sort_values("away_m").drop_duplicates("row").set_index("row").sort_index()
+    names = list(spots.loc[moved.index].drop_duplicates("id")["name"])
+    journal.note("note.moved_outdoors", count=len(names), names=names[:5])
+    spots.update(moved[["x", "y"]])
+    return spots.fillna({"floors": moved["floors"]})
+
+
+def _free_facade_spots(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The spots before these buildings that touch no other, with their distance from the road, `away_m`."""
+    assert study.standing_buildings is not None
+    spots = _spots_before_facades(study, buildings)
+    points = shapely.points(spots[["x", "y"]].to_numpy())
+    blocked = study.standing_buildings.sindex.query(points, "dwithin", distance=_TOUCHING_M)[0]
+    is_free = ~np.isin(np.arange(len(spots)), blocked)
+    if not is_free.any():
+        return spots[is_free]
+    away_m = study.road.locate(points[is_free], open_only=True)["distance_m"].to_numpy()
+    return spots[is_free].assign(away_m=away_m)

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import geopandas as gpd
+
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import Field
@@ -17,9 +19,18 @@ from road_eia_gis.text.numbers import parse_number
 
 _CLASSES = ("0", "1", "2", "3", "4a", "4b")
 BY_CLASS = [f"households_{zone}" for zone in _CLASSES]
+_CLASS_HEADERS = ("{}类户数", "{}类区户数", "户数{}类", "户数{}类区")
 SURVEY_FIELDS = (
-    *(Field(name, "number", minimum=0) for name in BY_CLASS),
-    Field("height_difference_m", "number", unit="m"),
+    *(
+        Field(name, "number", minimum=0, aliases=tuple(form.format(zone) for form in _CLASS_HEADERS))
+        for zone, name in zip(_CLASSES, BY_CLASS, strict=True)
+    ),
+    Field(
+        "height_difference_m",
+        "number",
+        unit="m",
+        aliases=("高差", "与路面高差", "预测点与路面高差", "相对高差", "height_difference"),
+    ),
     Field(
         "description",
         aliases=("情况说明", "声环境保护目标情况说明", "环境特征", "敏感点概况", "概况", "描述"),
@@ -43,9 +54,24 @@ _FIGURES = dict(zip("一二三四五六七八九", range(1, 10), strict=True)) |
 
 def one_place_a_row(table: Printed) -> Printed:
     """With one value in each cell, and a row for each side that has a distance of its own."""
-    for step in (_continued, _counts, _distances, _with_total, _zones, _height_difference, _floors):
+    table = _height_column_named(_counts(_continued(table)))
+    for step in (_distances, _with_total, _zones, _height_difference, _floors):
         table = step(table)
     return table
+
+
+def with_survey_totals(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Fill in the households, and the class beyond the strip, from the households by class."""
+    summed = layer[BY_CLASS].sum(axis=1, min_count=1)
+    differs = (layer["households"] - summed).abs() > 0.01
+    for origin, total, by_class in zip(
+        layer["origin"][differs], layer["households"][differs], summed[differs], strict=True
+    ):
+        journal.warn("warning.households_differ", origin=origin, total=f"{total:g}", sum=f"{by_class:g}")
+    beyond_strip = layer["zone_beyond_strip"]
+    for zone in _CLASSES[:4]:
+        beyond_strip = beyond_strip.mask(beyond_strip.isna() & (layer[f"households_{zone}"] > 0), zone)
+    return layer.assign(households=layer["households"].fillna(summed), zone_beyond_strip=beyond_strip)
 
 
 def _find(table: Printed, name: str, pattern: str) -> list[int]:
@@ -152,7 +178,7 @@ def _by_side(table: Printed, row: Row, columns: dict[str, int]) -> Iterator[Row]
         new = list(cells)
         for name, column in columns.items():
             halves = _halves(cells[column]) if name != "description" else []
-            if len(places) == len(halves) == 2 and name in (*_COUNTED, "floors"):
+            if len(places) == len(halves) == 2 and name in (*_COUNTED, "floors", "height_difference_m"):
                 new[column] = halves[place]
             elif name in _COUNTED and halves[1:] and _names_two(where):
                 new[column] = _sum(*halves)
@@ -206,9 +232,6 @@ def _with_total(table: Printed) -> Printed:
     if "households" not in columns:
         return table.with_column("households", sums)
     totals = table.cells(columns["households"])
-    for (number, _), total, summed in zip(table.rows, totals, sums, strict=True):
-        if summed and (stated := _number(total)) is not None and abs(stated - float(summed)) > 0.01:
-            journal.warn("warning.households_differ", origin=table.origin(number), total=total, sum=summed)
     pairs = zip(totals, sums, strict=True)
     return table.with_cells(
         columns["households"], [summed if is_blank(own) else own for own, summed in pairs]
@@ -216,40 +239,53 @@ def _with_total(table: Printed) -> Printed:
 
 
 def _zones(table: Printed) -> Printed:
-    """4a/2类, or households in both, say which class holds beyond the strip of class 4a."""
-    columns, zones, beyond = table.columns(), [], []
-    counts = {zone: columns[name] for zone, name in zip(_CLASSES, BY_CLASS, strict=True) if name in columns}
-    for _, cells in table.rows:
-        cell = cells[columns["zone"]] if "zone" in columns else ""
-        named = [spelt_code(word, _CLASSES) for word in _sides(cell)]
-        named = named if len(named) > 1 and all(named) else []
-        zones.append("" if named else cell)
-        named += [zone for zone, column in counts.items() if _number(cells[column])]
-        beyond.append(min((zone for zone in named if zone and zone in _CLASSES[:4]), default=""))
-    if not any(beyond) or "zone_beyond_strip" in columns:
+    """Read a class written 4a/2类 as the class that holds beyond the strip of class 4a."""
+    columns = table.columns()
+    if "zone" not in columns or "zone_beyond_strip" in columns:
         return table
-    table = table.with_cells(columns["zone"], zones) if "zone" in columns else table
-    return table.with_column("zone_beyond_strip", beyond)
+    cells = table.cells(columns["zone"])
+    beyond_strip = list(map(_class_beyond_strip, cells))
+    if not any(beyond_strip):
+        return table
+    zones = ["" if beyond else cell for cell, beyond in zip(cells, beyond_strip, strict=True)]
+    return table.with_cells(columns["zone"], zones).with_column("zone_beyond_strip", beyond_strip)
+
+
+def _class_beyond_strip(cell: str) -> str:
+    """The strictest of classes 0 to 3 in a cell that names several classes. Empty for any other cell."""
+    named = [spelt_code(word, _CLASSES) or "" for word in _sides(cell)]
+    if len(named) < 2 or not all(named):
+        return ""
+    return min((zone for zone in named if zone in _CLASSES[:4]), default="")
+
+
+def _height_column_named(table: Printed) -> Printed:
+    """Take the one column whose header speaks of a height difference for that field."""
+    found = _find(table, "height_difference_m", r"(?i)高差|height.difference")
+    if len(found) != 1 or table.is_settled("height_difference_m"):
+        return table
+    return table.naming(found[0], "height_difference_m")
 
 
 def _height_difference(table: Printed) -> Printed:
-    """It is only printed, so a cell that is no single number does not stop the run."""
-    found = _find(table, "height_difference_m", r"(?i)高差|height.difference")
-    if len(found) != 1:
+    """Keep one height difference in each cell: the higher of two, which is the less screened.
+
+    A cell that is no number is emptied, with a warning.
+    """
+    column = table.columns().get("height_difference_m")
+    if column is None:
         return table
     texts = []
-    for (number, _), cell in zip(table.rows, table.cells(found[0]), strict=True):
-        ends = re.fullmatch(rf"({_HEIGHT})(?: ?[/~至] ?({_HEIGHT}))? ?(?:m|米)?", fold(cell))
-        texts.append(max(filter(None, ends.groups()), key=_size) if ends else "")
-        if not ends and not is_blank(cell):
-            journal.warn("warning.height_difference", origin=table.origin(number), value=cell)
-    journal.note("note.height_difference", path=table.path.name)
-    table = table.with_cells(found[0], texts)
-    return table if table.is_settled("height_difference_m") else table.naming(found[0], "height_difference_m")
-
-
-def _size(height: str) -> float:
-    return abs(float(height.replace(",", ".")))
+    for (number, _), cell in zip(table.rows, table.cells(column), strict=True):
+        match = re.fullmatch(
+            rf"({_HEIGHT})(?: ?(?:m|米)? ?[/~至] ?({_HEIGHT}))? ?(?:m|米)?", fold(cell).lstrip("±")
+        )
+        heights = list(filter(None, match.groups())) if match else []
+        texts.append(max(heights, key=lambda text: float(text.replace(",", ".")), default=""))
+        if len(heights) != 1 and not is_blank(cell):
+            key = "warning.higher_height_difference" if heights else "warning.height_difference"
+            journal.warn(key, origin=table.origin(number), value=cell)
+    return table.with_cells(column, texts)
 
 
 def _whole_number(word: str) -> int:

@@ -138,7 +138,8 @@ def test_the_survey_s_class_holds_beyond_the_strip(tmp_path, header, cell):
     text = f"名称,桩号,方位,距中心线,{header}\n甲,K0+200,左,25,{cell}\n"
     text += f"乙,K0+900,左,150,{cell}\n丙,K1+500,左,150,"
     path = write_project(tmp_path, layers={"receptors": saved(tmp_path, text).path}, road={"class": "1"})
-    assert receptor_spots(opened(path))["zone"].tolist() == ["4a", "1", "2"]
+    in_front = ["4a"] if header == "执行标准" else []  # no household is counted in class 4a
+    assert receptor_spots(opened(path))["zone"].tolist() == [*in_front, "1", "1", "2"]
 
 
 def test_the_traffic_case():

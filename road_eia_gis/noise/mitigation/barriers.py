@@ -44,7 +44,9 @@ class Barriers:
 
     def __init__(self, site: Surroundings, model: PropagationModel, levels: Levels, scenarios: Bools) -> None:
         self.site, self.model, self.scenarios = site, model, scenarios
-        self.levels = replace(levels, points=levels.points[["x", "y", "height_m", "rows_db"]])
+        self.levels = replace(
+            levels, points=levels.points[["x", "y", "height_m", "ground_shift_m", "rows_db"]]
+        )
         self.xy = levels.points[["x", "y"]].to_numpy(float)
         self.designer = Designer(site.study.project.mitigation, site.study.rules["mitigation.barrier"])
 

@@ -12,6 +12,7 @@ from road_eia_gis.noise import formulas
 from road_eia_gis.noise.propagation import fan, kernel, tracing
 from road_eia_gis.noise.propagation.kernel import F
 from road_eia_gis.noise.propagation.open_field import OpenField, audible
+from road_eia_gis.noise.propagation.outlines import clear_of_outlines
 from road_eia_gis.noise.propagation.scene import Scene
 from road_eia_gis.noise.propagation.screening import Physics
 from road_eia_gis.noise.propagation.strings import NO_TERRAIN, Terrain
@@ -24,7 +25,8 @@ _GRID_DENSE_M = F(150)  # with less, the few rays that go further show as speckl
 class PropagationModel:
     """Levels in dB for each year and period: NaN inside a building. It holds plain data only.
 
-    A *source* is a set of segments that emit alike.
+    A *source* is a set of segments that emit alike. A point is a row of x, y and height above its ground. A
+    fourth column may say how far that ground lies below the model's, as beside an embankment not drawn.
     """
 
     start: Floats
@@ -51,6 +53,17 @@ class PropagationModel:
         return replace(model.only(keep), source=source, weights=self.weights[..., used])
 
     def __call__(self, points: Floats) -> Floats:
+        depths_m = _depths(points)
+        if not depths_m.any() or fan.BUILDING not in self.scene.edges[fan.KIND]:
+            return self._levels(points)
+        levels = np.empty((len(self.weights), len(points)))
+        for depth_m in np.unique(depths_m):
+            model = replace(self, scene=self.scene.with_buildings_lowered(depth_m))
+            levels[:, depths_m == depth_m] = model._levels(points[depths_m == depth_m])
+        return levels
+
+    def _levels(self, points: Floats) -> Floats:
+        """The levels [scenario, point] in the scene as it stands."""
         with self.sampling(points) as (_, levels_at):
             return levels_at(np.arange(len(points))) + self.junction_db(points)
 
@@ -112,7 +125,7 @@ class PropagationModel:
             # Far beyond the terrain: level with the ground at the nearest road.
             line = self.lines[np.hypot(*(self.start - points[row, :2]).T).argmin()]
             ground[row] = line[_ELEVATION] - line[_HEIGHT]
-        return ground + points[:, 2]
+        return ground + points[:, 2] - _depths(points)
 
     def junction_db(self, points: Floats) -> Floats:
         """The dB added near the nearest junction (NJ-2017, table 58)."""
@@ -166,12 +179,16 @@ class PropagationModel:
         return bool((scene.edges[[fan.Z0, fan.Z1]] > lowest).any())
 
     def _relative(self, points: Floats, elevation: Floats) -> tuple[Floats, Floats, Floats]:
+        """The segments and the points as the kernels take them, and the origin of their coordinates."""
+        points = clear_of_outlines(points, self.scene.edges)
         origin = points[:, :2].mean(axis=0)
         length = np.hypot(*(self.end - self.start).T)
         (ux, uy), (dx, dy) = (self.end - self.start).T / length, (origin - self.start).T
         segments = np.column_stack([ux, uy, dx * ux + dy * uy, dy * ux - dx * uy, length, self.lines])
         inside = [self.scene.inside(kind, points) for kind in (fan.WOOD, fan.COVER)]
-        rows = np.vstack([(points[:, :2] - origin).T, elevation, points[:, 2], *inside])
+        # Ground that is lower under the point lifts the path's mean height as a higher point would.
+        height_m = points[:, 2] + _depths(points)
+        rows = np.vstack([(points[:, :2] - origin).T, elevation, height_m, *inside])
         return np.ascontiguousarray(segments, F), np.ascontiguousarray(rows, F), origin
 
     def _job(self, segments: Floats, rows: Floats, origin: Floats, gap: Floats, row_of: Ints) -> tracing.Job:
@@ -187,6 +204,11 @@ class PropagationModel:
         within = gap < np.where(segments[:, kernel.PROBE], self.physics.far_m, self.physics.reach_m)
         traced = segments[within], row_of[within], self.route[within]
         return tracing.Job(*traced, rows, edges, Terrain(terrain, *place), self.physics, self.rays, 0)
+
+
+def _depths(points: Floats) -> Floats:
+    """How far each point's own ground lies below the model's."""
+    return points[:, 3] if points.shape[1] > 3 else np.zeros(len(points))
 
 
 def _factors(job: tracing.Job, chosen: Ints) -> Floats:

@@ -84,6 +84,12 @@ class Scene:
         added = edges.barrier_edges(lines, heights, np.broadcast_to(absorption, len(lines)), self.ground)
         return replace(self, edges=_known(self.edges, added))
 
+    def with_buildings_lowered(self, depth_m: float) -> "Scene":
+        """With all buildings standing so much lower."""
+        lowered = self.edges.copy()
+        lowered[fan.Z0 : fan.Z1 + 1, lowered[fan.KIND] == fan.BUILDING] -= depth_m
+        return replace(self, edges=lowered, roofs=self.roofs - depth_m)
+
     def indoors(self, xy: Floats, elevation: Floats) -> Bools:
         """The points that are inside a building."""
         point, building = _within(xy, self.footprints)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats, Ints
 from road_eia_gis.grid import evaluate
 from road_eia_gis.judging.verdicts import verdicts
@@ -14,6 +15,7 @@ from road_eia_gis.noise import ambient, formulas
 from road_eia_gis.noise.propagation.model import PropagationModel
 from road_eia_gis.noise.receptors.measurements import measured_place
 from road_eia_gis.noise.receptors.points import coordinates
+from road_eia_gis.noise.receptors.widening import beside_the_old_road, in_the_first_year
 from road_eia_gis.noise.surroundings import Surroundings
 
 _ARRAYS = ("contribution", "given", "existing", "present", "others", "limit")
@@ -130,18 +132,32 @@ def _ambient(
     _move_to_measurements(there, points, site)
     if settings.existing.in_background:
         present, background = np.where(np.isnan(present), background, present), np.full_like(own, np.nan)
-    (modelled, others), (heard, rest) = (
-        ambient.apart(background, roads),
-        ambient.measured(present, roads, there),
-    )
+    modelled, others = ambient.apart(background, roads)
+    only_measured = ~np.isnan(present) & np.isnan(background)
+    if site.replaced_model is None:
+        roads = roads._replace(replaced=_stand_in_for_old_road(points, site, project))
+        there = there._replace(replaced=np.take_along_axis(roads.replaced, at, axis=1))
+        _warn_of_stand_in(points["name"][(only_measured & np.isfinite(there.replaced)).any(axis=0)], site)
+    heard, rest = ambient.measured(present, roads, there)
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
-    old_road = there.replaced
-    if site.replaced_model is None and not site.study.footprint.already_road.is_empty:
-        old_road = np.take_along_axis(project, at, axis=1)  # it is not given, so the project stands in for it
-    unexplained = ambient.less(present, old_road + site.study.rules["noise.measured"]["tolerance_db"])
+    unexplained = ambient.less(present, there.replaced + site.study.rules["noise.measured"]["tolerance_db"])
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)
-    others = np.where(~np.isnan(present) & np.isnan(background), rest, others)
+    others = np.where(only_measured, rest, others)
     return np.fmax(background, present), np.where(np.isnan(present), modelled, heard), others
+
+
+def _stand_in_for_old_road(points: pd.DataFrame, site: Surroundings, project_db: Floats) -> Floats:
+    """The project's level in its first year, beside an old road of which only the land is given."""
+    first_year_db = in_the_first_year(project_db, site.sources.emitted.scenarios)
+    stands_in = beside_the_old_road(site.study, points) & ~np.isnan(first_year_db)
+    return np.where(stands_in, first_year_db, -np.inf)
+
+
+def _warn_of_stand_in(names: pd.Series, site: Surroundings) -> None:
+    """Name the receptors whose background rests on that stand-in alone."""
+    if names.notna().any():
+        shown = list(names.dropna().unique()[:5])
+        journal.warn("warning.old_road_stand_in", names=shown, year=min(site.study.road.traffic.years))
 
 
 def _move_to_measurements(there: ambient.OtherRoads, points: pd.DataFrame, site: Surroundings) -> None:

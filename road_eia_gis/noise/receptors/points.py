@@ -9,6 +9,7 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.receptors.measurements import with_measured
+from road_eia_gis.noise.receptors.surveyed_heights import ground_shifts, road_surface_near
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.study.spots import other_spots, points_of, receptor_spots
 
@@ -24,21 +25,22 @@ def other_points(site: Surroundings, area: BaseGeometry) -> pd.DataFrame:
 
 
 def coordinates(points: pd.DataFrame) -> Floats:
-    """Rows of x, y and height, as models take them."""
-    return points[["x", "y", "height_m"]].to_numpy(float)
+    """Rows of x, y and height, as models take them, and of the depth where a survey lowers any ground."""
+    rows = points[["x", "y", "height_m"]].to_numpy(float, copy=True)
+    shift_m = np.asarray(points.get("ground_shift_m", 0.0), float)
+    rows[:, 2] += np.maximum(shift_m, 0)
+    return np.column_stack([rows, np.maximum(-shift_m, 0)]) if (shift_m < 0).any() else rows
 
 
 def heights_over_road(site: Surroundings, points: pd.DataFrame) -> Floats:
     """How far each point lies above the nearest road surface in the open (预测点与路面高差)."""
-    bed, place = site.sources.bed, site.study.road.locate(shapely.points(points[["x", "y"]]), open_only=True)
-    surface = np.empty(len(place))
-    for (route, section), rows in place.groupby(["route", "section"]).indices.items():
-        surface[rows] = bed.surface(route, place["station_m"].to_numpy()[rows], section)
-    return site.model.elevation(coordinates(points)) - surface
+    rows = coordinates(points)
+    return site.model.elevation(rows) - road_surface_near(site, rows[:, :2])
 
 
 def points_at_spots(site: Surroundings, spots: pd.DataFrame) -> pd.DataFrame:
-    """A row for each floor assessed at each spot, with what rows of houses take off as `rows_db`."""
+    """A row for each floor assessed at each spot, with `ground_shift_m` and, for rows in front, `rows_db`."""
+    spots = spots.assign(ground_shift_m=ground_shifts(site, spots))
     points = points_of(site.study, spots, site.settings.height)
     return points.assign(rows_db=_rows_db(site, points))
 
@@ -47,6 +49,8 @@ def _rows_db(site: Surroundings, points: pd.DataFrame) -> Floats:
     """What rows of houses take off. The table is for low floors beside a road on a low embankment."""
     rows, cover = points[["rows_in_front", "row_cover"]].to_numpy(float).T
     rule, behind = site.study.rules["noise.rows"], rows > 0
+    if len(names := list(points["name"][(cover > 0) & np.isnan(rows)].unique())):
+        journal.warn("warning.row_cover_alone", count=len(names), names=names[:5])
     if site.buildings is not None and behind.any():
         journal.warn("warning.rows_ignored")
     if site.buildings is not None or not behind.any():
@@ -55,7 +59,7 @@ def _rows_db(site: Surroundings, points: pd.DataFrame) -> Floats:
         journal.assume("assumption.row_cover", percent=rule["from_percent"][0])
     if ((cover > 0) & (cover <= 1)).any():
         journal.warn("warning.row_cover_fraction")
-    holds = behind & (points["height_m"].to_numpy() <= rule["highest_point_m"])
+    holds = behind & (coordinates(points)[:, 2] <= rule["highest_point_m"])
     holds[holds] = _road_heights(site, coordinates(points[holds])) <= rule["highest_road_m"]
     if (behind & ~holds).any():
         names = list(points["name"][behind & ~holds].unique()[:5])
@@ -76,4 +80,4 @@ def _road_heights(site: Surroundings, points: Floats) -> Floats:
     nearest_m = shapely.distance(shapes, lines[tree.nearest(shapes)])
     point, piece = tree.query(shapes, "dwithin", distance=1.5 * nearest_m + 1)
     surface = pd.Series(pieces[["z0", "z1"]].max(axis=1).to_numpy()[piece]).groupby(point).max().to_numpy()
-    return surface - site.model.elevation(points * [1, 1, 0])
+    return surface - (site.model.elevation(points) - points[:, 2])
