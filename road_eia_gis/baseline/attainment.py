@@ -1,4 +1,4 @@
-"""Whether a region attains the standard, from a year of hourly values (LN-2023, 11.2.3)."""
+"""Whether a region attains the standard, from a year of hours or its published figures (LN-2023, 11.2.3)."""
 
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
@@ -19,6 +19,7 @@ from road_eia_gis.words import Message, term
 Limit = Callable[[str, str, int], tuple[float, str]]
 """The limit and its standard, for a pollutant, an averaging time and a year."""
 _PERCENTILE_ONLY = ("CO", "O3")
+_STATISTICS = {"annual": "annual_mean", "24h": "percentile_day", "8h": "percentile_8h"}
 
 
 def read_year(study: Study, source: HourlySource) -> tuple[int, pd.DataFrame]:
@@ -97,18 +98,56 @@ def _rows(
         yield what | {"value_mg_m3": value, "limit_mg_m3": most} | days | {"clause": clause}
 
 
-def findings(stations: list[pd.DataFrame]) -> Iterator[Message]:
-    """The verdict on the region, which fails if any station does, and what is over at each."""
-    table = pd.concat(stations)
-    over, unknown = (
-        list(table["pollutant"][table["verdict"] == code].unique()) for code in ("exceeds", "not_assessed")
+def published_tables(study: Study, figures: pd.DataFrame, limit: Limit) -> list[pd.DataFrame]:
+    """Make rows of `baseline_attainment` from published annual figures: a table for each place and year."""
+    rows = []
+    for figure in figures.to_dict("records"):
+        most, clause = limit(figure["pollutant"], figure["averaging"], figure["year"])
+        rank = percentile_of(study.rules, figure["pollutant"], figure["year"])
+        ratio = round(figure["value"] / most, 9)
+        # A lower percentile than the standard's can show an excess, and a higher one compliance.
+        exceeds = ratio > 1 and not figure["percentile"] > rank
+        complies = ratio <= 1 and not figure["percentile"] < rank
+        rows.append(
+            {name: figure[name] for name in ("name", "year", "pollutant")}
+            | {"statistic": _STATISTICS[figure["averaging"]], "percentile": figure["percentile"]}
+            | {"value_mg_m3": figure["value"], "limit_mg_m3": most, "share_of_limit_pct": 100 * ratio}
+            | {"valid_days": np.nan, "days_over": None, "clause": clause}
+            | {"verdict": "exceeds" if exceeds else "complies" if complies else "not_assessed"}
+        )
+    if not rows:
+        return []
+    table = pd.DataFrame(rows).astype({"days_over": "Int64"})
+    return [place for _, place in table.groupby(["name", "year"], sort=False)]
+
+
+def _is_judged(rows: pd.DataFrame, pollutant: str) -> bool:
+    """True if a station has a verdict on the figure by which a pollutant's attainment is published."""
+    own = rows[rows["pollutant"] == pollutant]
+    if (own["verdict"] == "not_assessed").any():
+        return False
+    return len(own) > 0 if pollutant in _PERCENTILE_ONLY else "annual_mean" in set(own["statistic"])
+
+
+def findings(stations: list[pd.DataFrame], base_year: int | None = None) -> Iterator[Message]:
+    """Give the verdict on the region, which fails if any station does, and what is over at each.
+
+    Of a place that has several years, the base year counts, or else the latest.
+    """
+    by_preference = sorted(
+        stations, key=lambda rows: (rows["year"].iloc[0] == base_year, rows["year"].iloc[0])
     )
+    years = {rows["name"].iloc[0]: rows["year"].iloc[0] for rows in by_preference}
+    stations = [rows for rows in stations if rows["year"].iloc[0] == years[rows["name"].iloc[0]]]
+    table = pd.concat(stations)
+    over = list(table["pollutant"][table["verdict"] == "exceeds"].unique())
+    unknown = [name for name in BASIC if not _is_judged(table, name)]
     if over:
         yield Message("finding.not_attaining", names=over)
+    elif unknown:
+        yield Message("finding.attainment_unknown", names=unknown)
     else:
-        yield (
-            Message("finding.attainment_unknown", names=unknown) if unknown else Message("finding.attaining")
-        )
+        yield Message("finding.attaining")
     for station in stations:
         items = [
             Message("text.attainment_item", **row | {"statistic": term(row["statistic"])})

@@ -14,7 +14,7 @@ from road_eia_gis.io import Field, LayerKind, read_table
 from road_eia_gis.io.hourly import check_magnitude, mg_per
 from road_eia_gis.judging.laboratory import not_detected, sample_verdict
 from road_eia_gis.project.source import Source
-from road_eia_gis.standards.air_limits import pollutant_name
+from road_eia_gis.standards.air_limits import BASIC, pollutant_name
 from road_eia_gis.study import Study
 from road_eia_gis.text import fold
 from road_eia_gis.text.dates import year_of
@@ -45,11 +45,17 @@ _AVERAGINGS = {
     "8h": r"(日最大)? ?8 ?-?(h|hr|hours?|小时)(滑动)?(平?均)?值?",
     "1h": r"(1 ?-?)?(h|hr|hour|hourly|小时)(平?均)?值?|一次值?",
 }
+_PERCENTILE = re.compile(
+    r"[ ,(]*(?:第 ?(\d\d) ?%? ?百?分位数?|(\d\d) ?(?:th|%)? ?(?:percentile|百分位数?))[ )]*"
+)
 _GROUP = ["name", "year", "pollutant", "averaging"]
 
 
 def read_samples(study: Study, source: Source) -> pd.DataFrame:
-    """Rows of `_GROUP`, `value` (NaN if not detected) and `detection_limit`, both in mg/m³."""
+    """Rows of `_GROUP`, `value` (NaN if not detected) and `detection_limit`, both in mg/m³.
+
+    `percentile` is NaN, unless the value is a published percentile of a year's days.
+    """
     table = read_table(SAMPLES, source, study.folder)
     if table["value"].isna().all():
         raise InputError("error.no_samples", path=source.path)
@@ -96,21 +102,36 @@ def _sample(
         "year": year_of(row["date"], origin) if row["date"] else year,
         "pollutant": pollutant_name(row["pollutant"]),
         "averaging": _averaging(row["averaging"], origin),
+        "percentile": _percentile(row["averaging"]),
         "value": number(row["value"], unit) if stated is None else np.nan,
         "detection_limit": detection,
         "unit": unit,
     }
 
 
+def _percentile(text: str) -> float:
+    """Read the rank in an averaging time such as 24小时平均第95百分位数; NaN if it names none."""
+    found = _PERCENTILE.search(fold(text).lower())
+    return float(found[1] or found[2]) if found else np.nan
+
+
 def _averaging(text: str, origin: str) -> str:
+    """Give our code for an averaging time, however it is written. Only days have percentiles."""
+    words = _PERCENTILE.sub("", fold(text).lower().replace("浓度", "")).removesuffix("的")
     for code, pattern in _AVERAGINGS.items():
-        if re.fullmatch(pattern, fold(text).lower().replace("浓度", "")):
+        if re.fullmatch(pattern, words) and (np.isnan(_percentile(text)) or code in ("24h", "8h")):
             return code
     raise InputError("error.not_averaging", origin=origin, value=text)
 
 
+def is_published(rows: pd.DataFrame) -> pd.Series:
+    """True for a basic pollutant's annual mean or percentile day, which is a year's figure and no sample."""
+    of_a_year = (rows["averaging"] == "annual") | rows.reindex(columns=["percentile"])["percentile"].notna()
+    return of_a_year & rows["pollutant"].isin(BASIC)
+
+
 def summary(samples: pd.DataFrame, limit: Limit, share_of_detection_limit: float) -> pd.DataFrame:
-    """The `baseline_samples` table."""
+    """The `baseline_samples` table. An annual mean has no rate of exceedance."""
     samples = samples.assign(
         counted=samples["value"].fillna(samples["detection_limit"] * share_of_detection_limit)
     )
@@ -120,11 +141,14 @@ def summary(samples: pd.DataFrame, limit: Limit, share_of_detection_limit: float
         dict(zip(_GROUP, key, strict=True)) | _statistics(group, *limit(key[2], key[3], key[1]))
         for key, group in samples.groupby(_GROUP, sort=False)
     ]
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    return table.assign(over_pct=table["over_pct"].mask(table["averaging"] == "annual"))
 
 
 def _statistics(samples: pd.DataFrame, limit: float, clause: str) -> dict[str, Any]:
-    counted, undetected = samples["counted"], samples["value"].isna()
+    """Give the range, the indices and the verdict of one pollutant's samples at one point."""
+    counted = samples["counted"]
+    undetected = samples["value"].isna()
     over = (samples["value"] / limit).round(9) > 1
     verdict = sample_verdict(over, samples["detection_limit"][undetected], limit)
     return {
@@ -145,11 +169,14 @@ def _statistics(samples: pd.DataFrame, limit: float, clause: str) -> dict[str, A
 def findings(table: pd.DataFrame) -> Iterator[Message]:
     """What is over its limit, what meets it, and what could not be judged."""
     for row in table[table["verdict"] == "exceeds"].to_dict("records"):
-        yield Message("finding.samples_over", **row | {"averaging": term(row["averaging"])})
+        key = "finding.samples_mean_over" if row["averaging"] == "annual" else "finding.samples_over"
+        yield Message(key, **row | {"averaging": term(row["averaging"])})
     met = table.groupby("pollutant", sort=False)["verdict"].agg(
         lambda verdicts: (verdicts == "complies").all()
     )
     if met.any():
         yield Message("finding.samples_within", names=list(met.index[met]))
-    if names := list(table["pollutant"][table["verdict"] == "not_assessed"].unique()):
-        yield Message("finding.samples_unknown", names=names)
+    unjudged = table[table["verdict"] == "not_assessed"]
+    for has_limit, rows in unjudged.groupby(unjudged["limit_mg_m3"].notna()):
+        key = "finding.samples_undetectable" if has_limit else "finding.samples_unknown"
+        yield Message(key, names=list(rows["pollutant"].unique()))

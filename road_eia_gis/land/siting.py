@@ -34,14 +34,19 @@ def add_sites(part: Part, study: Study) -> None:
         {"name": site.name, "kind": site.kind, "against": against} | row
         for site in temporary.itertuples()
         for against, others in neighbours.items()
-        for row in _check(site.geometry, others, *_minimum(study, against, site.kind))
+        for row in _check(site.geometry, others, *_least_gap_m(study, against, site.kind))
     ]
     table = part.tables["site_checks"] = pd.DataFrame(rows, columns=_CHECKS)
-    part.findings += _findings(table, len(temporary), study.rules["land.siting"])
-    part.method.append(Message("method.site_checks", **study.rules["land.siting"]))
+    rule = study.rules["land.siting"]
+    kinds_kept_away = [term(kind) for kind in rule["receptor_kinds"] if kind in set(temporary["kind"])]
+    part.findings += _siting_findings(table, len(temporary), rule, kinds_kept_away)
+    part.method.append(Message("method.site_checks"))
+    if kinds_kept_away:
+        part.method.append(Message("method.site_distance", **rule, kinds=kinds_kept_away))
 
 
 def _neighbours(study: Study) -> dict[str, gpd.GeoDataFrame | None]:
+    """Collect what sites are checked against: empty where a survey found none, None where unknown."""
     areas, waters, receptors = study.protected_areas, waters_of(study), study.receptors
     if areas is not None:
         areas = areas[~areas["kind"].isin(study.rules["land.keeping_out"]["except_kinds"])]
@@ -60,7 +65,8 @@ def _neighbours(study: Study) -> dict[str, gpd.GeoDataFrame | None]:
     }
 
 
-def _minimum(study: Study, against: str, kind: str) -> tuple[float, str | None]:
+def _least_gap_m(study: Study, against: str, kind: str) -> tuple[float, str | None]:
+    """Give the distance that a kind of site must keep from a kind of neighbour, and its clause."""
     if against != "receptor":
         return study.rules["land.keeping_out"][
             "water_m" if against == "water_body" else "protected_area_m"
@@ -94,7 +100,13 @@ def _check(
         }
 
 
-def _findings(table: pd.DataFrame, count: int, rule: Rule) -> Iterator[Message]:
+def _siting_findings(
+    table: pd.DataFrame, count: int, rule: Rule, kinds_kept_away: list[Message | str]
+) -> Iterator[Message]:
+    """Report each conflict, what all `count` sites are clear of, and what could not be checked.
+
+    `kinds_kept_away` are the kinds of site that the project has, and that must keep a distance from homes.
+    """
     conflicts = table[table["verdict"] == "conflict"]
     for row in conflicts.to_dict("records"):
         yield Message("finding.site_too_near" if row["gap_m"] else "finding.site_touches", **row)
@@ -102,7 +114,9 @@ def _findings(table: pd.DataFrame, count: int, rule: Rule) -> Iterator[Message]:
     clear = [name for name, found in by_check.items() if found == {"no_conflict"}]
     if names := [term(name) for name in clear if name != "receptor"]:
         yield Message("finding.sites_clear", count=count, names=names)
-    if "receptor" in clear:
-        yield Message("finding.sites_keep_distance", **rule, kinds=list(map(term, rule["receptor_kinds"])))
+    if "receptor" in clear and kinds_kept_away:
+        yield Message("finding.sites_keep_distance", **rule, kinds=kinds_kept_away)
+    elif "receptor" in clear:
+        yield Message("finding.sites_off_receptors")
     if unknown := [term(name) for name, found in by_check.items() if "not_assessed" in found]:
         yield Message("finding.sites_unchecked", names=unknown)

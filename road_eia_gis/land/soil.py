@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError, suggestion
@@ -9,6 +10,7 @@ from road_eia_gis.land import formulas
 from road_eia_gis.project.land import Earthwork
 from road_eia_gis.results import Part, Results
 from road_eia_gis.road import RoadModel
+from road_eia_gis.shapes import united
 from road_eia_gis.study import Study
 from road_eia_gis.study.footprint import UNITS, Footprint
 from road_eia_gis.study.sites import PERMANENT
@@ -21,9 +23,10 @@ _BALANCED = 0.01
 def assess(study: Study, _: Results) -> Part:
     """The tables `erosion` and `earthwork`."""
     footprint = study.footprint
-    part, settings = Part("soil"), study.project.soil
+    part = Part("soil")
+    settings = study.project.soil
     check_units(study)
-    if settings.phases and (footprint.units or settings.disturbed):
+    if settings.phases and (_disturbed_ground(footprint) or settings.disturbed):
         _add_erosion(part, study, footprint)
     else:
         part.findings.append(Message("finding.erosion_not_assessed"))
@@ -44,13 +47,24 @@ def check_units(study: Study) -> None:
             raise InputError("error.erosion_unit", key=f"soil.phases[{number}].modulus", name=name, hint=hint)
 
 
+def _disturbed_ground(footprint: Footprint) -> dict[str, BaseGeometry]:
+    """Give the ground that each unit disturbs. The roadbed also has the old road that is dug up."""
+    ground = dict(footprint.units)
+    if not footprint.already_road.is_empty:
+        ground["roadbed"] = united([footprint.union("roadbed"), footprint.already_road])
+    return {unit: ground[unit] for unit in UNITS if unit in ground}
+
+
 def _add_erosion(part: Part, study: Study, footprint: Footprint) -> None:
+    """Add the table `erosion`, with a row for each phase and unit of the works, and its findings."""
     settings = study.project.soil
-    paved = footprint.union(*PERMANENT) | (study.road.surface & footprint.union("roadbed"))
-    areas = {unit: shape.area for unit, shape in footprint.units.items()}
+    ground = _disturbed_ground(footprint)
+    roadbed = united([footprint.union("roadbed"), footprint.already_road])
+    paved = footprint.union(*PERMANENT) | (study.road.surface & roadbed)
+    areas = {unit: shape.area for unit, shape in ground.items()}
     # A typed area is paved in the same share as the drawn one.
     unpaved = dict.fromkeys(PERMANENT, 0.0)
-    unpaved |= {unit: (footprint.units[unit] - paved).area / area for unit, area in areas.items() if area}
+    unpaved |= {unit: (ground[unit] - paved).area / area for unit, area in areas.items() if area}
     rows = [
         (
             phase.name,
@@ -72,6 +86,8 @@ def _add_erosion(part: Part, study: Study, footprint: Footprint) -> None:
     table["added_t"] = (table["erosion_t"] - table["background_t"]).clip(lower=0)
     part.tables["erosion"] = table
     part.method.append(Message("method.erosion"))
+    if not footprint.already_road.is_empty and "roadbed" not in settings.disturbed:
+        part.findings.append(Message("finding.erosion_old_road", area=footprint.already_road.area / 1e4))
     if modulus.notna().any():
         key = "finding.erosion_no_background" if settings.background is None else "finding.erosion"
         worst = term(table.groupby("works")["erosion_t"].sum().idxmax())
@@ -83,9 +99,13 @@ def _add_erosion(part: Part, study: Study, footprint: Footprint) -> None:
 
 
 def _add_earthwork(part: Part, given: Earthwork, road: RoadModel) -> None:
-    cut, fill, source = given.cut, given.fill, "as_designed"
+    """Add the table `earthwork`, which says of each volume whether it was given or derived."""
+    cut = given.cut
+    fill = given.fill
+    source = "as_designed"
     if cut is None or fill is None:
-        (cut, fill), source = _estimate(given, road), "from_heights"
+        cut, fill = _cut_and_fill_from_heights_m3(given, road)
+        source = "from_heights"
         if not cut + fill:
             part.findings.append(Message("finding.earthwork_not_assessed"))
             return
@@ -99,13 +119,19 @@ def _add_earthwork(part: Part, given: Earthwork, road: RoadModel) -> None:
         "spoil_m3": spoil,
     }
     row["imbalance_m3"] = cut + borrow - fill - spoil
-    part.tables["earthwork"] = pd.DataFrame([{"volumes": source} | row])
-    part.findings.append(Message("finding.earthwork", source=term(source), **row))
+    sources = {
+        f"{name}_source": "from_balance" if volume is None else "as_designed"
+        for name, volume in (("borrow", given.borrow), ("spoil", given.spoil))
+    }
+    part.tables["earthwork"] = pd.DataFrame([{"volumes": source} | row | sources])
+    worded = {name: term(code) for name, code in sources.items()}
+    part.findings.append(Message("finding.earthwork", source=term(source), **row, **worded))
     if abs(row["imbalance_m3"]) > _BALANCED * (cut + borrow):
         journal.warn("warning.earthwork_imbalance", volume=row["imbalance_m3"])
 
 
-def _estimate(given: Earthwork, road: RoadModel) -> tuple[float, float]:
+def _cut_and_fill_from_heights_m3(given: Earthwork, road: RoadModel) -> tuple[float, float]:
+    """Estimate the cut and the fill from the heights of the roadbed, and the length of the tunnels."""
     sections = road.sections
     height = sections["height"].where(sections["type"] == "ground", 0)
     volumes = (

@@ -5,10 +5,11 @@ import re
 from road_eia_gis.words import Message, catalogue, term
 
 CODE_COLUMNS = frozenset(
-    """against agreement averaging basis below carriageway case category class construction_phase counted_in
-    direction indicator item_source kind land_class level limit_for machine measure monitoring parameter
-    pavement period phase pollutant position relation remark sensitivity side stability standing state
-    statistic surface term topic type unit vehicle verdict visibility volumes works zone""".split()  # noqa: SIM905
+    """against agreement averaging basis below borrow_source carriageway case category class
+    construction_phase counted_in direction indicator item_source kind land_class level limit_for
+    machine measure monitoring parameter pavement period phase pollutant position relation remark
+    sensitivity side spoil_source stability standing state statistic surface term topic type unit
+    vehicle verdict visibility volumes works zone""".split()  # noqa: SIM905
 )
 """Columns that hold our own codes. Text in any other column is the user's, even if it reads `school`."""
 RESERVED = {"route": {"main"}, "weather": {"worst", "series"}}

@@ -90,8 +90,10 @@ class Plan:
         values = {"households": self.rule["barrier_households"], "distance": self.rule["barrier_within_m"]}
         if np.isnan(households):
             return Choice(group, "windows", Message("reason.households_unknown"))
-        if households < values["households"] or group.distance_m > values["distance"]:
+        if households < values["households"]:
             return Choice(group, "windows", Message("reason.scattered", **values))
+        if group.distance_m > values["distance"]:
+            return Choice(group, "windows", Message("reason.far_from_road", **values))
         if self._mostly_tall(group):
             return Choice(
                 group, "windows", Message("reason.not_low_rise", floors=self.rule["low_rise_floors"])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.arrays import Ints
+from road_eia_gis.judging.naming import named, receptor_names
 from road_eia_gis.noise.mitigation.options import Option, options
 from road_eia_gis.noise.mitigation.plan import Choice, Plan
 from road_eia_gis.noise.receptors.levels import Levels
@@ -47,7 +48,7 @@ def add_plan(part: Part, plan: Plan) -> None:
         part.tables["noise_mitigated"] = _before_and_after(plan)
     part.findings += _findings(plan, table, barriers)
     part.method.append(Message("method.mitigation", year=plan.year, clause=clause))
-    if compared:
+    if rows:
         design = plan.settings.model_dump(include={"margin", "max_height", "max_extension", "absorption"})
         part.method.append(Message("method.barrier_design", **design, **plan.barriers.designer.rule))
     if (table["measure"] == "windows").any():
@@ -55,12 +56,14 @@ def add_plan(part: Part, plan: Plan) -> None:
 
 
 def _prices_used(plan: Plan, barriers: bool) -> list[str]:
+    """List the keys of the prices that the plan's costs rest on."""
     used = ["windows_per_household", "monitoring_per_receptor"]
     used += ["barrier_per_m2", "barrier_per_m"] * barriers
     return used + ["quiet_pavement_per_m2"] * any(choice.paved for choice in plan.choices)
 
 
 def _barrier_row(plan: Plan, choice: Choice) -> tuple[object, ...]:
+    """Make the row of `barriers_proposed` for the barrier of a group."""
     wall, group = choice.wall, choice.group
     assert wall is not None
     span, after = group.route.span(*wall.stations), plan.excess_after[group.rows]
@@ -69,11 +72,19 @@ def _barrier_row(plan: Plan, choice: Choice) -> tuple[object, ...]:
     return choice.number, group.route.name, group.side, wall.course.position, *span, *size, *effect
 
 
+def _receptor_names(plan: Plan) -> pd.Series:
+    """Give the names that tell the receptors apart, by `id`."""
+    assert plan.site.study.receptors is not None
+    return receptor_names(plan.site.study.receptors)
+
+
 def _names(plan: Plan, choice: Choice) -> str:
-    return ", ".join(plan.before.points["name"].iloc[choice.group.rows].unique())
+    """List the receptors of a group, for one cell."""
+    return ", ".join(plan.before.points["id"].iloc[choice.group.rows].map(_receptor_names(plan)).unique())
 
 
 def _compared(plan: Plan) -> Iterator[dict[str, object]]:
+    """Make the rows of `barrier_options` for all groups that a barrier might serve."""
     if plan.settings.barriers != "never":
         choices = [each for each in plan.choices if not each.paved and each.reason.key != "reason.reflected"]
         for choice, found in zip(choices, options(plan, choices), strict=True):
@@ -81,6 +92,7 @@ def _compared(plan: Plan) -> Iterator[dict[str, object]]:
 
 
 def _option_rows(plan: Plan, choice: Choice, found: list[Option]) -> Iterator[dict[str, object]]:
+    """Make a row for each option of a group. Where monitoring is proposed, none of them is."""
     rows, prices = choice.group.rows, plan.settings.prices
     over, names = _windows(plan, rows), _names(plan, choice)
     for option in found:
@@ -96,7 +108,8 @@ def _option_rows(plan: Plan, choice: Choice, found: list[Option]) -> Iterator[di
             "households_left": left,
             "excess_after_db": option.excess_db,
             "total_cost": (yuan + left * prices.windows_per_household) / _YUAN,
-            "proposed": wall == choice.wall,
+            "proposed": wall == choice.wall and choice.measure != "monitor",
+            "side": choice.group.side,
         }
 
 
@@ -159,6 +172,7 @@ def _measure_rows(plan: Plan, choice: Choice) -> Iterator[dict[str, object]]:
                 "households": left if windows else np.nan,
                 "insulation_db": _insulation(plan, after) if windows else np.nan,
                 "cost": yuan.get(measure, built) / _YUAN,
+                "side": choice.group.side,
             }
 
 
@@ -184,6 +198,7 @@ def _before_and_after(plan: Plan) -> pd.DataFrame:
 
 
 def _findings(plan: Plan, table: pd.DataFrame, barriers: pd.DataFrame) -> Iterator[Message]:
+    """Sum up the measures and their cost, and say where a barrier does not suffice."""
     counts = table.groupby("measure", sort=False)["id"].nunique()
     measures = [Message("text.measure_count", measure=term(name), count=n) for name, n in counts.items()]
     key = "finding.noise_measures" if table["cost"].notna().any() else "finding.noise_measures_uncosted"
@@ -199,10 +214,10 @@ def _findings(plan: Plan, table: pd.DataFrame, barriers: pd.DataFrame) -> Iterat
         yield Message("finding.barriers", **values, height=barriers["height_m"].max())
     windows = table[table["measure"] == "windows"]
     if len(windows):
-        values = {"count": windows["id"].nunique(), "insulation": np.ceil(windows["insulation_db"].max())}
-        yield Message("finding.mitigation_windows", **values)
+        values = {"count": windows["id"].nunique(), "needed": windows["insulation_db"].max()}
+        yield Message("finding.mitigation_windows", **values, insulation=np.ceil(round(values["needed"], 1)))
     for reason, finding in _TOLD.items():
-        names = list(table["name"][[r.key == f"reason.{reason}" for r in table["reason"]]].unique())
-        if names:
+        ids = table["id"][[each.key == f"reason.{reason}" for each in table["reason"]]]
+        if len(ids):
             sizes = {"height": plan.settings.max_height, "extension": plan.settings.max_extension}
-            yield Message(finding, count=len(names), names=names[:5], **sizes)
+            yield Message(finding, count=ids.nunique(), names=named(ids.map(_receptor_names(plan))), **sizes)

@@ -11,6 +11,7 @@ from road_eia_gis import journal
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.grid import evaluate
 from road_eia_gis.io import Field, LayerKind
+from road_eia_gis.judging.naming import named, receptor_names
 from road_eia_gis.judging.verdicts import excess_text, verdicts
 from road_eia_gis.noise import formulas
 from road_eia_gis.noise.propagation.model import PropagationModel
@@ -87,24 +88,43 @@ def add_measurements(part: Part, study: Study, model: PropagationModel | None) -
     off = table["difference_db"] = table["computed_db"] - table["measured_db"]
     agrees = off.abs() <= rule["tolerance_db"]
     table["agreement"] = np.select([off.isna(), agrees], ["not_assessed", "model_agrees"], "model_differs")
-    part.tables["noise_measurements"] = table.assign(clause=rule["clause"])
+    compared = off.notna().any()
+    clauses = [study.rules["noise.limits"]["clause"], *([rule["clause"]] if compared else [])]
+    part.tables["noise_measurements"] = table.assign(clause="; ".join(clauses))
     columns = {"name": "name", "day": "day_db", "night": "night_db", "geometry": "geometry"}
     part.layers["noise_monitoring"] = layer[list(columns)].rename(columns=columns)
     for period, rows in table.dropna(subset="measured_db").groupby("period"):
-        over = rows[rows["verdict"] == "exceeds"]
-        key = "finding.present_over" if len(over) else "finding.present_within"
-        extent = {"low": rows["measured_db"].min(), "high": rows["measured_db"].max(), "count": len(rows)}
-        most = excess_text(rows["excess_db"].max())
-        found = {"over": len(over), "names": list(over["name"][:5]), "excess": most}
-        part.findings.append(Message(key, period=term(period), **extent, **found))
-    values = {"count": off.count(), "agree": agrees.sum(), "limit": rule["tolerance_db"]}
-    key = "finding.noise_measured" if off.count() else "finding.noise_not_compared"
-    part.findings.append(Message(key, **values, clause=rule["clause"]))
+        part.findings.append(_present_finding(str(period), rows))
+    if compared:
+        values = {"count": off.count(), "agree": agrees.sum(), "limit": rule["tolerance_db"]}
+        part.findings.append(Message("finding.noise_measured", **values, clause=rule["clause"]))
+    elif model is not None:
+        part.findings.append(Message("finding.noise_not_compared"))
     if agrees.sum() < off.count():
         journal.warn("warning.noise_measured", limit=rule["tolerance_db"], clause=rule["clause"])
 
 
+def _present_finding(period: str, rows: pd.DataFrame) -> Message:
+    """Sum up one period's measurements. A place that was measured several times counts once."""
+    over = rows["name"][rows["verdict"] == "exceeds"]
+    low_db = rows["measured_db"].min()
+    high_db = rows["measured_db"].max()
+    levels = Message("text.level" if high_db - low_db < 0.05 else "text.levels", low=low_db, high=high_db)
+    values = {"period": term(period), "levels": levels, "count": rows["name"].nunique()}
+    if len(over):
+        values |= {
+            "over": over.nunique(),
+            "names": named(over),
+            "excess": excess_text(rows["excess_db"].max()),
+        }
+    if values["count"] == 1:
+        key = "finding.present_one_over" if len(over) else "finding.present_one_within"
+        return Message(key, **values, place=rows["name"].iloc[0])
+    return Message("finding.present_over" if len(over) else "finding.present_within", **values)
+
+
 def _measurements(study: Study) -> gpd.GeoDataFrame | None:
+    """Read the layer of measurements, and match each to its receptor."""
     layer, receptors = study.named(MEASUREMENTS), study.receptors
     if layer is None:
         return None
@@ -145,16 +165,47 @@ def _namesake(name: str, place: shapely.Point | None, receptors: gpd.GeoDataFram
 
 
 def _all_measured(study: Study) -> gpd.GeoDataFrame | None:
-    """Those of the layer, and the present levels that receptors give."""
-    frames, receptors = [measurements_of(study)], study.receptor_parts
-    if receptors is not None:
-        own = receptors.rename(columns={f"present_{period}": period for period in PERIODS})
-        own = own.dropna(subset=list(PERIODS), how="all").drop_duplicates("feature")
-        frames.append(
-            own.assign(receptor=own["name"])[["id", "name", "receptor", "height", *PERIODS, "geometry"]]
-        )
-    frames = [frame for frame in frames if frame is not None and len(frame)]
-    return pd.concat(frames, ignore_index=True) if frames else None
+    """Gather the layer's measurements and the receptors' own present levels, each measurement once.
+
+    `name` tells the places apart, and `receptor` is the name of the receptor that was measured.
+    """
+    layer = measurements_of(study)
+    frames = [] if layer is None else [layer]
+    if study.receptor_parts is not None:
+        own = study.receptor_parts.rename(columns={f"present_{period}": period for period in PERIODS})
+        own = own.dropna(subset=list(PERIODS), how="all").drop_duplicates(["id", "height", *PERIODS])
+        if layer is not None:
+            own = own[~_repeats_the_layer(own, layer)]
+        frames.append(own[["id", "name", "height", *PERIODS, "geometry"]])
+    frames = [frame for frame in frames if len(frame)]
+    if not frames:
+        return None
+    measured = pd.concat(frames, ignore_index=True)
+    names = {} if study.receptors is None else receptor_names(study.receptors)
+    return measured.assign(name=_place_names(study, measured), receptor=measured["id"].map(names))
+
+
+def _repeats_the_layer(own: pd.DataFrame, layer: pd.DataFrame) -> pd.Series:
+    """True for a receptor whose every present level is one that the layer has for that receptor."""
+    repeats = pd.Series(True, own.index)
+    for period in PERIODS:
+        in_layer = set(zip(layer["id"], layer[period].round(1), strict=True))
+        pairs = zip(own["id"], own[period].round(1), strict=True)
+        repeats &= own[period].isna() | np.array([pair in in_layer for pair in pairs], bool)
+    return repeats
+
+
+def _place_names(study: Study, measured: gpd.GeoDataFrame) -> pd.Series:
+    """Name the measurements. Where one name stands for places far apart, each gets its chainage."""
+    where = study.road.locate(measured.geometry.to_numpy())
+    chainages = pd.Series(list(map(study.road.text, where["route"], where["chainage_m"])), measured.index)
+    if study.receptors is not None:
+        chainages = measured["id"].map(study.receptors.set_index("id")["chainage"]).fillna(chainages)
+    xy = measured.get_coordinates().groupby(measured["name"])
+    spread_m = np.hypot(*(xy.transform("max") - xy.transform("min")).to_numpy().T)
+    several_receptors = measured.groupby("name")["id"].transform("nunique") > 1
+    apart = (spread_m > _SAME_PLACE_M) | several_receptors
+    return measured["name"].mask(apart, measured["name"] + " " + chainages.astype(str))
 
 
 def _zones(study: Study, layer: gpd.GeoDataFrame) -> list[str]:
