@@ -7,6 +7,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
+from road_eia_gis.judging.naming import receptor_names
 from road_eia_gis.results import Part, Results
 from road_eia_gis.standards import Rule
 from road_eia_gis.words import Message, term
@@ -65,6 +66,7 @@ def _noise(results: Results, rule: Rule) -> Iterator[Watch]:
     receptors, levels = results.layers.get("receptors"), results.tables.get("noise_receptors")
     if receptors is None:
         return
+    receptors = receptors.assign(name=receptors["id"].map(receptor_names(receptors)))
     alignment = results.layers["alignment"]
     gaps = receptors.distance(alignment[alignment["type"] != "tunnel"].union_all())
     for row, gap in zip(receptors.itertuples(), gaps, strict=True):

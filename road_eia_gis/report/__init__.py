@@ -3,7 +3,9 @@
 | To know | Read |
 |---|---|
 | How a table of the results is printed | `table_list`, with `layouts`, `arranging` and `cells` |
+| What a finding is about | `findings` |
 | What a document says of each subject | `outline` and `subjects`, with `prose`, `digests` and `measures` |
+| What is said to the author alone | `asides` |
 | In what order | `book` and `form` |
 | How it gets into a Word file, and is found there again | `word` and `refresh` |
 """
@@ -35,8 +37,10 @@ def write_documents(results: Results, plates: Sequence["Plate"], folder: Path) -
     from road_eia_gis.report.book import write_book
     from road_eia_gis.report.documents import Document
     from road_eia_gis.report.form import write_form, write_noise_report
+    from road_eia_gis.report.receptor_records import with_distinct_names
     from road_eia_gis.report.subjects import tables_for_documents
 
+    results = with_distinct_names(results)
     tables = tables_for_documents(results)
     writers = {"book": {"book": write_book}, "form": {"form": write_form, "noise": write_noise_report}}
     for name, write in writers[results.project.report.form].items():

@@ -13,7 +13,7 @@ from road_eia_gis.words import Message, catalogue, say
 from road_eia_gis.words.labels import capital, cell_text, header, title
 
 _NAMING = {"id", "name", "kind", "class", "year", "category", "heading", "water_name", "phase_name"}
-_NAMING |= {"construction_phase", "sewage_m3_d"}
+_NAMING |= {"construction_phase", "sewage_m3_d", "applied_to"}
 """In a plain table, equal cells are merged in these columns if they lead it."""
 
 

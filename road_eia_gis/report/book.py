@@ -6,16 +6,18 @@ from road_eia_gis.report import checklists
 from road_eia_gis.report.blocks import Block, Prose
 from road_eia_gis.report.documents import Document
 from road_eia_gis.report.measures import PHASES
+from road_eia_gis.report.outline import of_phase
 from road_eia_gis.report.prose import summary
 from road_eia_gis.report.wording import sentence
 
 CHAPTERS = {
     "overview": "features process screening concerns",
     "general": "sources standards scope zoning targets",
-    "engineering": "road traffic",
-    "present": "setting present_ecology present_noise baseline present_water",
-    "predictions": "overlay land siting soil construction_noise noise_model noise dust air stacks water "
-    "groundwater waste risk people landscape",
+    "engineering": "road layout works traffic parameters",
+    "present": " ".join(["setting", *of_phase("present")]),
+    "predictions": " ".join(
+        [*of_phase("siting"), *of_phase("construction"), "noise_model", *of_phase("operation")]
+    ),
     "measures": "noise_measures construction operation checklist",
     "economics": "investment benefits",
     "management": "managing monitoring",
@@ -31,7 +33,9 @@ def write_book(document: Document) -> None:
 
 
 def _chapters(document: Document) -> Iterator[Block]:
-    results, own = document.results, _own_sections(document)
+    """Give the chapters in turn, then the self-checks and the place for attachments."""
+    results = document.results
+    own = _own_sections(document)
     for chapter, keys in CHAPTERS.items():
         yield document.chapter(chapter)
         for key in keys.split() + document.subjects.others() * (chapter == "predictions"):
@@ -44,7 +48,9 @@ def _chapters(document: Document) -> Iterator[Block]:
 
 
 def _own_sections(document: Document) -> dict[str, list[Block]]:
-    results, language = document.results, document.language
+    """Give the sections that are not made of one subject's findings."""
+    results = document.results
+    language = document.language
     own: dict[str, list[Block]] = {key: [] for key in _BY_HAND.split()}
     for phase in PHASES:
         own[phase] = [

@@ -9,7 +9,7 @@ from road_eia_gis.report.printed_table import Printed
 from road_eia_gis.report.prose.facts import finding, grade_of, table_of
 from road_eia_gis.report.wording import plain, sentence, typeset
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, say, term
+from road_eia_gis.words import Message, say, term, text_of
 from road_eia_gis.words.labels import capital
 
 _NOTHING = "/"
@@ -21,7 +21,7 @@ def proposed(
 ) -> Iterator[Block]:
     """A paragraph for each row of the checklist that has measures in a phase."""
     for row in rows:
-        if own := [each for each in offered if (each.row, each.phase) == (row, phase)]:
+        if own := [each for each in offered if (each.row, each.phase) == (row, phase) and each.text]:
             lead = sentence("proposal", language, (phase, row), row=Message(f"checklist.{row}"))
             yield Prose([lead, *(Sentence(f"{phase} {row} {each.when}", each.text) for each in own)])
 
@@ -43,7 +43,8 @@ def checklist(offered: Sequence[Proposal], results: Results, titled: bool) -> Ex
         for phase in PHASES:
             own = [each for each in offered if (each.row, each.phase) == (row, phase)]
             cells += [
-                between.join(getattr(each, key) for each in own).strip() for key in ("text", "acceptance")
+                between.join(filter(None, (getattr(each, key) for each in own)))
+                for key in ("text", "acceptance")
             ]
         rows.append([Cell(typeset(text, language) or _NOTHING) for text in cells])
     header: list[tuple[str, ...]] = [(say("checklist.element", language),)]
@@ -74,10 +75,10 @@ def noise_check(results: Results) -> Exhibit:
         "factor": {"leq": True, "lmax": False},
         "standard": {"national_standard": True, "local_standard": False},
         "zone": {
-            Message("text.zone_class", zone=z): z in set(levels["zone"])
+            Message("text.zone_class", zone=z): z in {*levels["zone"], *measured.get("zone", ())}
             for z in ("0", "1", "2", "3", "4a", "4b")
         },
-        "years": ", ".join(map(str, table_of(results, "traffic", "year")["year"].unique())),
+        "years": text_of(list(table_of(results, "traffic", "year")["year"].unique()), results.language),
         "survey": {
             "measured": len(measured) > 0,
             "modelled": "existing_roads" in results.layers,
@@ -127,14 +128,18 @@ def ecology_check(results: Results) -> Exhibit:
 
 
 def _grades(results: Results, topic: str) -> dict:
+    """Give a box for each grade, with that of the topic ticked."""
     return {term(f"grade_{grade}"): grade == grade_of(results, topic) for grade in (1, 2, 3)}
 
 
 def _compliance(verdicts: Collection[str]) -> dict:
+    """Give the boxes for compliance. Neither is ticked while a verdict is open and none fails."""
     return {"met": set(verdicts) == {"complies"}, "not_met": "exceeds" in set(verdicts)}
 
 
 def _self_check(topic: str, rows: dict, language: str) -> Exhibit:
+    """Print a self-check. A row is a text, or boxes by their words. A filled box is in every font."""
+
     def boxes(answers: dict | str) -> str:
         if isinstance(answers, str):
             return answers or _NOTHING
@@ -142,7 +147,7 @@ def _self_check(topic: str, rows: dict, language: str) -> Exhibit:
             (Message(f"self_check.{a}") if isinstance(a, str) else a, ticked) for a, ticked in answers.items()
         )
         return "\u3000".join(
-            f"{'☑' if ticked else '□'}{_GLUE}{capital(word.text(language))}" for word, ticked in words
+            f"{'■' if ticked else '□'}{_GLUE}{capital(word.text(language))}" for word, ticked in words
         )
 
     cells = [

@@ -5,60 +5,88 @@ from dataclasses import replace
 
 import pandas as pd
 
-from road_eia_gis.report import noise_tables
+from road_eia_gis.baseline.samples import is_published
+from road_eia_gis.report import limits, noise_tables, road_tables
 from road_eia_gis.report.arranging import Block, Layout, arrange
-from road_eia_gis.report.cells import NONE, Cell, cells_of, with_chainages
+from road_eia_gis.report.asides import split_aside, with_stop
+from road_eia_gis.report.cells import NONE, Cell, with_chainages
+from road_eia_gis.report.parameters import parameter_table
 from road_eia_gis.report.printed_table import Printed
-from road_eia_gis.report.prose.facts import grade_of, station_name, table_of
+from road_eia_gis.report.prose.facts import is_brief, of_phase, station_name, table_of
+from road_eia_gis.report.receptor_records import present_levels
 from road_eia_gis.report.sources import cited
 from road_eia_gis.report.table_list import print_table
 from road_eia_gis.report.wording import plain, typeset, without_files
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, say, term
-from road_eia_gis.words.labels import header
+from road_eia_gis.words import Message, say
 
-_FIGURES = ("design_speed", "lanes", "lane_width", "median", "shoulder", "boundary", "land_take", "pavement")
-_MOST_VALUES = 4
-_MOST_ROWS, _EXCERPT_ROWS = 60, 30
+_MOST_ROWS = 60
+_EXCERPT_ROWS = 30
 _DECIBELS = " dB(A)"
 _UNPRINTED = ["x", "y", "building_id", "item_source", "to_survey"]
+_BY_PHASE = ("sewage", "river_prediction", "oxygen_sag", "solid_waste")
+"""The tables whose rows on temporary sites belong to the construction phase."""
 
 Digest = Callable[[pd.DataFrame, Results], pd.DataFrame]
 
 
 def document_tables(results: Results, leave_out: Collection[str]) -> Iterator[tuple[str, list[Printed]]]:
-    """Each table's address, and what is printed of it."""
-    language, topics = results.language, {name: p.topic for p in reversed(results.parts) for name in p.tables}
+    """Give each table's address, and what is printed of it."""
+    language = results.language
     for address, (table, layout) in _own_tables(results).items():
         if len(table):
             table = with_chainages(_worded(table, language), results.prefixes)
             yield address, [_tidy(arrange(address.partition("/")[2], table, layout, language), language)]
-    for name, table in results.tables.items():
-        if name in leave_out or not len(table):
-            continue
-        table = _worded(table.drop(columns=_UNPRINTED, errors="ignore"), language)
+    for address, table in _result_tables(results, leave_out):
+        name = address.partition("/")[2]
+        if name != "receptors":  # the survey table takes the bearings from the coordinates
+            table = table.drop(columns=_UNPRINTED, errors="ignore")
+        table = _worded(table, language)
         if len(table := _DIGESTS[name](table, results) if name in _DIGESTS else table):
             versions = noise_tables.PRINTERS.get(name, print_table)(name, table, results)
-            yield f"{topics[name]}/{name}", [_tidy(printed, language) for printed in versions]
+            yield address, [_tidy(printed, language) for printed in versions]
+
+
+def _result_tables(results: Results, leave_out: Collection[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Give the tables of the results that have rows, by address. One on sites is parted by phase."""
+    topics = {name: part.topic for part in reversed(results.parts) for name in part.tables}
+    for name, table in results.tables.items():
+        parts = {topics.get(name, name): table}
+        if name in _BY_PHASE:
+            parts = {topics[name]: of_phase(table, "operation", results)}
+            parts["construction"] = of_phase(table, "construction", results)
+        for topic, rows in parts.items():
+            if name not in leave_out and len(rows):
+                yield f"{topic}/{name}", rows
 
 
 def _own_tables(results: Results) -> dict[str, tuple[pd.DataFrame, Layout | None]]:
-    road, by_period = pd.DataFrame(results.layers["alignment"]), [Block(["limit_db"], ["period"])]
+    """Make the tables that only documents have. Those of `special` are for the special assessment."""
     plan = table_of(results, "monitoring_plan", "phase", "topic", "name", "parameters", "times_per_year")
+    by_period = Layout(["zone", "clause"], [Block(["limit_db"], ["period"])])
+    present = Layout(["id", "name", "zone"], [Block(["present_db", "limit_db", "excess_db"], ["period"])], 2)
     return {
         "report/sources": (cited(results), None),
         "special/sources": (cited(results, "noise"), None),
+        "report/parameters": (parameter_table(results), None),
+        "special/parameters": (parameter_table(results, "noise"), None),
         "special/monitoring_plan": (_by_task(plan[plan["topic"] == "noise"], results), None),
-        "report/noise_limits": (noise_tables.limits(results), Layout(["zone", "clause"], by_period)),
-        "report/present_levels": noise_tables.present_levels(results),
-        "report/air_limits": (_air_limits(results), None),
+        "report/noise_limits": (limits.noise_limits(results), by_period),
+        "report/air_limits": (limits.air_limits(results), None),
+        "report/water_limits": (limits.water_limits(results), None),
+        "report/present_levels": (present_levels(results), present),
+        "report/protected_waters": (road_tables.protected_waters(results), None),
         "air/air_highest": (air_highest(results), None),
-        "report/road_figures": (_figures(road, results), None),
-        "report/road_structures": (structures(road), None),
+        "report/road_figures": (road_tables.cross_sections(results), None),
+        "report/road_structures": (road_tables.structures(results), None),
+        "report/road_rebuilt": (road_tables.before_and_after(results), None),
+        "report/machines": (road_tables.machines(results), None),
     }
 
 
 def _worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
+    """Put the messages in a table's cells into words, without the names of files."""
+
     def word(cell: object) -> object:
         if isinstance(cell, str):
             return without_files(cell, language)
@@ -71,7 +99,8 @@ def _worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
 
 def _tidy(table: Printed, language: str) -> Printed:
     """Of a length to read, without empty columns, and with a unit that many columns share given once."""
-    table, unjudged = _shortened(table, language), say("value.not_assessed", language)
+    table = _with_asides_as_notes(_shortened(table, language), language)
+    unjudged = say("value.not_assessed", language)
 
     def reworded(cell: Cell) -> Cell:
         if not isinstance(cell.value, str):
@@ -81,6 +110,8 @@ def _tidy(table: Printed, language: str) -> Printed:
     notes = [note for note in table.notes if note != say("text.more_columns", language, name=table.name)]
     if any(cell.value == unjudged for row in table.rows for cell in row):
         notes.append(say("text.unjudged_note", language))
+    if say("text.starred_note", language) in notes:
+        notes[notes.index(say("text.starred_note", language))] = plain(Message("text.starred_note"), language)
     headers = [tuple(typeset(text, language) for text in path) for path in table.header]
     if sum(any(text.endswith(_DECIBELS) and text[0] > "9" for text in path) for path in headers) > 3:
         headers = [
@@ -90,6 +121,21 @@ def _tidy(table: Printed, language: str) -> Printed:
         notes.insert(0, say("text.decibel_note", language))
     table = replace(table, header=headers, rows=[list(map(reworded, row)) for row in table.rows], notes=notes)
     return table.without(n for n in range(1, len(headers)) if all(row[n].value == NONE for row in table.rows))
+
+
+def _with_asides_as_notes(table: Printed, language: str) -> Printed:
+    """Move the asides of the cells below the table, so that deleting one leaves the table as we wrote it."""
+    asides = []
+    rows = []
+    for row in table.rows:
+        cells = []
+        for cell in row:
+            filed, aside = split_aside(cell.value) if isinstance(cell.value, str) else ("", "")
+            if aside:
+                asides.append(with_stop(aside, language))
+            cells.append(cell._replace(value=filed or NONE) if aside else cell)
+        rows.append(cells)
+    return replace(table, rows=rows, notes=[*table.notes, *dict.fromkeys(asides)])
 
 
 def _shortened(table: Printed, language: str) -> Printed:
@@ -105,12 +151,6 @@ def _shortened(table: Printed, language: str) -> Printed:
     )
 
 
-def _air_limits(results: Results) -> pd.DataFrame:
-    columns = ["pollutant", "averaging", "limit_mg_m3", "clause"]
-    table = results.tables.get("air_receptors", pd.DataFrame(columns=columns))
-    return table[columns].dropna().drop_duplicates().sort_values(columns[:2], kind="stable")
-
-
 def air_highest(results: Results) -> pd.DataFrame:
     """For each pollutant and averaging time, the receptor, year and weather that come nearest the limit."""
     case, figures = ["pollutant", "averaging"], ["contribution_mg_m3", "background_mg_m3", "total_mg_m3"]
@@ -118,38 +158,9 @@ def air_highest(results: Results) -> pd.DataFrame:
     table = results.tables.get("air_receptors", pd.DataFrame(columns=columns)).dropna(subset="total_mg_m3")
     ranked = table.assign(share=table["total_mg_m3"] / table["limit_mg_m3"])
     ranked = ranked.sort_values(["share", "total_mg_m3"], ascending=False, kind="stable")
-    return ranked.drop_duplicates(case).sort_values(case)[columns]
-
-
-def _figures(road: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """A row for each route, with the values that each figure takes along it."""
-    rows = []
-    for route, sections in road.groupby("route", sort=False):
-        span = results.chainage(str(route), sections["from_m"].iloc[0], sections["to_m"].iloc[-1])
-        rows.append(
-            {"route_name": term("main") if route == "main" else route, "span": span}
-            | {"length_m": round(sections["length_m"].sum())}
-            | {name: _values(sections[name], results.language) for name in _FIGURES}
-        )
-    return pd.DataFrame(rows).rename(columns=lambda name: header("alignment", name, results.language))
-
-
-def _values(column: pd.Series, language: str) -> str | None:
-    values = column.dropna().drop_duplicates().sort_values()
-    if values.dtype.kind in "fi":
-        texts = [f"{value:g}" for value in values.round(2)]
-    else:
-        texts = [cell.text for cell in cells_of(values.to_frame(), str(column.name), language)]
-    shown = [f"{texts[0]}~{texts[-1]}"] if len(texts) > _MOST_VALUES else texts
-    return say("text.list_separator", language).join(shown) or None
-
-
-def structures(road: pd.DataFrame) -> pd.DataFrame:
-    """Bridges and tunnels. One that the traffic or the cross-section divides is still one row."""
-    kind = road[["route", "type"]]
-    runs = (kind != kind.shift()).any(axis=1).cumsum()
-    ends = {"route": "first", "type": "first", "from_m": "first", "to_m": "last", "length_m": "sum"}
-    return road[road["type"] != "ground"].groupby(runs).agg(ends).round({"length_m": 0})
+    highest = ranked.drop_duplicates(case).sort_values(case)[columns]
+    # Without a background there is no predicted value but the contribution.
+    return highest.assign(total_mg_m3=highest["total_mg_m3"].where(highest["background_mg_m3"].notna()))
 
 
 def _of_all_machines(table: pd.DataFrame, _: Results) -> pd.DataFrame:
@@ -159,18 +170,48 @@ def _of_all_machines(table: pd.DataFrame, _: Results) -> pd.DataFrame:
 
 
 def _loudest_phase(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Keep each receptor's point and phase of construction that exceed the most."""
     worst = table.sort_values(["excess_db", "predicted_db"], ascending=False).drop_duplicates("id")
     chosen = table.merge(worst[["id", "point", "construction_phase"]])
     return chosen.assign(point=None)
 
 
 def _last_year(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Keep the rows of the last year assessed."""
     return table[table["year"] == table["year"].max()]
 
 
 def _by_air_grade(table: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """At grade 3 only excesses are printed, so the years without any need no columns."""
-    return table[table["verdict"] == "exceeds"] if grade_of(results, "air") == 3 else table
+    """Keep the excesses alone if air is assessed briefly, or if every other row would say the same."""
+    without_background = (table["verdict"] != "complies").all()
+    return table[table["verdict"] == "exceeds"] if is_brief(results, "air") or without_background else table
+
+
+def _by_land_class(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Drop the columns that are all 0, and the whole table if no land has a class."""
+    return table.iloc[:0] if (table["land_class"] == "unmapped").all() else table.loc[:, table.ne(0).any()]
+
+
+def _with_source_of_concentrations(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Say of each raw concentration of sewage whether it was given."""
+    raw = {use.site: dict(use.raw) for use in results.project.water.sewage}
+    sources = [
+        say(
+            "source.default" if raw.get(site, {}).get(pollutant) is None else "source.given", results.language
+        )
+        for site, pollutant in zip(table["name"], table["pollutant"], strict=True)
+    ]
+    table = table.copy()
+    table.insert(list(table).index("raw_mg_l") + 1, "raw_source", sources)
+    return table
+
+
+def _measured_once(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Drop the periods that were not measured, and the columns that only repeat another."""
+    table = table.dropna(subset="measured_db")
+    if (table["receptor_name"] == table["name"]).all():
+        table = table.drop(columns="receptor_name")
+    return table if table["computed_db"].notna().any() else table.drop(columns="agreement")
 
 
 def _by_task(table: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -195,7 +236,11 @@ _DIGESTS: dict[str, Digest] = {
     "air_series": _by_air_grade,
     "monitoring_plan": _by_task,
     "ranges": lambda table, _: table.drop(columns="area_m2").round({"width_m": 0}).drop_duplicates(),
-    "land_take": lambda table, _: table.loc[:, table.ne(0).any()],
+    "land_take": _by_land_class,
+    "sewage": _with_source_of_concentrations,
+    "noise_measurements": _measured_once,
+    "baseline_samples": lambda table, _: table[~is_published(table)],
+    "solid_waste": lambda table, _: table[table["volume_m3"] != 0],
     "noise_setback": lambda table, _: table[table["distance_m"] > 0],
     "investment": lambda table, _: table.drop(columns=["heading", "project_share_pct"], errors="ignore"),
     "site_checks": lambda table, _: table[table["verdict"] != "no_conflict"],

@@ -4,23 +4,24 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from road_eia_gis.report.asides import list_for_author
 from road_eia_gis.report.blocks import HERE, Block, Exhibit, Gap, Heading, Label, Prose, Sentence
 from road_eia_gis.report.measures import proposals
+from road_eia_gis.report.outline import SUBJECTS, of_phase
 from road_eia_gis.report.printed_table import Printed
-from road_eia_gis.report.prose import formulas, general
+from road_eia_gis.report.prose import formulas, general, noise
 from road_eia_gis.report.subjects import Subjects
 from road_eia_gis.report.word.pages import Pages
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
-from road_eia_gis.words import catalogue, say
+from road_eia_gis.standards.texts import day_of_report, is_in_force
+from road_eia_gis.words import Message, catalogue, say
 
 if TYPE_CHECKING:
     from road_eia_gis.maps import Plate
 
-_SUMMED_UP = (
-    "present_noise baseline present_water overlay land soil construction_noise noise air water groundwater "
-    "waste risk"
-)
+_SUMMED_UP = ("present", "siting", "construction", "operation")
+"""The phases whose subjects the conclusions cover."""
 
 
 class Document:
@@ -29,17 +30,26 @@ class Document:
     def __init__(
         self, name: str, results: Results, tables: dict[str, list[Printed]], plates: Sequence["Plate"]
     ) -> None:
-        self.name, self.results, self.language = name, results, results.language
-        self.subjects, self.pages = Subjects(results, tables, plates), Pages(results.language)
+        self.name = name
+        self.results = results
+        self.language = results.language
+        self.subjects = Subjects(results, tables, plates)
+        self.pages = Pages(results.language)
         self.proposals = list(proposals(results))
-        self._contents = [*dict.fromkeys(part.topic for part in results.parts), *["maps"] * bool(plates)]
+        self._contents = list(dict.fromkeys(part.topic for part in results.parts))
+        if plates:
+            self._contents.append("maps")
 
     def say(self, key: str, /, **values: object) -> str:
+        """Give words of the catalogue in the document's language."""
         return say(key, self.language, **values)
 
     def cover(self, contents: bool) -> None:
         """The cover, the contents, and the running title of the pages that follow."""
-        title = self.say(f"cover.{self.name}")
+        under_the_code = is_in_force("生态环境法典", day_of_report(self.results.project.report.date))
+        earlier = f"cover.{self.name}_before_the_code"
+        title = self.say(earlier if earlier in catalogue() and not under_the_code else f"cover.{self.name}")
+        self.pages.place = self.say("author_list.cover")
         self.pages.write(
             [
                 Prose([general.given(self.results, "name")], "Subtitle"),
@@ -54,6 +64,7 @@ class Document:
         self.pages.start_body(f"{self.results.name} {title}".strip())
 
     def chapter(self, key: str, numbered: bool = True) -> Heading:
+        """Give the heading of a chapter."""
         return Heading(1, f"chapter {key}", self.say(f"chapter.{key}"), numbered)
 
     def section(self, key: str, blocks: Sequence[Block] | None = None, level: int = 2) -> Iterator[Block]:
@@ -64,6 +75,7 @@ class Document:
             yield from (Heading(level, key, self.subjects.heading(key)), *blocks, *gaps)
 
     def gap(self, key: str) -> list[Block]:
+        """Give the gap that a section leaves to the author, if it has one."""
         return [Gap(self.say(f"gap.{key}"))] if f"gap.{key}" in catalogue() else []
 
     def noise_model(self) -> list[Block]:
@@ -74,18 +86,26 @@ class Document:
         heights = sentence(
             "noise_heights", self.language, source=settings.source_height, point=settings.height
         )
-        return [*formulas.traffic_noise(self.results), Prose([heights, *self.subjects.method("noise")])]
+        method = self.subjects.method("noise")
+        return [*formulas.traffic_noise(self.results), Prose([heights, *noise.points(self.results), *method])]
 
     def shown(self, exhibit: Exhibit) -> list[Block]:
         """A table after the sentence that points to it."""
         return [Prose(self.subjects.pointers([exhibit])), exhibit]
 
-    def unassessed(self) -> list[str]:
-        """The headings of the subjects on which there is nothing to conclude."""
-        return [self.subjects.heading(key) for key in _SUMMED_UP.split() if not self.subjects.assessed(key)]
+    def unassessed(self) -> list[Message | str]:
+        """Name all that the conclusions do not cover: whole subjects, and the parts left out of others."""
+        left_out: list[Message | str] = []
+        for key in (key for phase in _SUMMED_UP for key in of_phase(phase) if key != "legacy"):
+            if gaps := self.subjects.gaps(key):
+                left_out += gaps
+            elif not self.subjects.assessed(key) and not SUBJECTS[key].optional:
+                left_out.append(self.subjects.heading(key))
+        return list(dict.fromkeys(left_out))
 
     def finish(self, path: Path) -> None:
-        """The list of the maps that the text refers to, the maps, and the file."""
+        """Write the list for the author, the maps that the text refers to, and the file."""
+        self.pages.write(list_for_author(list(self.pages.asides), self.language))
         maps = self.subjects.maps
         listed = [Prose([_listed(each.label, each.title)], "ListOfMaps") for each in maps]
         self.pages.write([self.chapter("maps", numbered=False), *listed] if maps else [])
@@ -94,4 +114,5 @@ class Document:
 
 
 def _listed(label: Label, title: str) -> Sentence:
+    """Make one line of the list of maps."""
     return Sentence(f"list {label}", f"{HERE}  {title.replace(HERE, '')}", labels=[label])

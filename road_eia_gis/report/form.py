@@ -1,6 +1,6 @@
 """The report form (报告表, 生态影响类), and its special assessment of noise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import shapely
 from pyproj import Transformer
@@ -8,8 +8,9 @@ from pyproj import Transformer
 from road_eia_gis.report import checklists
 from road_eia_gis.report.blocks import Block, Frame, Heading, Prose, Sentence
 from road_eia_gis.report.documents import Document
-from road_eia_gis.report.prose import general, noise, summary
-from road_eia_gis.report.prose.facts import finding, table_of
+from road_eia_gis.report.outline import of_phase
+from road_eia_gis.report.prose import general, noise, summary, works
+from road_eia_gis.report.prose.facts import finding, old_road_hm2, table_of
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.text.angles import position_text
@@ -17,6 +18,7 @@ from road_eia_gis.words import Message, term
 
 _NAME_PT = {"zh": (124, 48), "en": (112, 66)}
 """The width of the rows' names: in part one, and in the others."""
+_IN_THE_SPECIAL = ("present_noise", "construction_noise", "noise", "noise_measures")
 Rows = dict[str, list[Block]]
 
 
@@ -47,25 +49,47 @@ def write_form(document: Document) -> None:
 
 
 def _part(document: Document, key: str) -> Heading:
+    """Give the heading of one of the seven parts."""
     return Heading(1, f"part {key}", document.say(f"part.{key}"), numbered=False)
 
 
-def _sections(document: Document, keys: str) -> list[Block]:
-    """A form states its findings and leaves out the methods."""
-    subjects = document.subjects
-    return [b for key in keys.split() for b in document.section(key, subjects.blocks(key, method=False), 4)]
+def _sections(document: Document, keys: Iterable[str]) -> list[Block]:
+    """Give subjects under their headings, without methods. Those on noise are only summed up."""
+    blocks: list[Block] = []
+    for key in keys:
+        own = (
+            _in_short(document, key)
+            if key in _IN_THE_SPECIAL
+            else document.subjects.blocks(key, method=False)
+        )
+        blocks += document.section(key, own, 4)
+    return blocks
 
 
 def _in_short(document: Document, key: str) -> list[Block]:
-    """A subject that the special assessment has in full."""
+    """Sum up a subject that the special assessment has in full."""
     sentences = document.subjects.lead(key)
-    sentences += [sentence("see_special", document.language)] * document.subjects.assessed(key)
-    return list(document.section(key, [Prose(sentences)] if sentences else [], 4))
+    if document.subjects.assessed(key):
+        sentences.append(sentence("see_special", document.language))
+    return [Prose(sentences)] if sentences else []
+
+
+def _land_used(results: Results) -> Iterator[Sentence]:
+    """Give all the permanent land of the road, and how much of it is new if some is already road."""
+    take = table_of(results, "land_take", "permanent_m2")
+    new_m2 = take["permanent_m2"].sum()
+    if old_m2 := old_road_hm2(results) * 1e4:
+        yield sentence("form_area.rebuilt", results.language, area=new_m2 + old_m2, new=new_m2)
+    elif len(take):
+        yield sentence("form_area", results.language, area=new_m2)
 
 
 def _basics(document: Document) -> Rows:
-    results, language = document.results, document.language
-    blank, cost = document.say("text.blank"), results.project.investment.project_cost
+    """Fill part one: the basic facts, and which special assessments are needed."""
+    results = document.results
+    language = document.language
+    blank = document.say("text.blank")
+    cost = results.project.investment.project_cost
     spent = finding(results, "investment", "investment_no_share")
     figures = {} if spent is None else spent.values
 
@@ -74,14 +98,12 @@ def _basics(document: Document) -> Rows:
             Sentence(f"{key}:", blank, wanted=True) if value is None else sentence(key, language, value=value)
         ]
 
-    take, km = table_of(results, "land_take"), results.length_m / 1000
-    size = [sentence("form_area", language, area=take["permanent_m2"].sum())] if len(take) else []
     lines = {key: [general.given(results, key)] for key in ("name", "code", "owner", "contact", "place")}
     rows: Rows = {key: [Prose(line, "FormText")] for key, line in lines.items()}
     rows["coordinates"] = [Prose([line], "FormText") for line in _ends(results)]
     lines = {
         "industry": [sentence("form_industry", language)],
-        "size": [*size, sentence("form_length", language, km=km)],
+        "size": [*_land_used(results), sentence("form_length", language, km=results.length_m / 1000)],
         "nature": [general.given(results, "nature")],
         "cost": figure("form_cost", cost),
         "spent": figure("form_spent", figures.get("total")),
@@ -107,38 +129,41 @@ def _ends(results: Results) -> Iterator[Sentence]:
 
 
 def _works(document: Document) -> Rows:
+    """Fill part two: what is built, where and how."""
+    subjects = document.subjects
     traffic = Prose(list(general.traffic(document.results)))
     return {
-        "location": document.subjects.blocks("features"),
-        "scale": [*document.subjects.blocks("road"), traffic],
-        "layout": [*document.subjects.exhibit("land/sites"), *document.gap("layout")],
-        "methods": document.gap("methods"),
-        "other": [Prose([sentence("nothing", document.language)])],
+        "location": subjects.blocks("features"),
+        "scale": [*subjects.blocks("road"), traffic],
+        "layout": subjects.blocks("layout"),
+        "methods": subjects.blocks("works"),
+        "other": subjects.blocks("parameters") or [Prose([sentence("nothing", document.language)])],
     }
 
 
 def _setting(document: Document) -> Rows:
-    present = [*document.gap("setting"), *_sections(document, "present_ecology baseline present_water")]
+    """Fill part three: the present state and its problems, the targets and the standards."""
+    present = [key for key in of_phase("present") if key != "legacy"]
     return {
-        "present": [*present, *_in_short(document, "present_noise")],
-        "legacy": document.gap("legacy"),
-        "targets": _sections(document, "scope targets"),
+        "present": [*document.gap("setting"), *_sections(document, present)],
+        "legacy": document.subjects.blocks("legacy"),
+        "targets": _sections(document, ["scope", "targets"]),
         "standards": [*document.subjects.blocks("standards"), *document.gap("standards")],
         "other": document.subjects.blocks("sources"),
     }
 
 
 def _impacts(document: Document) -> Rows:
-    works = [*_sections(document, "land soil"), *_in_short(document, "construction_noise")]
-    others = " ".join(["air stacks water groundwater waste risk landscape", *document.subjects.others()])
+    """Fill part four, each finding under the phase that it belongs to."""
     return {
-        "construction": [*works, *_sections(document, "dust people")],
-        "operation": [*_in_short(document, "noise"), *_sections(document, others)],
-        "siting": [*_sections(document, "overlay siting"), *document.gap("route_choice")],
+        "construction": _sections(document, of_phase("construction")),
+        "operation": _sections(document, [*of_phase("operation"), *document.subjects.others()]),
+        "siting": [*_sections(document, of_phase("siting")), *document.gap("route_choice")],
     }
 
 
 def _measures(document: Document) -> Rows:
+    """Fill part five: the measures of each phase, the monitoring and the investment."""
     language = document.language
     rows: Rows = {
         f"{phase}_measures": [
@@ -147,9 +172,9 @@ def _measures(document: Document) -> Rows:
         ]
         for phase in ("construction", "operation")
     }
-    rows["operation_measures"] += _in_short(document, "noise_measures")
+    rows["operation_measures"] += _sections(document, ["noise_measures"])
     return rows | {
-        "other": _sections(document, "monitoring"),
+        "other": _sections(document, ["monitoring"]),
         "investment": document.subjects.blocks("investment", False),
     }
 
@@ -161,23 +186,34 @@ def write_noise_report(document: Document) -> None:
 
 
 def _noise_chapters(document: Document) -> Iterator[Block]:
-    results, subjects, language = document.results, document.subjects, document.language
+    """Give the chapters of the special assessment in turn."""
+    results = document.results
+    subjects = document.subjects
+    language = document.language
 
-    def told(sentences: Iterator[Sentence], address: str) -> list[Block]:
-        return subjects.exhibit(address, list(sentences))
+    def told(sentences: Iterable[Sentence], address: str) -> list[Block]:
+        """Give a paragraph, the caveats on its table, and that table."""
+        name = address.partition("/")[2]
+        caveats = [each for key in ("standards", "targets") for each in subjects.caveats(key, name)]
+        return subjects.exhibit(address, [*sentences, *caveats])
 
     yield document.chapter("general")
-    yield from document.section(
-        "noise_project", [Prose([*general.project(results), *general.routes(results)])]
-    )
-    yield from document.section("noise_basis", told(general.basis(results), "special/sources"))
+    project = [*general.project(results), *general.routes(results), *subjects.caveats("road")]
+    yield from document.section("noise_project", told(project, "report/road_figures"))
+    yield from document.section("noise_basis", told(general.basis(results, "noise"), "special/sources"))
     yield from document.section("noise_standards", told(noise.limits(results), "report/noise_limits"))
-    yield from document.section("scope", [Prose(list(noise.scope(results)))])
+    yield from document.section(
+        "scope", [Prose([*noise.scope(results), *subjects.caveats("scope", "ranges")])]
+    )
     yield from document.section("noise_targets", told(noise.targets(results), "scoping/receptors"))
     yield from (document.chapter("noise_present"), *subjects.blocks("present_noise"))
     yield document.chapter("noise_predictions")
-    for key in ("construction_noise", "traffic", "noise_model", "noise"):
-        yield from document.section(key, document.noise_model() if key == "noise_model" else None)
+    machines = told(works.machinery(results), "report/machines")
+    yield from document.section("construction_noise", [*machines, *subjects.blocks("construction_noise")])
+    yield from document.section("traffic")
+    parameters = told(general.parameters(results, "noise"), "special/parameters")
+    yield from document.section("noise_model", [*document.noise_model(), *parameters])
+    yield from document.section("noise")
     yield document.chapter("noise_measures")
     yield Prose([sentence("proposals", language)])
     usual = {
@@ -186,9 +222,11 @@ def _noise_chapters(document: Document) -> Iterator[Block]:
     }
     yield from document.section("construction", usual["construction"])
     yield from document.section("operation", [*subjects.blocks("noise_measures"), *usual["operation"]])
-    yield from document.section("monitoring", told(iter(()), "special/monitoring_plan"))
+    yield from document.section("monitoring", told([], "special/monitoring_plan"))
     conclusion = list(summary.of_noise(results)) or [sentence("missing.topic", language)]
     yield document.chapter("noise_conclusion")
+    if gaps := [each for key in _IN_THE_SPECIAL for each in subjects.gaps(key)]:
+        conclusion.append(sentence("sum_missing", language, names=gaps))
     yield Prose(conclusion)
     yield from summary.to_check(results)
     yield from document.gap("noise_verdict")

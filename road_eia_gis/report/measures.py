@@ -9,10 +9,11 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.io.files import input_file
+from road_eia_gis.judging.naming import named
 from road_eia_gis.project import Project
 from road_eia_gis.project.base import Table
 from road_eia_gis.report.cells import FAILING
-from road_eia_gis.report.prose.facts import named, names_in
+from road_eia_gis.report.prose.facts import names_in
 from road_eia_gis.report.wording import plain
 from road_eia_gis.results import Results
 from road_eia_gis.standards.tomlfile import read_toml
@@ -61,6 +62,8 @@ Condition = Callable[[Results], list | None]
 
 
 def _rows(name: str, chosen: Callable[[pd.DataFrame], Any] | None = None) -> Condition:
+    """Make the condition that a table has rows, or rows that `chosen` picks."""
+
     def condition(results: Results) -> list | None:
         table = results.tables.get(name, pd.DataFrame())
         table = table[chosen(table)] if chosen and len(table) else table
@@ -70,15 +73,30 @@ def _rows(name: str, chosen: Callable[[pd.DataFrame], Any] | None = None) -> Con
 
 
 def _of_kind(*kinds: str) -> Callable[[pd.DataFrame], Any]:
+    """Make a function that picks the rows of these kinds."""
     return lambda table: table["kind"].isin(kinds)
 
 
 def _touched(table: pd.DataFrame) -> Any:
+    """Pick the protected areas that are crossed or occupied."""
     return (table["relation"] == "crosses") | (table["occupied_area_m2"] > 0)
 
 
 def _failing(table: pd.DataFrame) -> Any:
+    """Pick the rows that fail their check."""
     return table["verdict"].isin(FAILING)
+
+
+def _measure(code: str) -> Condition:
+    """Make the condition that one of the noise measures is proposed for a receptor."""
+    return _rows("noise_measures", lambda table: table["measure"] == code)
+
+
+def _cured_outdoors(results: Results) -> list | None:
+    """Name the receptors that the measures bring within the limit out of doors, in the years designed for."""
+    return _rows(
+        "noise_measures", lambda table: table.groupby("id")["excess_after_db"].transform("max") <= 0
+    )(results)
 
 
 _NOT_ECOLOGICAL = _of_kind("basic_farmland", "water_source", "cultural_relic", "town")
@@ -102,6 +120,11 @@ CONDITIONS: dict[str, Condition] = {
     "construction_noise": _rows("construction_receptors", _failing),
     "vibration": _rows("construction_vibration"),
     "traffic_noise": _rows("noise_receptors", _failing),
+    "cured_outdoors": _cured_outdoors,
+    "barriers": _measure("barrier"),
+    "quiet_pavement": _measure("quiet_pavement"),
+    "windows": _measure("windows"),
+    "noise_monitoring": _measure("monitor"),
     "stacks": _rows("air_stacks"),
     "spoil": _rows("earthwork", lambda table: table["spoil_m3"] > 0),
     "demolition": _rows("demolition"),

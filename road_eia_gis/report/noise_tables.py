@@ -7,70 +7,50 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from road_eia_gis.judging.naming import named
 from road_eia_gis.noise.formulas import vehicle_level
 from road_eia_gis.report.arranging import Block, Layout, arrange
 from road_eia_gis.report.cells import rounded, with_chainages
 from road_eia_gis.report.layouts import MOST_RECEPTOR_ROWS
 from road_eia_gis.report.printed_table import Printed
-from road_eia_gis.report.prose.facts import named
+from road_eia_gis.report.prose import noise
+from road_eia_gis.report.prose.facts import table_of
+from road_eia_gis.report.receptor_records import classes_of, compared_options, with_sides
 from road_eia_gis.report.stretches import STRETCH
 from road_eia_gis.report.table_list import by_receptor, print_table
 from road_eia_gis.results import Results
+from road_eia_gis.study.receptors import COMPASS
 from road_eia_gis.study.survey_table import BY_CLASS
 from road_eia_gis.words import Message, say, term
 from road_eia_gis.words.labels import cell_text, header
 
-_SURVEY = "id name route span type side height_difference_m from_boundary_m distance_m zones size description"
-
-
-def limits(results: Results) -> pd.DataFrame:
-    """The limits that were applied."""
-    columns, names = (
-        ["zone", "period", "limit_db"],
-        ("noise_compliance", "noise_receptors", "noise_measurements"),
-    )
-    tables = [table[columns] for name in names if set(columns) <= set(table := results.tables.get(name, ()))]
-    if not tables:
-        return pd.DataFrame()
-    found = pd.concat(tables).dropna().drop_duplicates().sort_values(columns)
-    return found.assign(clause=results.rules["noise.limits"]["clause"])
-
-
-def present_levels(results: Results) -> tuple[pd.DataFrame, Layout]:
-    """Each receptor's highest present level. Class 4a is left aside, as the project may only now bring it."""
-    layout = Layout(["id", "name", "zone"], [Block(["present_db", "limit_db", "excess_db"], ["period"])])
-    levels = results.tables.get("noise_receptors")
-    if levels is None or "present_db" not in levels:
-        return pd.DataFrame(), layout
-    rows = levels.dropna(subset="present_db").sort_values("year", kind="stable")
-    rows = rows.drop_duplicates(["id", "point", "floor", "period"])
-    rows = rows.assign(beside=rows["zone"] == "4a", margin=rows["limit_db"] - rows["present_db"])
-    points = rows.sort_values(["beside", "margin"]).drop_duplicates("id")[["id", "point", "floor"]]
-    rows = rows.merge(points).sort_values(["id", "period"])
-    rows.loc[rows["beside"], ["zone", "limit_db", "margin"]] = np.nan
-    excess = (-rows["margin"]).clip(lower=0)
-    verdict = np.select([excess > 0, excess == 0], ["exceeds", "complies"], "not_assessed")
-    columns = ["id", "name", "zone", "period", "present_db", "limit_db"]
-    return rows[columns].assign(excess_db=excess, verdict=verdict), layout
+_SURVEY = "id name route span type bearing height_difference_m from_boundary_m distance_m zones zones_today"
+_SURVEY += " size description"
 
 
 def _targets(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """The survey table (保护目标调查表)."""
-    language, levels = results.language, results.tables.get("noise_receptors")
+    """Print the survey table (保护目标调查表). Today's classes get a column if the road changes any."""
+    language = results.language
     rows = [_surveyed(row, results) for row in table.to_dict("records")]
     table = table.assign(**pd.DataFrame(rows, index=table.index))
-    if levels is not None:
-        separator = say("text.list_separator", language)
-        zones = levels.dropna(subset="zone").groupby("id")["zone"].unique()
-        table["zones"] = table["id"].map(
-            zones.map(lambda each: separator.join(cell_text("zone", z, language) for z in each))
-        )
+    if "noise_receptors" in results.tables:
+        classes = classes_of(results)
+        table["zones"] = table["id"].map(_listed_classes(classes, "zone", language))
+        known = classes.dropna(subset="zone_today")
+        if (known["zone_today"] != known["zone"]).any():
+            table["zones_today"] = table["id"].map(_listed_classes(known, "zone_today", language))
         table["height_difference_m"] = table["id"].map(_heights(results))
     layout = Layout(_SURVEY.split(), most_rows=MOST_RECEPTOR_ROWS)
     printed = arrange(name, table, layout, language)
     if "estimated" in table and any(map(_is_set, table["estimated"])):
         printed.notes.append(say("text.estimated_note", language))
     yield printed
+
+
+def _listed_classes(classes: pd.DataFrame, column: str, language: str) -> pd.Series:
+    """List each receptor's classes for one cell, the one next to the road first."""
+    zones = classes.sort_values(column, ascending=False).groupby("id")[column].unique()
+    return zones.map(lambda each: "\n".join(cell_text("zone", zone, language) for zone in each))
 
 
 def _heights(results: Results) -> pd.Series:
@@ -82,11 +62,14 @@ def _heights(results: Results) -> pd.Series:
 
 
 def _is_set(cell: object) -> bool:
+    """True for a cell that is neither empty nor false."""
     return bool(pd.notna(cell) and cell)
 
 
 def _surveyed(row: dict, results: Results) -> dict[str, object]:
-    language, road = results.language, results.layers["alignment"]
+    """Word the cells of one receptor in the survey table."""
+    language = results.language
+    road = results.layers["alignment"]
     sections = road[road["route"] == row["route"]]
     at = sections[(sections["from_m"] <= row["chainage_m"]) & (row["chainage_m"] <= sections["to_m"])]
 
@@ -108,19 +91,37 @@ def _surveyed(row: dict, results: Results) -> dict[str, object]:
             zone=cell_text("zone", name.partition("_")[2], language),
             count=count(name),
         )
-        for name in BY_CLASS
+        for name in reversed(BY_CLASS)
         if count(name)
     ]
     return {
         "span": results.chainage(row["route"], *_chainages(row, sections, results)).replace("~", "~\n"),
         "type": at["type"].iloc[0] if len(at) else None,
+        "bearing": _side_and_bearing(row, sections, language),
         "size": "\n".join(by_class) or count("households"),
         "description": own if _is_set(own) else say("text.as_is", language, items=told),
     }
 
 
+def _side_and_bearing(row: dict, sections: pd.DataFrame, language: str) -> str:
+    """Give a receptor's side of the road, and the point of the compass: as surveyed, or else as it lies."""
+    side = cell_text("side", row["side"], language)
+    if row["side"] == "both" or not row["distance_m"]:
+        return side
+    direction = row.get("direction")
+    if not _is_set(direction):
+        link = shapely.shortest_line(
+            shapely.union_all(sections["geometry"]), shapely.Point(row["x"], row["y"])
+        )
+        east, north = np.diff(shapely.get_coordinates(link), axis=0)[0]
+        direction = COMPASS[round(np.degrees(np.arctan2(east, north)) / 45) % 8]
+    return say("text.side_and_bearing", language, side=side, direction=term(str(direction)))
+
+
 def _chainages(row: dict, sections: pd.DataFrame, results: Results) -> list[float]:
-    """Where a receptor's outline begins and ends along its route; for a point, its one chainage."""
+    """Where a receptor begins and ends along its route; for a point, its one chainage."""
+    if pd.notna(row.get("first_chainage_m")):
+        return [row["first_chainage_m"], row["last_chainage_m"]]
     outlines = results.layers.get("receptor_outlines")
     shapes = [] if outlines is None else outlines.geometry[outlines["id"] == row["id"]]
     if not len(shapes):
@@ -149,6 +150,7 @@ def _sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
 def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """A row for each point and period, and the years side by side."""
     point = ["id", "name", "point", "distance_m", "zone", "floor", "height_difference_m", "period"]
+    table = with_sides(table, results)
     given = [column for column in ("limit_db", "background_db", "present_db") if column in table]
     cases = table.groupby([column for column in point if column in table], dropna=False)
     steady = [column for column in given if (cases[column].nunique() <= 1).all()]
@@ -166,6 +168,8 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
     hidden = [
         n for n, path in enumerate(printed.header) if path == (header(name, "point", results.language),)
     ]
+    for shown in filter(None, (printed, printed.excerpt)):
+        shown.notes += [each.text for each in noise.old_road_caveat(results, "table")]
     excerpt = printed.excerpt and printed.excerpt.without(hidden)
     yield replace(printed.without(hidden), excerpt=excerpt)
 
@@ -173,16 +177,46 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
 def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """With each receptor's place. Why a measure was chosen is said below the table."""
     places = results.tables["receptors"].set_index("id").assign(height_difference_m=_heights(results))
-    table = table.sort_values("id")
+    table = with_sides(table, results).sort_values("id", kind="stable")
     notes = [
         say("text.reason_note", results.language, names=named(rows["name"]), reason=reason)
         for reason, rows in table.groupby("reason", sort=False)
     ]
-    table = table.drop(columns=["group", "reason"], errors="ignore")
+    table = table.drop(columns=["group", "reason", "side"], errors="ignore")
     for position, column in enumerate(("chainage", "distance_m", "height_difference_m"), start=2):
         table.insert(position, column, table["id"].map(places[column]))
     for printed in print_table(name, table, results):
         yield replace(printed, notes=[*printed.notes, *notes])
+
+
+def _at_points(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print a table of receptors' points, with the side where a receptor has two."""
+    yield from print_table(name, with_sides(table, results), results)
+
+
+def _options(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the barriers that were compared, where there was a choice."""
+    if len(compared := compared_options(table)):
+        columns = dict.fromkeys(
+            column for column in ("group", "names", "side", *compared) if column in compared
+        )
+        for printed in print_table(name, compared[list(columns)], results):
+            printed.notes.insert(0, say("text.no_barrier_note", results.language))
+            yield printed
+
+
+def _setback(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the planning distances, and say why they can exceed those of a straight road in the open."""
+    compliance = table_of(results, "noise_compliance", "route", "from_m", "zone", "year", "distance_m")
+    alike = compliance[compliance["zone"].isin(table["zone"]) & (compliance["year"] <= table["year"].max())]
+    straight_m = np.ceil(alike.groupby(["route", "from_m"])["distance_m"].max()).rename("straight_m")
+    further = table["distance_m"] > table.join(straight_m, on=["route", "from_m"])["straight_m"]
+    for printed in print_table(name, table, results):
+        for shown in filter(None, (printed, printed.excerpt)):
+            shown.notes.append(say("text.rounded_up_note", results.language))
+            if further.any():
+                shown.notes.append(say("text.setback_note", results.language))
+        yield printed
 
 
 PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] = {
@@ -190,4 +224,7 @@ PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] =
     "traffic": _sources,
     "noise_receptors": _levels,
     "noise_measures": _measures,
+    "noise_mitigated": _at_points,
+    "barrier_options": _options,
+    "noise_setback": _setback,
 }

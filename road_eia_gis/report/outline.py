@@ -1,28 +1,32 @@
 """The subjects that documents are made of, and what goes into each.
 
-Every finding, sentence of method, table and picture has an address, `topic/name`: the name of a table or of a
+Every table, picture and sentence of method has an address, `topic/name`: the name of a table or of a
 picture's file, or a message's key without its group. It goes to the subject with the longest pattern that
 matches. What matches none, such as a new topic, becomes a subject of its own among the predictions.
+Findings name their subject and their table in `findings.toml`.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import NamedTuple
 
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.prose import air, general, noise, water
+from road_eia_gis.report.prose import air, general, land, noise, present, water, works
 from road_eia_gis.results import Results
 
 
 class Passage(NamedTuple):
-    """A paragraph and the tables that it speaks of. Patterns have spaces between them."""
+    """A paragraph and the tables that it speaks of. It has the findings whose evidence they are."""
 
-    findings: str = ""
     tables: str = ""
+    """Patterns, with spaces between them."""
     lead: Callable[[Results], Iterable[Sentence]] | None = None
     """Sentences of our own, which come first."""
     in_full: str = ""
-    """Tables and charts that a topic of grade 3 does without, but for the rows that exceed a limit."""
+    """Tables and charts that a briefly assessed topic does without, but for the rows that exceed a limit."""
+    charts: str = ""
+    """Charts that are printed only with one of the tables."""
 
 
 class Subject(NamedTuple):
@@ -33,135 +37,141 @@ class Subject(NamedTuple):
     graded_as: str = ""
     optional: bool = False
     """Whether it is left out when there is nothing to say."""
+    phase: str = "operation"
+    """`project`, `present`, `siting`, `construction`, `operation` or `measures`."""
 
 
-P = Passage
+_project = partial(Subject, phase="project")
+_present = partial(Subject, phase="present")
+_siting = partial(Subject, phase="siting")
+_construction = partial(Subject, phase="construction")
+_measures = partial(Subject, phase="measures")
+
 SUBJECTS = {
-    "features": Subject("scoping/overview scoping/location*", [P(lead=general.project)]),
-    "sources": Subject("report/sources", [P("", "sources", general.basis)]),
-    "standards": Subject(
-        "report/*_limits", [P("", "noise_limits", noise.limits), P("", "air_limits", air.limits)]
+    "features": _project("scoping/overview scoping/location*", [Passage(lead=general.project)]),
+    "sources": _project("report/sources", [Passage("sources", general.basis)]),
+    "standards": _project(
+        "report/*_limits",
+        [
+            Passage("noise_limits", noise.limits),
+            Passage("air_limits", air.limits),
+            Passage("water_limits", water.limits),
+        ],
     ),
-    "scope": Subject(
+    "scope": _project(
         "scoping/* air/grade land/ecology_stretches land/ecology_grades land/ecology",
+        [Passage("grades", general.grades), Passage("ecology_grades"), Passage("ranges", general.ranges)],
+    ),
+    "targets": _project(
+        "scoping/receptors scoping/targets* scoping/protected_areas* report/protected_waters",
         [
-            P("grade_not_assessed no_grade", "grades", general.grades),
-            P("ecology_*", "ecology_grades"),
-            P("", "ranges", general.ranges),
+            Passage("receptors", noise.targets),
+            Passage("protected_areas", general.areas),
+            Passage("protected_waters", water.targets),
         ],
     ),
-    "targets": Subject(
-        "scoping/receptors scoping/targets* scoping/protected_areas*",
-        [P("", "receptors", noise.targets), P("", "protected_areas", general.areas)],
+    "road": _project(
+        "road/* report/road_* scoping/profile* */profile*",
+        [Passage("road_figures road_structures", works.road), Passage("road_rebuilt", works.rebuilding)],
     ),
-    "road": Subject(
-        "road/* report/road_* scoping/profile* */profile*", [P("already_road", "road_*", general.routes)]
+    "layout": _project("land/sites", [Passage("sites", works.layout)]),
+    "works": _project("report/machines", [Passage("machines", works.plan)]),
+    "traffic": _project("road/traffic", [Passage("traffic", general.traffic)], optional=True),
+    "parameters": _project("report/parameters", [Passage("parameters", general.parameters)], optional=True),
+    "present_ecology": _present("land/vegetation*", [Passage(in_full="*")], "ecology"),
+    "present_noise": _present(
+        "noise/present_* noise/noise_measurements report/present_*",
+        [Passage("noise_measurements"), Passage("present_levels", present.noise)],
     ),
-    "traffic": Subject("road/traffic", [P("", "traffic", general.traffic)], optional=True),
-    "present_ecology": Subject("land/vegetation*", [P("*", in_full="*")], "ecology"),
-    "present_noise": Subject(
-        "noise/present_* noise/noise_measured noise/noise_measurements noise/noise_not_compared "
-        "report/present_*",
-        [P("*", "*", noise.present)],
-    ),
-    "baseline": Subject(
-        "baseline/*", [P("*attain* station_*", "*attainment"), P("samples_*", "*samples")], "air"
-    ),
-    "present_water": Subject(
+    "baseline": _present("baseline/*", [Passage("*attainment"), Passage("*samples")], "air"),
+    "present_water": _present(
         "water/*quality* groundwater/*quality* water/water_indices groundwater/water_indices",
-        [P("water/*", "water/*"), P("groundwater/*", "groundwater/*")],
+        [Passage("water/*"), Passage("groundwater/*")],
     ),
-    "overlay": Subject(
+    "legacy": _present(passages=[Passage(lead=present.problems)]),
+    "overlay": _siting(
         "scoping/crosses* scoping/occupies scoping/overlay* land/*passage* scoping/area_* */area_*",
-        [P("scoping/* passage_tunnel", "*")],
+        [Passage("*")],
     ),
-    "land": Subject(
+    "siting": _siting("land/site* air/*siting* air/site_*", [Passage("land/*"), Passage("air/*")]),
+    "land": _construction(
         "land/*",
-        [
-            P("land_take* farmland*", "land_take"),
-            P("biomass*", in_full="biomass"),
-            P("land_cover", in_full="land*"),
-        ],
+        [Passage("land_take", land.take), Passage(in_full="biomass"), Passage(in_full="land*")],
         "ecology",
     ),
-    "siting": Subject("land/site* air/*siting* air/site_*", [P("land/*", "land/*"), P("air/*", "air/*")]),
-    "soil": Subject("soil/*", [P("erosion*", "erosion"), P("earthwork*", "earthwork")]),
-    "construction_noise": Subject(
+    "soil": _construction("soil/*", [Passage("erosion"), Passage("earthwork")]),
+    "construction_noise": _construction(
         "noise/construction* noise/vibration* noise/*fixed*construction* noise/noise_fixed",
         [
-            P("construction_reach", "*_boundary *_compliance", in_full="construction_noise"),
-            P("construction_receptors", "construction_receptors"),
+            Passage("*_boundary *_compliance", in_full="construction_noise"),
+            Passage("construction_receptors", noise.construction),
         ],
         "noise",
     ),
-    "dust": Subject("air/*dust*", [P("*", in_full="*")], "air", optional=True),
+    "dust": _construction("air/*dust*"),
+    "construction_water": _construction(
+        "construction/sewage construction/river_prediction construction/oxygen_sag",
+        [Passage("sewage", water.of_the_works), Passage(in_full="river_prediction oxygen_sag")],
+        "water",
+    ),
+    "construction_waste": _construction(
+        "construction/solid_waste", [Passage("*", partial(general.waste, phase="construction"))]
+    ),
+    "people": _construction("people/*", [Passage("demolition"), Passage("settlements*"), Passage("local*")]),
     "noise": Subject(
         "noise/* scoping/receptor_* */receptor_*",
         [
-            P(
-                "noise_no_receptors light_traffic* reflections* plant_* noise_buildings noise_people",
-                "noise_receptors",
-                noise.receptors,
-            ),
-            P("", "noise_floors noise_vertical_*"),
-            P("noise_reach", "noise_compliance", noise.reach, "noise_profile"),
+            Passage("noise_receptors", noise.receptors),
+            Passage("noise_floors noise_vertical_*"),
+            Passage("noise_compliance", noise.reach, "noise_profile"),
         ],
         "noise",
     ),
     "air": Subject(
         "air/*",
         [
-            P("air_*", "air_highest", air.receptors, "air_receptors air_series"),
-            P("secondary_*", lead=air.emissions, in_full="air_totals air_emissions air_portals"),
-            P("wind", lead=air.profile, in_full="air_wind_rose air_profile"),
+            Passage("air_highest", air.receptors, "air_receptors air_series"),
+            Passage(lead=air.emissions, in_full="air_totals air_emissions air_portals"),
+            Passage(lead=air.profile, in_full="air_wind_rose air_profile"),
         ],
         "air",
     ),
-    "stacks": Subject("air/*stack* air/*capacity* air/air_sources", [P("*", "*", air.stacks)], optional=True),
+    "stacks": Subject(
+        "air/*stack* air/*capacity* air/air_sources", [Passage("*", air.stacks)], optional=True
+    ),
     "water": Subject(
         "water/*",
         [
-            P("water_* target* zones_* intakes_*", "water_crossings water_targets"),
-            P("runoff*", in_full="runoff"),
-            P("sewage* outfall*", "sewage", water.sewage),
-            P("river* sag*", in_full="river_prediction oxygen_sag"),
+            Passage("water_crossings water_targets"),
+            Passage(lead=water.runoff, in_full="runoff"),
+            Passage("sewage", partial(water.sewage, phase="operation")),
+            Passage(in_full="river_prediction oxygen_sag"),
         ],
         "water",
     ),
-    "groundwater": Subject("groundwater/*", [P("ground_targets*", "*_targets")]),
-    "waste": Subject("management/*waste*", [P("*", "*", general.waste)]),
-    "risk": Subject(
-        "risk/*",
-        [
-            P("risk_stretches risk_none* risk_intake ponds* risk_*", "risk_stretches"),
-            P("accidents*", "accidents"),
-        ],
+    "groundwater": Subject("groundwater/*", [Passage("*_targets")]),
+    "waste": Subject(
+        "management/*waste*", [Passage("*", partial(general.waste, phase="operation"))], optional=True
     ),
-    "people": Subject(
-        "people/*", [P("demolition*", "demolition"), P("settlement*", "settlements*"), P("local*", "local*")]
-    ),
+    "risk": Subject("risk/*", [Passage("risk_stretches"), Passage("accidents")]),
     "landscape": Subject("landscape/*", optional=True),
-    "noise_measures": Subject(
-        "noise/*barrier* noise/noise_measures* noise/*mitigat* noise/*setback* noise/noise_unpriced "
-        "noise/background_over noise/*_after* noise/*window* noise/*insulation* noise/*_cost* noise/*cure*",
+    "noise_measures": _measures(
+        "noise/*barrier* noise/noise_measures* noise/*mitigat* noise/*setback* noise/*_after* "
+        "noise/*window* noise/*insulation* noise/*_cost* noise/*cure*",
         [
-            P("noise_measures* noise_unpriced", "noise_measures"),
-            P("barriers no_barrier* barriers_* background_over mitigation_windows", "barriers_proposed"),
-            P("noise_people_after", "noise_mitigated", noise.after_measures),
-            P("", "*options*", noise.options),
-            P("*setback*", "noise_setback"),
+            Passage("noise_measures"),
+            Passage("barriers_proposed"),
+            Passage("noise_mitigated", noise.after_measures),
+            Passage("barrier_options", noise.options, charts="*options*"),
+            Passage("*setback*"),
         ],
         optional=True,
     ),
-    "investment": Subject("management/*"),
-    "monitoring": Subject("management/*monitoring* land/*monitoring*"),
+    "investment": _measures("management/*"),
+    "monitoring": _measures("management/*monitoring* land/*monitoring*"),
 }
-RETOLD = (
-    "road/road road/route */grade noise/noise_over noise/noise_within noise/noise_contribution_within "
-    "air/air water/sewage_complies water/sewage_raw water/sewage_exceeds noise/noise land/passage "
-    "air/air_worst"
-)
-"""The messages whose content our own sentences give."""
+RETOLD_METHODS = "noise/noise air/air_worst noise/noise_points"
+"""The sentences of method whose content our own sentences give."""
 FOR_THE_WORKBOOK = (
     "noise_terms noise_vertical noise_exposure construction_vibration air_traffic air_maxima "
     "air_stack_profile air_wind_rose air_profile ecology_monitoring views"
@@ -169,8 +179,13 @@ FOR_THE_WORKBOOK = (
 """The tables that no document prints."""
 
 
+def of_phase(phase: str) -> list[str]:
+    """List the keys of the subjects of one phase, in the order in which documents have them."""
+    return [key for key, subject in SUBJECTS.items() if subject.phase == phase]
+
+
 def matches(address: str, patterns: str) -> bool:
-    """A pattern without a topic matches the name alone."""
+    """True if any of the patterns matches an address. One without a topic matches the name alone."""
     name = address.partition("/")[2]
     return any(fnmatchcase(address if "/" in pattern else name, pattern) for pattern in patterns.split())
 

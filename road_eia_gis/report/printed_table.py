@@ -42,6 +42,8 @@ class Printed:
     """What the document shows in its place, if it has more rows than that."""
     naming: int = 2
     """This many leading columns say what a row is, and are repeated where a wide table continues."""
+    shaded: bool = False
+    """Whether the whole table is for the author, and not to be filed."""
 
     @property
     def depth(self) -> int:

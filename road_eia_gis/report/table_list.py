@@ -66,8 +66,9 @@ def _compliance(name: str, table: pd.DataFrame, results: Results) -> Iterator[Pr
     """Distances are rounded up, so that the limit is met at the printed one."""
     distances = np.ceil(table.filter(["distance_m", "from_boundary_m"]).replace(0, np.nan))
     (printed,) = _as_it_is(name, table.assign(**distances), results)
-    if distances.isna().any(axis=None):
-        for shown in filter(None, (printed, printed.excerpt)):
+    for shown in filter(None, (printed, printed.excerpt)):
+        shown.notes.append(say("text.rounded_up_note", results.language))
+        if distances.isna().any(axis=None):
             shown.notes.append(say("text.compliance_note", results.language))
     yield printed
 

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from string import Formatter
 from typing import Any
 
+from road_eia_gis.report.asides import as_aside, split_aside
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.cells import SIGNIFICANT, rounded
 from road_eia_gis.words import LANGUAGES, Message, catalogue, say
@@ -22,6 +23,9 @@ _FORMULAS = {"NO2", "NOx", "SO2", "CO2", "O3", "PM10", "PM2.5", "BOD5", "NH3"}
 _LOWERED = str.maketrans("01235x", "₀₁₂₃₅ₓ")
 _UNLESS_ZERO = re.compile(r"⟦(.*?)⟧")
 _NO_SPAN = re.compile(r"(?<![\d.])(\d+\.\d+)(?:[～~–]| to )\1(?!\d)")
+_CUT_AT = 5  # the names that a topic's message lists, where it has more
+# A tilde between two figures or chainages. In a name such as 1~3号楼 it is the user's.
+_RANGE_SIGN = re.compile(r"(?<=\d)~(?=\n?[A-Z]*\d[\d.+]*(?![\d.+\u4e00-\u9fff])|\))")
 _HAN, _WIDE, _LATIN = "[\u4e00-\u9fff]", "[\u3000-\u9fff\uff00-\uffef]", r"[A-Za-z\d%²³]"
 
 
@@ -35,8 +39,16 @@ def plain(message: Message, language: str) -> str:
     def unless_zero(found: re.Match[str]) -> str:
         return found[1] * any(message.values[name] for _, name, _, _ in Formatter().parse(found[1]) if name)
 
-    pieces = _filled(_UNLESS_ZERO.sub(unless_zero, template(message.key, language)), message.values, language)
+    words = _UNLESS_ZERO.sub(unless_zero, template(message.key, language))
+    pieces = _filled(words, _with_cut_lists_marked(message.values), language)
     return _NO_SPAN.sub(r"\1", _spaced(pieces) if language == "zh" else "".join(pieces))
+
+
+def _with_cut_lists_marked(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """End a list of `names` in "and others" if it is shorter than the `count` beside it."""
+    names = values.get("names")
+    is_cut = isinstance(names, list) and len(names) == _CUT_AT and values.get("count", 0) > _CUT_AT
+    return {**values, "names": Message("prose.and_others", names=names)} if is_cut else values
 
 
 @cache
@@ -52,6 +64,12 @@ def sentence(key: str, language: str, /, of: object = "", verdict: bool = False,
     """The words `prose.<key>`. The variants of a sentence, `a.within` and `a.over`, share the slot `a`."""
     text = plain(Message(f"prose.{key}", **values), language)
     return Sentence(f"{key.partition('.')[0]}:{of}", opening(text, language), verdict)
+
+
+def caveat(message: Message, language: str, marker: str = "text.to_check") -> str:
+    """Word a message as an aside. One whose words already mark a part of it as such is left so."""
+    text = opening(plain(message, language), language)
+    return text if split_aside(template(message.key, language))[1] else as_aside(text, marker, language)
 
 
 def without_files(text: str, language: str) -> str:
@@ -71,8 +89,10 @@ def opening(text: str, language: str) -> str:
 
 @lru_cache(maxsize=10_000)
 def typeset(text: str, language: str) -> str:
-    """With subscripts, and with short titles for the texts that have no number."""
+    """Give a text its subscripts, one sign for ranges, and short titles for texts that have no number."""
     text = with_citations(text, language)
+    if language == "zh":
+        text = _RANGE_SIGN.sub("～", text)
     for label, short, before_number in _short_titles(language):
         if label in text:
             text = re.sub(rf"{re.escape(label)}(?= \d)", before_number, text).replace(label, short)
@@ -81,6 +101,7 @@ def typeset(text: str, language: str) -> str:
 
 @cache
 def _short_titles(language: str) -> list[tuple[str, str, str]]:
+    """List each text that has no number: its label, its short title, and that title before a number."""
     labels = [key.partition(".")[2] for key in catalogue() if key.startswith("short_title.")]
     return [
         (label, say(f"short_title.{label}", language), say(f"short_citation.{label}", language))
@@ -89,6 +110,7 @@ def _short_titles(language: str) -> list[tuple[str, str, str]]:
 
 
 def _filled(words: str, values: Mapping[str, Any], language: str) -> Iterator[str]:
+    """Give the pieces of a template in turn, with each placeholder filled."""
     for literal, name, spec, _ in Formatter().parse(words):
         yield literal
         if name:
@@ -96,8 +118,9 @@ def _filled(words: str, values: Mapping[str, Any], language: str) -> Iterator[st
 
 
 def _printed(value: Any, spec: str, language: str) -> str:
+    """Print the value of one placeholder: a message, a list, a number or a name."""
     if isinstance(value, Message):
-        return plain(value, language) if type(value) is Message else value.text(language)
+        return plain(value, language) if type(value).text is Message.text else value.text(language)
     if isinstance(value, list | tuple):
         items, separator = (
             [_printed(item, "", language) for item in value],

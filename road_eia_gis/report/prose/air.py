@@ -4,17 +4,24 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.prose.facts import grade_of, named, table_of, terms
+from road_eia_gis.report.prose.facts import is_brief, table_of, terms
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
 
 def limits(results: Results) -> Iterator[Sentence]:
-    """The class of the air quality standard."""
-    if len(table_of(results, "air_receptors")):
-        yield sentence("air_limits", results.language, grade=term(f"grade_{results.project.air.air_class}"))
+    """Name the classes of the air quality standard that were applied."""
+    project = results.project
+    classes = set()
+    if {"air_receptors", "air_stacks"} & results.tables.keys():
+        classes.add(project.air.air_class)
+    if {"baseline_attainment", "baseline_samples"} & results.tables.keys():
+        classes.add(project.baseline.air_class or project.air.air_class)
+    if classes:
+        yield sentence("air_limits", results.language, grade=terms(f"grade_{n}" for n in sorted(classes)))
 
 
 def verdict(results: Results) -> Iterator[Sentence]:
@@ -48,12 +55,13 @@ def receptors(results: Results) -> Iterator[Sentence]:
 
 
 def profile(results: Results) -> Iterator[Sentence]:
-    """What the worst weather is, if only the chart shows it. Grade 3 has no chart."""
-    if not len(table_of(results, "air_receptors")) and grade_of(results, "air") != 3:
+    """What the worst weather is, if only the chart shows it. A brief assessment has no chart."""
+    if not len(table_of(results, "air_receptors")) and not is_brief(results, "air"):
         yield from _worst_weather(results, "air_profile")
 
 
 def _worst_weather(results: Results, table: str) -> Iterator[Sentence]:
+    """Explain the worst weather, if a table has it."""
     if "worst" in set(table_of(results, table, "weather")["weather"]):
         yield sentence("worst_weather", results.language, name=term("worst"))
 

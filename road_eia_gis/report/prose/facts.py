@@ -1,5 +1,6 @@
 """What several paragraphs need to know of the results."""
 
+import re
 from collections.abc import Iterable
 from pathlib import PurePath
 
@@ -8,9 +9,10 @@ import pandas as pd
 from road_eia_gis.report.cells import rounded
 from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
+from road_eia_gis.study.sites import TEMPORARY
 from road_eia_gis.words import Message, term
 
-_MOST_NAMED = 8
+_REBUILDING = re.compile("改建|扩建|改造|reconstruct|rebuil|widen|upgrad", re.IGNORECASE)
 
 
 def table_of(results: Results, name: str, *columns: str) -> pd.DataFrame:
@@ -32,10 +34,48 @@ def grade_of(results: Results, topic: str) -> int | None:
     return None if pd.isna(highest) else int(highest)
 
 
-def named(names: Iterable[object]) -> list[object] | Message:
-    """Each name once, and no more of them than a sentence can bear."""
-    names = list(dict.fromkeys(names))
-    return Message("prose.and_others", names=names[:_MOST_NAMED]) if len(names) > _MOST_NAMED else names
+def is_brief(results: Results, topic: str) -> bool:
+    """True for a topic of grade 3, and for one that the guideline does not grade at all."""
+    grades = table_of(results, "grades", "topic", "reason")
+    ungraded = any(
+        getattr(why, "key", "") == "reason.no_grade" for why in grades["reason"][grades["topic"] == topic]
+    )
+    return ungraded or grade_of(results, topic) == 3
+
+
+def temporary_sites(results: Results) -> set[str]:
+    """Give the names of the sites that are used only while the road is built."""
+    tables = [table_of(results, name, "name", "kind") for name in ("sites", "sewage")]
+    return {name for table in tables for name in table["name"][table["kind"].isin(TEMPORARY)]}
+
+
+def of_phase(table: pd.DataFrame, phase: str, results: Results) -> pd.DataFrame:
+    """Keep the rows of a table on sites that belong to `construction` or to `operation`."""
+    if "phase" in table:
+        return table[table["phase"] == f"during_{phase}"]
+    return table[table["name"].isin(temporary_sites(results)) == (phase == "construction")]
+
+
+def is_default(results: Results, key: str) -> bool:
+    """True if the run took our default for a key of the project file, anywhere along the road."""
+    return any(
+        each.values.get("key") == key
+        if each.key == "assumption.default"
+        else each.key == f"assumption.{key.removeprefix('road.')}"
+        for each in results.journal.assumptions
+    )
+
+
+def old_road_hm2(results: Results) -> float:
+    """Give the land that is already road, and that the project stands on."""
+    found = finding(results, "already_road")
+    return 0.0 if found is None else found.values["area"]
+
+
+def is_reconstruction(results: Results) -> bool:
+    """True if the project is said to rebuild a road, or stands on land that is already road."""
+    on_old_land = (results.layers["alignment"]["existing_land_take"].astype(float) > 0).any()
+    return bool(on_old_land or old_road_hm2(results) or _REBUILDING.search(results.project.report.nature))
 
 
 def names_in(table: pd.DataFrame) -> list[object]:

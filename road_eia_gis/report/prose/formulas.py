@@ -52,13 +52,16 @@ def traffic_noise(results: Results) -> Iterator[Block]:
     yield from _formula("absorption", results, clause=clause("air_absorption"), value=settings.air_absorption)
     if settings.ground == "soft":
         yield from _formula("ground", results, clause=clause("ground"))
-    screening = rules["noise.screening"]
-    limits = {"one": screening["one_edge_max_db"], "several": screening["several_edges_max_db"]}
-    yield from _formula("screening", results, wavelength=screening["wavelength_m"], **limits)
-    yield from _formula("sum", results)
+    if any(each.key == "method.noise_screening" for part in results.parts for each in part.method):
+        screening = rules["noise.screening"]
+        limits = {"one": screening["one_edge_max_db"], "several": screening["several_edges_max_db"]}
+        yield from _formula("screening", results, wavelength=screening["wavelength_m"], **limits)
+    if "noise_receptors" in results.tables:
+        yield from _formula("sum", results)
 
 
 def _formula(name: str, results: Results, **values: object) -> Iterator[Block]:
+    """Give one equation, between its name and the meaning of its symbols."""
     yield Prose([sentence(f"formula_{name}", results.language, "", False, **values)])
     yield Equation(_EQUATIONS[name])
     yield Prose([sentence(f"symbols_{name}", results.language, "", False, **values)])

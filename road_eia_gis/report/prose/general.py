@@ -4,10 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.prose.facts import grade_of, named, names_in, span, table_of, terms
+from road_eia_gis.report.parameters import parameter_table
+from road_eia_gis.report.prose import noise
+from road_eia_gis.report.prose.facts import grade_of, is_default, names_in, of_phase, span, table_of, terms
+from road_eia_gis.report.road_tables import highway_class
+from road_eia_gis.report.sources import cited
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
+from road_eia_gis.standards.texts import day_of_report, is_in_force
 from road_eia_gis.words import Message, say, term
 
 
@@ -18,22 +24,33 @@ def given(results: Results, key: str) -> Sentence:
 
 
 def project(results: Results) -> Iterator[Sentence]:
-    """What is built, where, by whom and when."""
-    language, road, facts = results.language, results.layers["alignment"], results.project.report
-    road = road[road["standing"] == "principal"]
+    """Say what is built, of what class and nature, where, by whom and when."""
+    language = results.language
+    facts = results.project.report
+    road = results.layers["alignment"].query("standing == 'principal'")
     size: dict = {"name": results.name or Message("prose.the_project"), "km": results.length_m / 1000}
     if road["design_speed"].notna().any():
-        key = "project.one_way" if (road["carriageway"] == "own").any() else "project"
-        speed, lanes = span(road["design_speed"].dropna(), 0), span(road["lanes"] * _both_ways(road), 0)
-        yield sentence(key, language, **size, speed=speed, lanes=lanes)
+        lanes_unknown = (road["carriageway"] == "own").any() or is_default(results, "road.lanes")
+        size["speed"] = span(road["design_speed"].dropna(), 0)
+        size["lanes"] = span(road["lanes"] * _both_ways(road), 0)
+        yield sentence("project.one_way" if lanes_unknown else "project", language, **size)
     else:
         yield sentence("project.bare", language, **size)
+    if classes := [highway_class(code) for code in road["road_class"].dropna().unique()]:
+        key = (
+            "road_class"
+            if len(classes) == 1 and road["road_class"].notna().all()
+            else "road_class.by_stretch"
+        )
+        yield sentence(key, language, classes=classes)
+    if facts.nature:
+        yield sentence("nature", language, text=facts.nature)
     texts = {key: getattr(facts, key) for key in ("place", "owner", "schedule")}
     yield from (sentence(key, language, text=text) for key, text in texts.items() if text)
     if cost := results.project.investment.project_cost:
         yield sentence("cost", language, cost=cost)
     if wanted := [Message(f"row.{key}") for key, text in texts.items() if not text]:
-        yield sentence("wanted", language, items=wanted)._replace(wanted=True)
+        yield sentence("wanted", language, items=wanted)
 
 
 def _both_ways(sections: pd.DataFrame) -> pd.Series:
@@ -65,9 +82,21 @@ def routes(results: Results) -> Iterator[Sentence]:
         yield sentence("carriageways", language)
 
 
-def basis(results: Results) -> Iterator[Sentence]:
-    """That no conformity is claimed."""
-    yield sentence("basis", results.language)
+def basis(results: Results, topic: str | None = None) -> Iterator[Sentence]:
+    """Introduce the texts cited, claim no conformity, and flag those that are later than the report."""
+    language = results.language
+    day = day_of_report(results.project.report.date)
+    yield sentence("basis" if is_in_force("HJ 1358—2024", day) else "basis.earlier", language)
+    if later := [label for label in cited(results, topic)["label"] if not is_in_force(label, day)]:
+        yield sentence("later_texts", language, names=later)
+    if results.project.report.date and day is None:
+        yield sentence("date_unread", language)
+
+
+def parameters(results: Results, topic: str | None = None) -> Iterator[Sentence]:
+    """Ask the author to confirm the defaults in the table of parameters, if it has any."""
+    if any(source.key == "source.default" for source in parameter_table(results, topic)["source"]):
+        yield sentence("defaults", results.language)
 
 
 def grades(results: Results) -> Iterator[Sentence]:
@@ -77,6 +106,7 @@ def grades(results: Results) -> Iterator[Sentence]:
     items = [Message("prose.one_grade", topic=term(t), grade=term(f"grade_{g}")) for t, g in found.items()]
     if items:
         yield sentence("grades", results.language, verdict=True, items=items)
+    yield from noise.grade_caveat(results)
 
 
 def ranges(results: Results) -> Iterator[Sentence]:
@@ -85,7 +115,8 @@ def ranges(results: Results) -> Iterator[Sentence]:
     usual = table[table["basis"] == "general"].groupby("width_m")["topic"]
     items = [Message("prose.one_range", topics=terms(topics), width=width) for width, topics in usual]
     if items:
-        wider = (table["basis"] != "general").any()
+        general_m = table["topic"].map(table[table["basis"] == "general"].groupby("topic")["width_m"].max())
+        wider = ((table["basis"] != "general") & general_m.notna()).any()
         yield sentence("ranges.wider" if wider else "ranges", results.language, items=items)
 
 
@@ -104,19 +135,27 @@ def areas(results: Results) -> Iterator[Sentence]:
         yield sentence("areas_near", language, names=named(near))
 
 
-def waste(results: Results) -> Iterator[Sentence]:
-    """The amounts of each phase."""
-    table, settings = table_of(results, "solid_waste", "phase", "kind"), results.project.waste
+def waste(results: Results, phase: str) -> Iterator[Sentence]:
+    """Give the amounts of solid waste in one phase, and the rates that they were estimated with."""
+    language = results.language
+    settings = results.project.waste
+    table = of_phase(table_of(results, "solid_waste", "phase", "kind", "name"), phase, results)
     units = {"spoil": "volume_m3", "rubble": "mass_t", "refuse": "mass_t_a"}
-    for phase, rows in table.groupby("phase"):
-        items = [
-            Message(f"prose.waste_{kind}", amount=each[units[str(kind)]].sum())
-            for kind, each in rows.groupby("kind", sort=False)
-        ]
-        yield sentence("waste", results.language, of=phase, phase=term(str(phase)), items=items)
-    for kind in ("refuse", "rubble"):
-        if (table["kind"] == kind).any():
-            yield sentence(f"rate_of_{kind}", results.language, **dict(settings))
+    amounts = {kind: rows[units[str(kind)]].sum() for kind, rows in table.groupby("kind", sort=False)}
+    if items := [Message(f"prose.waste_{kind}", amount=amount) for kind, amount in amounts.items() if amount]:
+        yield sentence("waste", language, f"during_{phase}", phase=term(f"during_{phase}"), items=items)
+    if amounts.get("spoil") == 0:
+        derived = results.tables["earthwork"].get("spoil_source", pd.Series(["from_balance"])).iloc[0]
+        yield sentence("no_spoil", language, source=term(derived))
+    uses = [use for use in results.project.water.sewage if use.site in set(table["name"])]
+    rates = {
+        "per_person": any(use.staff + use.day_staff + use.guests for use in uses),
+        "per_visitor": any(use.diners + use.visitors for use in uses),
+        "demolition": "rubble" in amounts,
+    }
+    for key in (key for key, used in rates.items() if used):
+        source = Message("source.default" if is_default(results, f"waste.{key}") else "source.given")
+        yield sentence(f"rate_{key}", language, rate=getattr(settings, key), source=source)
 
 
 def traffic(results: Results) -> Iterator[Sentence]:
@@ -133,4 +172,6 @@ def traffic(results: Results) -> Iterator[Sentence]:
         )
         items = [Message("prose.one_flow", year=year, **row) for year, row in flows.unstack().iterrows()]
         key = "traffic.one_way" if (road["carriageway"] == "own").any() else "traffic"
+        if table.groupby(["year", "period", "vehicle"])["flow"].nunique().max() == 1 and key == "traffic":
+            key = "traffic.even"
         yield sentence(key, results.language, items=items)

@@ -1,21 +1,23 @@
-"""Noise: the targets, the present levels, the predictions and what the measures leave."""
+"""Noise: the limits, the targets, the predictions and what the measures leave."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
+from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.noise_tables import limits as applied_limits
-from road_eia_gis.report.noise_tables import present_levels
-from road_eia_gis.report.prose.facts import excess, finding, grade_of, named, span, table_of
-from road_eia_gis.report.wording import sentence
+from road_eia_gis.report.limits import noise_limits
+from road_eia_gis.report.prose.facts import excess, finding, grade_of, span, table_of
+from road_eia_gis.report.receptor_records import classes_of, compared_options
+from road_eia_gis.report.wording import caveat, sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
 
 def limits(results: Results) -> Iterator[Sentence]:
-    """The classes that apply, and the limits of the building site."""
-    table, site = applied_limits(results), table_of(results, "construction_boundary", "period")
+    """Name the classes that apply, the limits of the building site, and those indoors."""
+    table = noise_limits(results)
+    site = table_of(results, "construction_boundary", "period")
     if len(table):
         zones = [Message("text.zone_class", zone=zone) for zone in table["zone"].unique()]
         yield sentence("noise_limits", results.language, zones=zones, clause=table["clause"].iloc[0])
@@ -25,6 +27,22 @@ def limits(results: Results) -> Iterator[Sentence]:
             Message("prose.one_limit", period=term(str(p)), limit=limit) for p, limit in by_period.items()
         ]
         yield sentence("site_limits", results.language, items=items, clause=site["clause"].iloc[0])
+    methods = (each for part in results.parts for each in part.method)
+    if indoors := next((each for each in methods if each.key == "method.mitigation_windows"), None):
+        yield sentence("indoor_limits", results.language, "", False, **indoors.values)
+
+
+def old_road_caveat(results: Results, about: str) -> Iterator[Sentence]:
+    """Say that the old road's share of the present level is not known. `about` names what rests on it."""
+    if found := finding(results, "old_road_twice", "old_road_unknown"):
+        yield Sentence(f"old road:{about}", caveat(found, results.language))
+
+
+def grade_caveat(results: Results) -> Iterator[Sentence]:
+    """Give the caveat on the old road, if the grade of the noise assessment rests on an increase."""
+    grades = table_of(results, "grades", "reason")
+    if any(getattr(reason, "key", "") == "reason.noise_project" for reason in grades["reason"]):
+        yield from old_road_caveat(results, "grade")
 
 
 def scope(results: Results) -> Iterator[Sentence]:
@@ -37,6 +55,7 @@ def scope(results: Results) -> Iterator[Sentence]:
         yield sentence(
             key, results.language, "", True, grade=term(f"grade_{grade}"), **row[["reason", "clause"]]
         )
+        yield from grade_caveat(results)
     if len(ranges):
         usual, widest = ranges["width_m"].iloc[0], ranges["width_m"].max()
         key = "noise_range.wider" if widest > usual else "noise_range"
@@ -59,6 +78,10 @@ def targets(results: Results) -> Iterator[Sentence]:
     nearest = inside.loc[inside["distance_m"].idxmin()]
     yield sentence("targets", language, count=len(inside), kinds=kinds)
     yield sentence("nearest_target", language, name=nearest["name"], distance=nearest["distance_m"])
+    classes = classes_of(results)
+    changing = classes["id"][classes["zone_today"].notna() & (classes["zone_today"] != classes["zone"])]
+    if len(changing):
+        yield sentence("classes_change", language, names=named(table["name"][table["id"].isin(changing)]))
     if len(table) > len(inside):
         yield sentence("other_targets", language, names=named(table["name"].drop(inside.index)))
     yield from estimates(results)
@@ -71,30 +94,34 @@ def estimates(results: Results) -> Iterator[Sentence]:
         yield sentence("estimates", results.language, names=named(table["name"][table["estimated"]]))
 
 
-def present(results: Results) -> Iterator[Sentence]:
-    """The present levels that the prediction starts from, against the limits."""
-    (table, _), language = present_levels(results), results.language
-    if not len(table):
+def construction(results: Results) -> Iterator[Sentence]:
+    """Count the receptors over the limit while the road is built, by day and if work goes on at night."""
+    table = table_of(results, "construction_receptors", "id", "excess_db", "period", "verdict")
+    if table.empty:
         return
-    levels = [
-        Message("prose.one_span", period=term(p), span=span(v))
-        for p, v in table.groupby("period")["present_db"]
+    over = table[table["excess_db"] > 0]
+    counts = {period: over["id"][over["period"] == period].nunique() for period in ("day", "night")}
+    key = "works_over" if counts["day"] else "works_over.night" if counts["night"] else "works_over.none"
+    yield sentence(key, results.language, "", True, count=table["id"].nunique(), **counts)
+    if len(unsure := table[table["verdict"] == "contribution_within"]):
+        yield sentence("works_no_background", results.language, names=named(unsure["name"]))
+
+
+def households(results: Results) -> Iterator[Sentence]:
+    """Count the households over the limit without measures, in the design year and in the last."""
+    table = table_of(results, "noise_exposure", "case", "year", "period", "households")
+    before = table[table["case"] == "before"]
+    years = {*before["year"].nlargest(1), *table_of(results, "noise_setback", "year")["year"]}
+    counts = before[before["year"].isin(years)].groupby(["year", "period"])["households"].sum(skipna=False)
+    items = [
+        Message("prose.one_count", year=row["year"], period=term(row["period"]), count=row["households"])
+        for row in counts[counts > 0].reset_index().to_dict("records")
     ]
-    yield sentence("present_levels", language, items=levels)
-    over, judged = table[table["excess_db"] > 0], table.dropna(subset="excess_db")
-    if len(over):
-        yield sentence(
-            "present.over",
-            language,
-            "",
-            True,
-            names=named(over["name"]),
-            most=excess(over["excess_db"].max()),
-        )
-    elif len(judged):
-        yield sentence("present.within", language, "", True, count=judged["id"].nunique())
-    if "noise_measurements" not in results.tables:
-        yield sentence("not_measured", language)._replace(wanted=True)
+    if items:
+        yield sentence("households_over", results.language, verdict=True, items=items)
+    classes = classes_of(results)
+    if len(unpredicted := classes[~classes["predicted"]]):
+        yield sentence("class_not_predicted", results.language, names=named(unpredicted["name"]))
 
 
 def verdict(results: Results) -> Iterator[Sentence]:
@@ -127,6 +154,7 @@ def verdict(results: Results) -> Iterator[Sentence]:
 def receptors(results: Results) -> Iterator[Sentence]:
     """The verdict, and then the levels year by year."""
     yield from verdict(results)
+    yield from households(results)
     table = table_of(results, "noise_receptors", "year", "predicted_db", "increase_db").dropna(
         subset="predicted_db"
     )
@@ -138,9 +166,11 @@ def receptors(results: Results) -> Iterator[Sentence]:
     if (table["increase_db"] > 0).any():
         most = table.loc[table["increase_db"].idxmax()]
         yield sentence("increase", results.language, name=most["name"], most=most["increase_db"])
+    yield from old_road_caveat(results, "increase")
 
 
 def _period(period: str, rows: pd.DataFrame) -> Message:
+    """Give the range of one period's levels in a year, and how many receptors exceed."""
     over = rows[rows["excess_db"] > 0]
     values = {"period": term(period), "span": span(rows["predicted_db"])}
     if len(over):
@@ -157,9 +187,27 @@ def reach(results: Results) -> Iterator[Sentence]:
 
 
 def options(results: Results) -> Iterator[Sentence]:
-    """What the barriers were chosen from."""
-    if len(table_of(results, "barrier_options")):
+    """Introduce the heights of barrier that were compared, and name where none would cure a home."""
+    table = table_of(results, "barrier_options", "group", "names", "height_m", "proposed")
+    compared = compared_options(table)
+    if len(compared):
         yield sentence("options", results.language)
+    proposed = table["group"][table["proposed"].astype(bool)]
+    in_vain = table[table["group"].isin(proposed) & ~table["group"].isin(compared["group"])]
+    if len(in_vain):
+        values = {"names": named(in_vain["names"]), "height": in_vain["height_m"].max()}
+        yield sentence("options_in_vain", results.language, "", False, **values)
+
+
+def points(results: Results) -> Iterator[Sentence]:
+    """Say where the receptors' levels were predicted."""
+    table = table_of(results, "noise_receptors", "floor")
+    if len(table):
+        yield sentence("points", results.language)
+    if (table["floor"] > 1).any():
+        yield sentence("points_floors", results.language)
+    if len(table) and {"receptor_outlines", "noise_facades"} & results.layers.keys():
+        yield sentence("points_within", results.language)
 
 
 def after_measures(results: Results) -> Iterator[Sentence]:

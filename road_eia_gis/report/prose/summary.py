@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Prose, Sentence
 from road_eia_gis.report.cells import FAILING
-from road_eia_gis.report.prose import air, general, noise
-from road_eia_gis.report.prose.facts import finding, named, names_in, table_of, terms
+from road_eia_gis.report.prose import air, general, land, noise
+from road_eia_gis.report.prose.facts import finding, names_in, table_of, terms
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message
@@ -21,11 +22,11 @@ _WATERS = {
 _SHARE = ("investment", "investment_no_share")
 
 
-def conclusions(results: Results, unassessed: list[str]) -> Iterator[Prose]:
+def conclusions(results: Results, unassessed: list[Message | str]) -> Iterator[Prose]:
     """A paragraph for ecology, one for noise, one for air, water and risk, and what remains."""
     yield Prose(list(_ecology(results)))
     yield Prose(list(of_noise(results)))
-    yield Prose([*air.verdict(results), *_others(results)])
+    yield Prose([*air.verdict(results), *_air_water_and_risk(results)])
     yield Prose(list(_rest(results, unassessed)))
     yield from to_check(results)
 
@@ -43,11 +44,10 @@ def to_check(results: Results) -> Iterator[Prose]:
 def of_noise(results: Results) -> Iterator[Sentence]:
     """Construction, operation, the measures and what they leave."""
     language = results.language
-    works = table_of(results, "construction_receptors", "id", "excess_db", "period")
-    if len(over := works[works["excess_db"] > 0]):
-        counts = {period: over["id"][over["period"] == period].nunique() for period in ("day", "night")}
-        yield sentence("sum_works", language, "", True, **counts)
+    yield from noise.construction(results)
     yield from noise.verdict(results)
+    yield from noise.households(results)
+    yield from noise.old_road_caveat(results, "conclusion")
     if "noise_compliance" in results.tables and "noise_receptors" not in results.tables:
         yield from noise.targets(results)
         if reach := finding(results, "noise_reach"):
@@ -60,21 +60,22 @@ def of_noise(results: Results) -> Iterator[Sentence]:
 
 
 def _ecology(results: Results) -> Iterator[Sentence]:
-    if len(take := table_of(results, "land_take")):
-        temporary = take["temporary_m2"].sum() / 1e4 if "temporary_m2" in take else 0
-        key = "sum_land.both" if temporary else "sum_land"
-        yield sentence(key, results.language, permanent=take["permanent_m2"].sum() / 1e4, temporary=temporary)
+    """Sum up the land used, the protected areas, and the sites that must move."""
+    yield from land.permanent_and_temporary(results)
     yield from list(general.areas(results))[:1]
     if names := _failing(results, "site_checks", "air_siting"):
         yield sentence("sum_sites", results.language, "", True, names=named(names))
 
 
-def _others(results: Results) -> Iterator[Sentence]:
+def _air_water_and_risk(results: Results) -> Iterator[Sentence]:
+    """Sum up the region's air, the waters, the sewage and the risk of spills."""
     language = results.language
     if (percentile := finding(results, "air_percentile")) and _failing(results, "air_receptors"):
         yield sentence("as_found", language, "percentile", True, text=percentile)
     if finding(results, "not_attaining"):
         yield sentence("sum_attainment", language, "", True)
+    elif finding(results, "attaining"):
+        yield sentence("sum_attainment.attaining", language, "", True)
     if len(crossings := table_of(results, "water_crossings")):
         yield sentence("sum_crossings", language, count=len(crossings), names=named(crossings["name"]))
     for key, tables in _WATERS.items():
@@ -88,7 +89,8 @@ def _others(results: Results) -> Iterator[Sentence]:
         yield sentence("sum_risk", language, "", True, count=len(stretches))
 
 
-def _rest(results: Results, unassessed: list[str]) -> Iterator[Sentence]:
+def _rest(results: Results, unassessed: list[Message | str]) -> Iterator[Sentence]:
+    """Give the investment, and all that the conclusions do not cover."""
     if investment := finding(results, *_SHARE):
         yield sentence("as_found", results.language, "investment", text=investment)
     if unassessed:
@@ -96,6 +98,7 @@ def _rest(results: Results, unassessed: list[str]) -> Iterator[Sentence]:
 
 
 def _failing(results: Results, *names: str) -> list[object]:
+    """Name the rows of these tables that fail their check."""
     tables = (table_of(results, name, "name", "verdict") for name in names)
     return [name for table in tables for name in table["name"][table["verdict"].isin(FAILING)]]
 
@@ -113,12 +116,14 @@ def special_assessments(results: Results) -> Iterator[Sentence]:
 
 
 def _for_noise(results: Results) -> tuple[bool | None, list]:
+    """Tell whether noise needs a special assessment, and for which receptors."""
     table = table_of(results, "receptors", "name", "in_noise_range")
     names = list(table["name"][table["in_noise_range"].astype(bool)])
     return _answer(names, len(table) > 0 or "receptors" in results.project.none_found), names
 
 
 def _for_ecology(results: Results) -> tuple[bool | None, list]:
+    """Tell whether ecology needs a special assessment, and for which areas."""
     table: pd.DataFrame = table_of(results, "protected_areas", "name", "kind", "relation")
     touched = table[(table["relation"] != "outside") & ~table["kind"].isin(_NOT_FOR_ECOLOGY)]
     names = names_in(touched)
@@ -126,9 +131,11 @@ def _for_ecology(results: Results) -> tuple[bool | None, list]:
 
 
 def _for_groundwater(results: Results) -> tuple[bool | None, list[Message]]:
+    """Tell whether groundwater needs a special assessment."""
     tunnels = (results.layers["alignment"]["type"] == "tunnel").any()
     return (results.project.report.soluble_rock if tunnels else False), []
 
 
 def _answer(names: list, surveyed: bool) -> bool | None:
+    """True if anything calls for one, False if a survey found nothing, and None without a survey."""
     return True if names else False if surveyed else None

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from road_eia_gis.report.cells import Cell
 from road_eia_gis.report.printed_table import Printed, Span, width_em
-from road_eia_gis.report.word.styles import BORDERS, CELL_MARGIN_PT, TABLE_SIZES_PT
+from road_eia_gis.report.word.styles import ASIDE_FILL, BORDERS, CELL_MARGIN_PT, TABLE_SIZES_PT
 from road_eia_gis.report.word.wordml import paragraph, run
 
 FRAME_MARGIN_PT = 5
@@ -55,7 +55,7 @@ def table_xml(table: Printed, page_pt: float) -> str:
             layout = "<w:keepNext/>" * keep + '<w:jc w:val="left"/>' * (prose[column] and not heading)
             room_em = (sum(widths[span.left : span.right + 1]) / 20 - _PADDING_PT) / TABLE_SIZES_PT[style]
             text = _text(cells[column], heading, room_em) if row == span.top else ""
-            frame = _frame(span, row, widths, "F2F2F2" if heading else "FDE9E7" * cells[column].marked)
+            frame = _frame(span, row, widths, _fill(table, cells[column], heading))
             xml += f"<w:tc>{frame}{paragraph(style, text, layout)}</w:tc>"
             column = span.right + 1
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{xml}</w:tr>")
@@ -84,6 +84,13 @@ def _table(widths: list[int], rows: list[str], margin_pt: float) -> str:
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>"
         f"<w:tblGrid>{columns}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
+
+
+def _fill(table: Printed, cell: Cell, heading: bool) -> str:
+    """Give a cell's background colour, or nothing."""
+    if table.shaded:
+        return ASIDE_FILL
+    return "F2F2F2" if heading else "FDE9E7" if cell.marked else ""
 
 
 def _stays_with_next(table: Printed, row: int) -> bool:

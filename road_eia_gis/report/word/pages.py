@@ -13,6 +13,7 @@ from docx.oxml.ns import qn
 from docx.shape import InlineShape
 from docx.shared import Mm, Pt
 
+from road_eia_gis.report.asides import Aside, parted, split_aside, with_stop
 from road_eia_gis.report.blocks import (
     HERE,
     Block,
@@ -54,6 +55,9 @@ class Pages:
         self.language, self.file, self._words = language, new_document(language), label_words(language)
         self._last = self._place = self.file.sections[0]._sectPr
         self._width_pt, self._scope = TEXT_WIDTH_PT, ""
+        self.place = ""
+        """The heading, or the row of the form, that is being written."""
+        self.asides: list[Aside] = []
         self._counts: Counter[str] = Counter()
         self._numbers: list[int] = []
         self._entries: list[tuple[int, str, str]] = []
@@ -70,10 +74,12 @@ class Pages:
         for block in blocks:
             match block:
                 case Prose(sentences, style) if sentences:
-                    between = run(" ") * (self.language == "en")
-                    self._add(paragraph(style, between.join(map(self._sentence, sentences))))
+                    self._prose(sentences, style)
                 case Gap(wanted):
-                    self._add(paragraph("Gap", run(say("text.gap", self.language, wanted=wanted))))
+                    self.asides.append(
+                        Aside(self.place, text := say("text.gap", self.language, wanted=wanted))
+                    )
+                    self._add(paragraph("Gap", run(text)))
                 case Heading():
                     self._heading(block)
                 case Exhibit():
@@ -130,7 +136,15 @@ class Pages:
         marks.write_register(self.file, register)
         package.save(self.file, path)
 
+    def _prose(self, sentences: Iterable[Sentence], style: str) -> None:
+        """Add a paragraph. Each aside in it is shaded, and noted for the author's list."""
+        parts = [part for each in sentences for part in parted(each, self.language)]
+        self.asides += [Aside(self.place, typeset(part.text, self.language)) for part in parts if part.wanted]
+        between = run(" ") if self.language == "en" else ""
+        self._add(paragraph(style, between.join(map(self._sentence, parts))))
+
     def _heading(self, heading: Heading) -> None:
+        """Add a heading, and note it for the contents."""
         level, layout, number = heading.level, "", ""
         if heading.numbered and level < 4:
             self._numbers = [*self._numbers, 0][:level]
@@ -139,6 +153,7 @@ class Pages:
         else:
             layout = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
         self._scope = heading.key
+        self.place = number + heading.text
         name = f"_Toc{int(Mark.of(marks.FIXED, self._unique('entry')).key, 16)}"  # the same in every run
         self._entries.append((level, number + heading.text, name))
         text = self._marked(marks.FIXED, "", self._bookmark(name, run(heading.text)))
@@ -158,8 +173,19 @@ class Pages:
             first = next(grid.iter(qn("w:p")))
             first.insert(1, (ends := elements(self._bookmark(name, "")))[0])
             first.append(ends[1])
-        notes = Sentence(f"{label} notes", say("text.between_sentences", self.language).join(table.notes))
-        self._add(paragraph("TableNote", self._sentence(notes)) if notes.text else paragraph("TableEnd", ""))
+        self._notes(label, table.notes)
+
+    def _notes(self, label: Label, notes: Sequence[str]) -> None:
+        """Add the notes below a table, their asides last."""
+        between = say("text.between_sentences", self.language)
+        halves = [split_aside(note) for note in notes]
+        filed = between.join(with_stop(text, self.language) for text, _ in halves if text)
+        sentences = [Sentence(f"{label} notes", filed)] if filed else []
+        sentences += [Sentence(f"{label} aside", aside) for _, aside in halves if aside]
+        if sentences:
+            self._prose(sentences, "TableNote")
+        else:
+            self._add(paragraph("TableEnd", ""))
 
     def _chart(self, chart: Picture) -> None:
         shape = self._picture(chart, paragraph("Figure", ""))
@@ -185,6 +211,7 @@ class Pages:
             if len(blocks) == 1:  # a page break would only cut the row's name
                 row.insert(0, *elements("<w:trPr><w:cantSplit/></w:trPr>"))
             self._place, self._scope = cell.p_lst[0], f"{part} {name}"
+            self.place = name
             row.tc_lst[0].p_lst[0].extend(elements(self._marked(marks.FIXED, "row")))
             self.write(blocks)
             if len(cell.p_lst) > 1:

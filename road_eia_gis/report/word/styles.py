@@ -11,7 +11,8 @@ MARGIN_MM = 22
 TEXT_WIDTH_PT, TEXT_HEIGHT_PT = ((side - 2 * MARGIN_MM) * 72 / 25.4 for side in (210, 297))
 CELL_MARGIN_PT = 1.4
 TABLE_SIZES_PT = {"TableText": 9.0, "TableTextSmall": 7.5}
-SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="FFF2CC"/>'
+ASIDE_FILL = "FFF2CC"
+SHADE = f'<w:shd w:val="clear" w:color="auto" w:fill="{ASIDE_FILL}"/>'
 _LATIN, _SONG, _HEI, _FANG = "Times New Roman", "宋体", "黑体", "仿宋"
 _NUMBERING = 90
 _HOLDING_PICTURES = ("Figure", "Equation")  # an exact line height would crop them
