@@ -26,7 +26,7 @@ _VERDICTS = (
     ("outfall_*", "river_exceeds", "sewage_exceeds", "target_below"),
     ("site_touches", "site_too_*"),
     ("grade", "grade_not_assessed"),
-    ("not_attaining", "present_over", "quality_exceeds", "samples_over"),
+    ("not_attaining", "present_*over", "quality_exceeds", "samples_over"),
     ("risk_stretches",),
     ("construction_receptors",),
     ("land_take*", "demolition"),

@@ -59,7 +59,7 @@ def parted(sentence: Sentence, language: str) -> Iterator[Sentence]:
     elif not filed:
         yield sentence._replace(wanted=True)
     else:
-        yield sentence._replace(text=with_stop(filed, language))
+        yield sentence._replace(text=with_stop(filed, language), wanted=False)
         yield Sentence(f"{sentence.slot} aside", with_stop(aside, language), wanted=True)
 
 

@@ -151,7 +151,8 @@ def _self_check(topic: str, rows: dict, language: str) -> Exhibit:
         )
 
     cells = [
-        [Cell(say(f"self_check.{key}", language)), Cell(boxes(answers))] for key, answers in rows.items()
+        [Cell(say(f"self_check.{key}", language)), Cell(typeset(boxes(answers), language))]
+        for key, answers in rows.items()
     ]
     header: list[tuple[str, ...]] = [(say(f"self_check.{key}", language),) for key in ("item", "answer")]
     title, notes = say(f"self_check.{topic}", language), [say("self_check.note", language)]

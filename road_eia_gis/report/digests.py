@@ -18,7 +18,7 @@ from road_eia_gis.report.sources import cited
 from road_eia_gis.report.table_list import print_table
 from road_eia_gis.report.wording import plain, typeset, without_files
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, say
+from road_eia_gis.words import Message, catalogue, say
 
 _MOST_ROWS = 60
 _EXCERPT_ROWS = 30
@@ -44,6 +44,8 @@ def document_tables(results: Results, leave_out: Collection[str]) -> Iterator[tu
         table = _worded(table, language)
         if len(table := _DIGESTS[name](table, results) if name in _DIGESTS else table):
             versions = noise_tables.PRINTERS.get(name, print_table)(name, table, results)
+            if (own_title := f"title_in_documents.{address}") in catalogue():
+                versions = (replace(printed, title=say(own_title, language)) for printed in versions)
             yield address, [_tidy(printed, language) for printed in versions]
 
 

@@ -35,6 +35,7 @@ class Document:
         self.language = results.language
         self.subjects = Subjects(results, tables, plates)
         self.pages = Pages(results.language)
+        self.pages.printed_numbers = self.subjects.printed_numbers
         self.proposals = list(proposals(results))
         self._contents = list(dict.fromkeys(part.topic for part in results.parts))
         if plates:

@@ -93,7 +93,7 @@ SUBJECTS = {
         "scoping/crosses* scoping/occupies scoping/overlay* land/*passage* scoping/area_* */area_*",
         [Passage("*")],
     ),
-    "siting": _siting("land/site* air/*siting* air/site_*", [Passage("land/*"), Passage("air/*")]),
+    "siting": _siting("land/site_* air/*siting* air/site_*", [Passage("land/*"), Passage("air/*")]),
     "land": _construction(
         "land/*",
         [Passage("land_take", land.take), Passage(in_full="biomass"), Passage(in_full="land*")],

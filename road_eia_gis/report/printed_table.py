@@ -1,5 +1,6 @@
 """A table as it is printed, apart from the file that it goes into."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -13,6 +14,7 @@ from road_eia_gis.report.cells import Cell
 
 MOST_ROWS = 150
 """A longer table is for machines, and stays out of the document."""
+_BOLD_EM = 0.1
 
 
 class Span(NamedTuple):
@@ -79,14 +81,25 @@ class Printed:
                 if bottom > top:
                     yield Span(self.depth + top, column, self.depth + bottom, column)
 
+    def heading_ems(self) -> list[float]:
+        """Give the least width of each column's own heading: its unit unbroken, its words on three lines."""
+        widths = []
+        for *_, heading in self.header:
+            characters = len(re.findall("[\u4e00-\u9fff]", heading.partition("（")[0]))
+            words_em = characters if characters <= 3 else math.ceil(characters / 3)
+            widths.append(max(_word_em(heading), words_em, 2) + _BOLD_EM)
+        return widths
+
     def widths_em(self) -> list[tuple[float, float]]:
         """For each column, the least width at which no word or number breaks, and a comfortable one."""
-        widths, sharing = [], Counter(path[0] for path in self.header)
+        widths = []
+        sharing = Counter(path[0] for path in self.header)
+        headings = self.heading_ems()
         for index, path in enumerate(self.header):
             texts = {row[index].text for row in self.rows}
             longest = max(map(width_em, texts), default=0)
             # Short cells stay on one line; long ones get room for some words on each.
-            least = max(min(longest, 4 + longest / 6, 9), *map(_word_em, [path[-1], *texts]), 2)
+            least = max(min(longest, 4 + longest / 6, 9), *map(_word_em, texts), headings[index])
             least = max(least, _word_em(path[0]) / sharing[path[0]])
             widths.append((least, max(least, min(longest, 28), min(width_em(path[-1]), 6))))
         return widths
@@ -100,6 +113,7 @@ def width_em(text: str) -> float:
 
 @cache
 def _character_em(character: str) -> float:
+    """Estimate the width of one character."""
     if unicodedata.east_asian_width(character) in "WF" or character == "—":
         return 1.0
     if character.isdigit() or character in "+~":
@@ -109,12 +123,18 @@ def _character_em(character: str) -> float:
 
 @lru_cache(maxsize=10_000)
 def _word_em(text: str) -> float:
+    """Give the width of the longest piece of a text that must not be broken."""
     return min(
-        max(map(width_em, re.findall(r"（[!-~\u00a1-\u03ff]+）|[!-~\u00a1-\u03ff]+", text)), default=1), 11
+        max(
+            map(width_em, re.findall(r"（[!-~\u00a1-\u03ff\u2080-\u209c]+）|[!-~\u00a1-\u03ff]+", text)),
+            default=1,
+        ),
+        11,
     )
 
 
 def _runs(keys: list[tuple]) -> Iterator[tuple[int, int]]:
+    """Give the first and the last index of each run of equal keys."""
     start = 0
     for _, run in groupby(keys):
         length = len(list(run))

@@ -54,6 +54,7 @@ class Subjects:
         self.results = results
         self.language = results.language
         self.maps: list[Picture] = []
+        self.printed_numbers: dict[Label, str] = {}
         self._contents: dict[str, _Content] = defaultdict(_Content)
         for part in results.parts:
             for message in part.method:
@@ -169,6 +170,8 @@ class Subjects:
             self._at(address).shown.append((address, Picture(Label("figure", address), title, plate.path)))
         else:
             self._at(address).maps.append(Picture(Label("map", address), title, plate.path))
+            if plate.figure_number:
+                self.printed_numbers[Label("map", address)] = plate.figure_number
 
     def _not_assessed(self, key: str) -> Sentence:
         """Leave a gap for a subject on which the run has nothing, saying what is wanted if we know."""
@@ -231,7 +234,10 @@ class Subjects:
         maps = [each for each in maps if each not in self.maps]
         self.maps += maps
         if ends := list(dict.fromkeys(each.label for each in [*maps[:1], *maps[-1:]])):
-            span = Message("text.label_span", first=HERE, last=HERE) if ends[1:] else HERE
+            span: object = Message("text.label_span", first=HERE, last=HERE) if ends[1:] else HERE
+            if any(label in self.printed_numbers for label in ends):  # these need not run on
+                ends = [each.label for each in maps]
+                span = [HERE] * len(ends)
             yield Sentence("see maps", say("text.see_maps", self.language, labels=span), labels=ends)
 
 

@@ -1,5 +1,6 @@
 """A document says no more than its tables show, and does not pass over what is missing."""
 
+import docx
 import pandas as pd
 import pytest
 import shapely
@@ -18,6 +19,12 @@ def written(results, folder, form="book"):
     folder.mkdir(exist_ok=True)
     write_documents(with_settings(results, "zh", form=form), [], folder)
     return folder
+
+
+def blank_lines(path):
+    """Count the empty paragraphs that take a line. Those that only end a table or a cell are a hair high."""
+    every = docx.Document(path).element.xpath("//w:p[not(.//w:t[text()])]")
+    return sum(each.style != "TableEnd" for each in every)
 
 
 def conclusion(path, heading):
@@ -56,7 +63,7 @@ def test_lanes_and_flows_are_those_of_the_whole_main_line(tmp_path):
     assert "each counts by itself" in list(general.routes(results))[-1].text
 
 
-@pytest.mark.parametrize(("other", "box"), [("complies", "☑"), ("contribution_within", "□")])
+@pytest.mark.parametrize(("other", "box"), [("complies", "■"), ("contribution_within", "□")])
 def test_measures_that_cure_one_receptor_do_not_vouch_for_another(tmp_path, other, box):
     results = run(tmp_path, SHORT, language="zh")
     results.tables["noise_receptors"] = pd.DataFrame(
@@ -82,4 +89,4 @@ def test_a_row_of_the_form_is_refreshed_when_all_that_it_held_has_gone(tmp_path)
         assert [change for change in changes if change.action == "unplaced"] == []
         mine, fresh = body_text(old / "refreshed.docx"), body_text(new / "report.docx")
         assert "".join(mine.split()) == "".join(fresh.split())
-        assert mine.split("\n").count("") == fresh.split("\n").count("")
+        assert blank_lines(old / "refreshed.docx") == blank_lines(new / "report.docx")

@@ -63,7 +63,7 @@ def test_the_special_assessment_has_equations_source_levels_and_the_present_nois
     )  # JTG B03—2006 C.1.1-3
     present = records(document_rows(path, "敏感点噪声现状值及达标情况"), 2)[0]
     assert [present[period, "超标量"] for period in ("昼间", "夜间")] == ["达标", "1.0"]
-    assert "☑\u00a0不达标" in dict(document_rows(path, "声环境影响评价自查表"))["保护目标处噪声（措施前）"]
+    assert "■\u00a0不达标" in dict(document_rows(path, "声环境影响评价自查表"))["保护目标处噪声（措施前）"]
 
 
 def test_the_survey_table_gives_heights_over_the_road_and_marks_estimates(form):
@@ -77,8 +77,8 @@ def test_the_survey_table_gives_heights_over_the_road_and_marks_estimates(form):
 
 
 def test_a_topic_that_was_not_assessed_gets_one_line(form):
-    lines = body_text(form[1] / "report.docx").split("\n")
-    assert lines[lines.index("事故污染风险") + 1] == "本次未作此项评价。"
+    lines = list(filter(None, body_text(form[1] / "report.docx").split("\n")))
+    assert lines[lines.index("事故污染风险") + 1] == "【待补充】本次未作此项评价。"
 
 
 def test_the_workbook_lists_the_unchecked_rule_values(form):

@@ -18,6 +18,7 @@ from road_eia_gis.report.word.canonical import (
     character_property,
     siblings_from,
 )
+from road_eia_gis.report.word.frames import rows_with_one_name
 from road_eia_gis.report.word.wordml import elements, paragraph, run
 
 _P, _TABLE, _ROW, _CELL = map(qn, ("w:p", "w:tbl", "w:tr", "w:tc"))
@@ -89,6 +90,9 @@ class Editor:
         if copy.tag == _TABLE and beside.getparent().tag == _CELL:
             cell_width = _twips(beside.getparent().find(f"{qn('w:tcPr')}/{qn('w:tcW')}"))
             _scale_table(copy, min(_table_width(copy), cell_width - _CELL_MARGINS_TWIPS))
+        if beside.getparent().tag == _CELL:  # Word cuts off an unbreakable row that outgrows the page
+            for unbreakable in beside.xpath("../../w:trPr/w:cantSplit"):
+                _detach(unbreakable)
         edge = [beside, *self.space_below(beside)][-1] if after else beside
         _insert([copy, *space], edge, after)
         return copy
@@ -113,7 +117,8 @@ class Editor:
         for cell in self._body.iter(_CELL):
             blocks = list(cell.iterchildren(_P, _TABLE, qn("w:sdt"), qn("w:customXml")))
             if not blocks or blocks[-1].tag == _TABLE:
-                cell.extend(elements(paragraph("Normal", "")))
+                is_part_of_a_row = len(rows_with_one_name(cell.getparent())) > 1
+                cell.extend(elements(paragraph("TableEnd" if is_part_of_a_row else "Normal", "")))
         for table in list(self._body.iter(_TABLE)):
             if _is_followed_by_table(table) and table not in self._joined_tables:
                 _insert(elements(paragraph("Normal", "")), table, after=True)

@@ -9,6 +9,7 @@ from docx.oxml.ns import qn
 from road_eia_gis.report.refresh.editing import Editor
 from road_eia_gis.report.refresh.finding import Part, find_parts
 from road_eia_gis.report.word import marks
+from road_eia_gis.report.word.frames import rows_with_one_name
 
 _ROW, _CELL = qn("w:tr"), qn("w:tc")
 
@@ -61,8 +62,10 @@ class _Placer:
 
     def _place_of_block(self, block: Any) -> tuple[Any, bool] | None:
         """Return the author's block to go beside, and whether after it. None under a deleted heading."""
-        earlier = ((sibling, True) for sibling in block.itersiblings(preceding=True))
-        later = ((sibling, False) for sibling in block.itersiblings())
+        siblings = _siblings_across_rows(block)
+        at = siblings.index(block)
+        earlier = ((sibling, True) for sibling in reversed(siblings[:at]))
+        later = ((sibling, False) for sibling in siblings[at + 1 :])
         for sibling, after in chain(earlier, later):
             for part in reversed(self._parts_by_block[sibling]):
                 if part.mark.key in self.placed:
@@ -75,11 +78,19 @@ class _Placer:
 
     def _end_of_row(self, block: Any) -> tuple[Any, bool] | None:
         """Return the last block in a row of the form that has nothing of ours left but its name."""
-        for name in self._parts_by_block[block.getparent().getparent()]:
+        for name in self._parts_by_block[rows_with_one_name(block.getparent().getparent())[0]]:
             if name.mark.key in self.placed:
                 cell = next(self.placed[name.mark.key].block.getparent().itersiblings(_CELL), None)
                 return (cell[-1], True) if cell is not None and len(cell) else None
         return None
+
+
+def _siblings_across_rows(block: Any) -> list[Any]:
+    """List a block and its siblings. In the form, they are those of all the rows beside one name."""
+    parent = block.getparent()
+    if parent.tag != _CELL:
+        return list(parent)
+    return [each for row in rows_with_one_name(parent.getparent()) for each in row.findall(_CELL)[-1]]
 
 
 def _block_or_row(part: Part) -> Any:

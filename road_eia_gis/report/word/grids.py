@@ -1,17 +1,21 @@
 """A printed table in the document: fitted to a page, and written as XML, which is fast for merged cells."""
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from road_eia_gis.report.cells import Cell
 from road_eia_gis.report.printed_table import Printed, Span, width_em
+from road_eia_gis.report.word.frames import FrameRow
 from road_eia_gis.report.word.styles import ASIDE_FILL, BORDERS, CELL_MARGIN_PT, TABLE_SIZES_PT
 from road_eia_gis.report.word.wordml import paragraph, run
 
 FRAME_MARGIN_PT = 5
 _PADDING_PT = 4.0
 _SQUEEZE = 1.12  # widths are estimated for the widest font, so a table a little over still fits
+_MOST_COLUMNS = 18
 _PROSE_EM = 28
 _KEPT_TOGETHER = 8
 _LARGE, _SMALL = TABLE_SIZES_PT
@@ -23,7 +27,9 @@ def page_wide_parts(table: Printed, page_pt: float) -> Iterator[Printed]:
     naming = list(range(min(table.naming, len(least))))
 
     def fits(columns: list[int]) -> bool:
-        return _points([least[n] for n in columns], _SMALL) <= _SQUEEZE * page_pt
+        """True if these columns are few enough to read, and go across the page in small type."""
+        width_pt = _points([least[n] for n in columns], _SMALL)
+        return len(columns) <= _MOST_COLUMNS and width_pt <= _SQUEEZE * page_pt
 
     parts = [list(naming)]
     for _, run_on in groupby(range(len(naming), len(least)), key=lambda n: table.header[n][0]):
@@ -55,23 +61,43 @@ def table_xml(table: Printed, page_pt: float) -> str:
             layout = "<w:keepNext/>" * keep + '<w:jc w:val="left"/>' * (prose[column] and not heading)
             room_em = (sum(widths[span.left : span.right + 1]) / 20 - _PADDING_PT) / TABLE_SIZES_PT[style]
             text = _text(cells[column], heading, room_em) if row == span.top else ""
-            frame = _frame(span, row, widths, _fill(table, cells[column], heading))
+            frame = _cell_properties(span, row, widths, _fill(table, cells[column], heading))
             xml += f"<w:tc>{frame}{paragraph(style, text, layout)}</w:tc>"
             column = span.right + 1
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{xml}</w:tr>")
     return _table(widths, rows, CELL_MARGIN_PT)
 
 
-def frame_xml(names: Sequence[str], name_pt: float, page_pt: float) -> str:
-    """A part of the report form: the names on the left, and an empty cell beside each."""
+def frame_xml(rows: Sequence[FrameRow], name_pt: float, page_pt: float) -> str:
+    """Write a part of the report form: the names on the left, and empty cells beside them.
+
+    The rows that share a name have no line between them, and so look like one.
+    """
     widths = [round(20 * name_pt), round(20 * (page_pt - name_pt))]
-    left, right = (_frame(Span(0, n, 0, n), 0, widths, "") for n in range(2))
-    rows = [
-        f"<w:tr><w:tc>{left}{paragraph('FormName', run(name))}</w:tc>"
-        f"<w:tc>{right}{paragraph('FormText', '')}</w:tc></w:tr>"
-        for name in names
-    ]
-    return _table(widths, rows, FRAME_MARGIN_PT)
+    xml = []
+    for number, row in enumerate(rows):
+        continued = number + 1 < len(rows) and rows[number + 1].name is None
+        continues = row.name is None
+        merge = (
+            f'<w:vMerge w:val="{"continue" if continues else "restart"}"/>' if continues or continued else ""
+        )
+        open_sides = [side for side, is_open in (("top", continues), ("bottom", continued)) if is_open]
+        borders = "".join(f'<w:{side} w:val="nil"/>' for side in open_sides)
+        left = f'<w:tcPr><w:tcW w:w="{widths[0]}" w:type="dxa"/>{merge}<w:vAlign w:val="center"/></w:tcPr>'
+        right = f'<w:tcPr><w:tcW w:w="{widths[1]}" w:type="dxa"/>'
+        right += (
+            f"<w:tcBorders>{borders}</w:tcBorders></w:tcPr>"
+            if borders
+            else '<w:vAlign w:val="center"/></w:tcPr>'
+        )
+        name = paragraph(
+            "TableEnd" if row.name is None else "FormName", run(row.name or ""), "<w:keepNext/>" * row.keep
+        )
+        xml.append(
+            f"<w:tr>{'<w:trPr><w:cantSplit/></w:trPr>' * row.whole}<w:tc>{left}{name}</w:tc>"
+            f"<w:tc>{right}{paragraph('FormText', '')}</w:tc></w:tr>"
+        )
+    return _table(widths, xml, FRAME_MARGIN_PT)
 
 
 def _table(widths: list[int], rows: list[str], margin_pt: float) -> str:
@@ -100,6 +126,7 @@ def _stays_with_next(table: Printed, row: int) -> bool:
 
 
 def _points(widths_em: list[float], style: str) -> float:
+    """Give the width in points of columns in one style, with their padding."""
     return sum(widths_em) * TABLE_SIZES_PT[style] + _PADDING_PT * len(widths_em)
 
 
@@ -110,16 +137,36 @@ def _widths(table: Printed, style: str, page: float) -> list[int]:
     )
     share = min(max(page - sum(least), 0) / max(sum(fair) - sum(least), 1), 1)
     widths = [low + share * (high - low) for low, high in zip(least, fair, strict=True)]
+    if sum(widths) > page:  # only the cells' widths are generous, so the headings keep theirs
+        firm = [
+            min(_points([em], style), width) for em, width in zip(table.heading_ems(), widths, strict=True)
+        ]
+        share = max(page - sum(firm), 0) / max(sum(widths) - sum(firm), 1)
+        widths = [low + share * (high - low) for low, high in zip(firm, widths, strict=True)]
     return [round(20 * width * page / sum(widths)) for width in widths]
 
 
+def _wrapped(heading: str, room_em: float) -> str:
+    """Break a heading that is wider than its column, so that no character is left alone on a line."""
+    if width_em(heading) <= room_em:
+        return heading
+    words, bracket, unit = heading.partition("（")
+    if re.fullmatch("[\u4e00-\u9fff]+", words) and len(words) > room_em >= 2:
+        lines = math.ceil(len(words) / int(room_em))
+        cuts = [math.ceil(len(words) * line / lines) for line in range(lines + 1)]
+        words = "\n".join(words[start:end] for start, end in pairwise(cuts))
+    return f"{words}\n{bracket}{unit}" if bracket else words
+
+
 def _text(cell: Cell, heading: bool, room_em: float) -> str:
-    if heading:  # one that must wrap does so before its unit, not inside it
-        return run(cell.text.replace("（", "\n（") if width_em(cell.text) > room_em else cell.text, "<w:b/>")
+    """Write a cell's text. A heading that must wrap does so before its unit, and in lines of equal length."""
+    if heading:
+        return run(_wrapped(cell.text, room_em), "<w:b/>")
     return run(cell.text, '<w:b/><w:color w:val="C00000"/>' * cell.marked)
 
 
-def _frame(span: Span, row: int, widths: list[int], fill: str) -> str:
+def _cell_properties(span: Span, row: int, widths: list[int], fill: str) -> str:
+    """Write a cell's width, how it is merged, and its background."""
     xml = f'<w:tcW w:w="{sum(widths[span.left : span.right + 1])}" w:type="dxa"/>'
     if span.right > span.left:
         xml += f'<w:gridSpan w:val="{span.right - span.left + 1}"/>'

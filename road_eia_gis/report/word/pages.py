@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from docx.enum.section import WD_HEADER_FOOTER, WD_ORIENT
+from docx.image.image import Image
 from docx.oxml.ns import qn
 from docx.shape import InlineShape
 from docx.shared import Mm, Pt
@@ -30,6 +31,7 @@ from road_eia_gis.report.blocks import (
 from road_eia_gis.report.word import marks, numbering, package, wordml
 from road_eia_gis.report.word.canonical import seal_marks
 from road_eia_gis.report.word.equations import equation_xml
+from road_eia_gis.report.word.frames import rows_of
 from road_eia_gis.report.word.grids import FRAME_MARGIN_PT, frame_xml, page_wide_parts, table_xml
 from road_eia_gis.report.word.marks import Mark
 from road_eia_gis.report.word.pagination import pages_of
@@ -58,6 +60,8 @@ class Pages:
         self.place = ""
         """The heading, or the row of the form, that is being written."""
         self.asides: list[Aside] = []
+        self.printed_numbers: dict[Label, str] = {}
+        """The numbers of the maps that carry their own, such as 附图 7-3."""
         self._counts: Counter[str] = Counter()
         self._numbers: list[int] = []
         self._entries: list[tuple[int, str, str]] = []
@@ -117,13 +121,22 @@ class Pages:
         self._new_section()
         section = self.file.sections[-1]
         self._last.remove_headerReference(WD_HEADER_FOOTER.PRIMARY)
-        section.header.is_linked_to_previous, section.orientation = False, WD_ORIENT.LANDSCAPE
+        section.header.is_linked_to_previous = False
         section.top_margin = section.left_margin = section.right_margin = Mm(5)
-        section.header_distance, section.footer_distance = Mm(0), Mm(3)
+        section.header_distance = Mm(0)
+        section.footer_distance = Mm(3)
+        last_size = None
         for sheet in sheets:
+            image = Image.from_file(str(sheet.path))
+            size = (image.width, image.height)
+            if last_size not in (None, size):
+                self._new_section()
+            last_size = size
             caption = self._caption(sheet.label, sheet.title)
             shape = self._picture(sheet, paragraph("MapCaption", caption, "<w:pageBreakBefore/>"))
-            section.page_width, section.page_height = shape.width, shape.height
+            section.page_width = shape.width
+            section.page_height = shape.height
+            section.orientation = WD_ORIENT.LANDSCAPE if shape.width > shape.height else WD_ORIENT.PORTRAIT
             wordml.fill_page(shape._inline)
 
     def save(self, path: Path, document: str, contents: list[str]) -> None:
@@ -160,6 +173,7 @@ class Pages:
         self._add(paragraph(f"Heading{level}", text, layout))
 
     def _table(self, exhibit: Exhibit) -> None:
+        """Add a table with its caption and notes, in several parts if it is too wide."""
         label, table = exhibit
         for index, part in enumerate(page_wide_parts(table, self._width_pt)):
             if table.title:
@@ -188,6 +202,7 @@ class Pages:
             self._add(paragraph("TableEnd", ""))
 
     def _chart(self, chart: Picture) -> None:
+        """Add a chart at the width of the text, above its caption."""
         shape = self._picture(chart, paragraph("Figure", ""))
         widest = Pt(min(_CHART_PT[0], self._width_pt))
         scale = min(widest / shape.width, Pt(_CHART_PT[1]) / shape.height, 1)
@@ -195,6 +210,7 @@ class Pages:
         self._add(paragraph("Caption", self._caption(chart.label, chart.title)))
 
     def _picture(self, picture: Picture, xml: str) -> Any:
+        """Add a paragraph with a marked picture at its end, and return the picture."""
         self._counts["picture"] += 1
         shape = InlineShape(package.inline_picture(self.file, picture.path, self._counts["picture"]))
         self._add(xml)[0].add_r().add_drawing(shape._inline)
@@ -204,48 +220,65 @@ class Pages:
         return shape
 
     def _frame(self, frame: Frame) -> None:
-        (grid,) = self._add(frame_xml([name for name, _ in frame.rows], frame.name_pt, TEXT_WIDTH_PT))
-        self._width_pt, part = TEXT_WIDTH_PT - frame.name_pt - 2 * FRAME_MARGIN_PT, self._scope
-        for row, (name, blocks) in zip(grid.tr_lst, frame.rows, strict=True):
-            cell = row.tc_lst[1]
-            if len(blocks) == 1:  # a page break would only cut the row's name
-                row.insert(0, *elements("<w:trPr><w:cantSplit/></w:trPr>"))
-            self._place, self._scope = cell.p_lst[0], f"{part} {name}"
-            self.place = name
-            row.tc_lst[0].p_lst[0].extend(elements(self._marked(marks.FIXED, "row")))
-            self.write(blocks)
+        """Add a part of the report form, with the blocks of each row in the cell beside its name."""
+        rows = list(rows_of(frame))
+        (grid,) = self._add(frame_xml(rows, frame.name_pt, TEXT_WIDTH_PT))
+        self._width_pt = TEXT_WIDTH_PT - frame.name_pt - 2 * FRAME_MARGIN_PT
+        part = self._scope
+        for element, row in zip(grid.tr_lst, rows, strict=True):
+            name_cell, cell = element.tc_lst
+            self._place = cell.p_lst[0]
+            if row.name is not None:
+                self._scope = f"{part} {row.name}"
+                self.place = row.name
+                name_cell.p_lst[0].extend(elements(self._marked(marks.FIXED, "row")))
+            self.write(row.blocks)
             if len(cell.p_lst) > 1:
                 cell.remove(self._place)
-        self._place, self._width_pt = self._last, TEXT_WIDTH_PT
+        self._place = self._last
+        self._width_pt = TEXT_WIDTH_PT
         self._add(paragraph("TableEnd", ""))
 
     def _sentence(self, sentence: Sentence) -> str:
+        """Write a marked sentence, with a field for each label that it refers to."""
         texts = sentence.text.split(HERE) if sentence.labels else [sentence.text]
         texts = [legal(typeset(text, self.language)).translate({9: " ", 10: " ", 13: " "}) for text in texts]
         words = (run(text, SHADE * sentence.wanted) if text else "" for text in texts)
-        links = (field(f"REF {_reference(label)} \\h", "?") for label in sentence.labels)
+        links = (
+            field(f"REF {_reference(label)} \\h", self.printed_numbers.get(label, "?"))
+            for label in sentence.labels
+        )
         xml = "".join(map("".join, zip_longest(words, links, fillvalue="")))
         kind = marks.WANTED if sentence.wanted else marks.VERDICT if sentence.verdict else marks.SENTENCE
         return self._marked(kind, sentence.slot, xml, marks.FIELD.join(texts))
 
     def _caption(self, label: Label, title: str) -> str:
+        """Write a caption: its label, which references point to, and its title."""
         word = self._words[label.kind]
-        number = self._bookmark(_reference(label), run(f"{word} ") + field(f"SEQ {word} \\* ARABIC", "?"))
+        counted = run(f"{word} ") + field(f"SEQ {word} \\* ARABIC", "?")
+        if label in self.printed_numbers:  # a hidden count keeps it a caption, to Word and to `refresh`
+            printed = self._sentence(Sentence(f"{label} number", self.printed_numbers[label]))
+            counted = printed + field(f"SEQ {word} \\h", "")
+        number = self._bookmark(_reference(label), counted)
         return number + run("  ") + self._sentence(Sentence(str(label), title))
 
     def _marked(self, kind: str, slot: str, xml: str = "", text: str = "") -> str:
+        """Wrap runs in the hidden bookmark by which `refresh` knows them."""
         return self._bookmark(Mark.of(kind, self._unique(slot), text).name, xml)
 
     def _unique(self, slot: str) -> str:
+        """Make a slot unique: under the present heading, and by its count there."""
         slot = f"{self._scope}/{slot}"
         self._counts[slot] += 1
         return f"{slot}/{self._counts[slot]}"
 
     def _bookmark(self, name: str, content: str) -> str:
+        """Wrap runs in a bookmark with the next free number."""
         self._counts["bookmark"] += 1
         return bookmark(self._counts["bookmark"], name, content)
 
     def _add(self, xml: str) -> list[Any]:
+        """Insert elements where the writing has got to, and return them."""
         added = elements(xml)
         for element in added:
             self._place.addprevious(element)
@@ -260,6 +293,7 @@ class Pages:
         return end
 
     def _fill_contents(self) -> None:
+        """Write the table of contents, with page numbers that are reckoned."""
         pages = pages_of(self._end_of_front.itersiblings(), looks(self.language))
         entries = [entry for entry in self._entries if entry[0] <= _CONTENTS_LEVELS]
         lines = [
@@ -278,4 +312,5 @@ class Pages:
 
 
 def _reference(label: Label) -> str:
+    """Name the bookmark of a caption."""
     return numbering.REFERENCE + Mark.of(marks.FIXED, str(label)).key
