@@ -104,6 +104,7 @@ def test_measures_are_offered_only_where_the_findings_call_for_them(form):
         "traffic_noise",
         "construction_noise",
         "vibration",
+        "windows",
     }
     assert "东村" in next(each.text for each in proposals(form[0]) if each.when == "construction_noise")
 

@@ -67,8 +67,8 @@ def test_every_document_has_each_routes_name_prefix_and_length(generated):
     assert len(texts) == 3
     for feature, text in product(site.layers["road"], texts):
         name, length = feature["route"], feature["shape"].length
-        span = f"{chainage(name, 0)}~{chainage(name, round(length))}"
-        assert re.search(rf"{name} ?[（(]{re.escape(span)}(，长|,) {length / 1000:.3f} km", text)
+        span = "[~～]".join(re.escape(chainage(name, metres)) for metres in (0, round(length)))
+        assert re.search(rf"{name} ?[（(]{span}(，长|,) {length / 1000:.3f} km", text)
 
 
 def test_under_the_national_rules_no_document_names_a_text_that_is_no_standard(generated):

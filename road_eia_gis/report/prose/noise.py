@@ -111,7 +111,7 @@ def households(results: Results) -> Iterator[Sentence]:
     """Count the households over the limit without measures, in the design year and in the last."""
     table = table_of(results, "noise_exposure", "case", "year", "period", "households")
     before = table[table["case"] == "before"]
-    years = {*before["year"].nlargest(1), *table_of(results, "noise_setback", "year")["year"]}
+    years = {before["year"].max(), *table_of(results, "noise_setback", "year")["year"]}
     counts = before[before["year"].isin(years)].groupby(["year", "period"])["households"].sum(skipna=False)
     items = [
         Message("prose.one_count", year=row["year"], period=term(row["period"]), count=row["households"])
