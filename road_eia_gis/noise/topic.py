@@ -22,6 +22,7 @@ from road_eia_gis.noise.receptors import exposure, tabling
 from road_eia_gis.noise.receptors.close_calls import add_close_calls
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.measurements import add_measurements
+from road_eia_gis.noise.receptors.old_road import old_road_findings
 from road_eia_gis.noise.receptors.points import heights_over_road, other_points, receptor_points
 from road_eia_gis.noise.receptors.terms import terms_table
 from road_eia_gis.noise.receptors.vertical import sections_table
@@ -125,7 +126,8 @@ class Noise:
             return
         above = heights_over_road(self.site, self.tabled.points).repeat(len(self.tabled.scenarios))
         part.tables["noise_receptors"] = cast(pd.DataFrame, self.receptor_table).assign(
-            height_difference_m=above
+            height_difference_m=above,
+            zone_today=self.tabled.points["zone_today"].to_numpy().repeat(len(self.tabled.scenarios)),
         )
         part.tables["noise_terms"] = terms_table(self.tabled, self.site)
         spots = self.tabled.points.drop_duplicates("spot").reset_index(drop=True)
@@ -134,6 +136,9 @@ class Noise:
             spots[columns], geometry=shapes, crs=self.study.road.crs
         )
         part.findings += tabling.findings(self.receptor_table)
+        if doubts := list(old_road_findings(self.tabled, self.study)):
+            part.findings += doubts
+            journal.warn("warning.old_road_twice")
         add_close_calls(part, self.site, self.levels)
 
     def _add_buildings(self, part: Part, area: BaseGeometry, year: int) -> Levels | None:

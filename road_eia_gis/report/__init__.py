@@ -28,6 +28,7 @@ def write_report(results: Results, plates: Sequence["Plate"], folder: Path) -> N
     from road_eia_gis.report.table_list import printed_tables
     from road_eia_gis.report.workbook import write_workbook
 
+    results = results.worded
     write_workbook(results, list(printed_tables(results)), folder / "tables.xlsx")
     write_documents(results, plates, folder)
 
@@ -40,7 +41,7 @@ def write_documents(results: Results, plates: Sequence["Plate"], folder: Path) -
     from road_eia_gis.report.receptor_records import with_distinct_names
     from road_eia_gis.report.subjects import tables_for_documents
 
-    results = with_distinct_names(results)
+    results = with_distinct_names(results.worded)
     tables = tables_for_documents(results)
     writers = {"book": {"book": write_book}, "form": {"form": write_form, "noise": write_noise_report}}
     for name, write in writers[results.project.report.form].items():

@@ -39,9 +39,7 @@ def document_tables(results: Results, leave_out: Collection[str]) -> Iterator[tu
             yield address, [_tidy(arrange(address.partition("/")[2], table, layout, language), language)]
     for address, table in _result_tables(results, leave_out):
         name = address.partition("/")[2]
-        if name != "receptors":  # the survey table takes the bearings from the coordinates
-            table = table.drop(columns=_UNPRINTED, errors="ignore")
-        table = _worded(table, language)
+        table = _worded(table.drop(columns=_UNPRINTED, errors="ignore"), language)
         if len(table := _DIGESTS[name](table, results) if name in _DIGESTS else table):
             versions = noise_tables.PRINTERS.get(name, print_table)(name, table, results)
             if (own_title := f"title_in_documents.{address}") in catalogue():
@@ -92,7 +90,7 @@ def _worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
     def word(cell: object) -> object:
         if isinstance(cell, str):
             return without_files(cell, language)
-        return plain(cell, language) if type(cell) is Message else cell
+        return plain(cell, language) if isinstance(cell, Message) else cell
 
     return table.assign(
         **{str(name): cells.map(word) for name, cells in table.items() if cells.dtype.kind == "O"}

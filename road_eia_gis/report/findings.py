@@ -40,6 +40,11 @@ class Finding(Message):
         self.verdict = declared.verdict
         self.evidence = declared.evidence
         self.retold = declared.retold
+        self._message = message
+
+    def text(self, language: str) -> str:
+        """Give the message in one language: as it was stored, if it comes from a result folder."""
+        return self._message.text(language)
 
 
 @cache

@@ -33,7 +33,7 @@ LAYOUTS = {
         ["id", "name", "kind", *_PLACE, "zone", *_SIZE, "in_noise_range", "in_air_range"],
         groups={"heading.position": _PLACE, "heading.size": _SIZE},
         most_rows=MOST_RECEPTOR_ROWS,
-        elsewhere=["chainage_m", "x", "y"],
+        elsewhere=["chainage_m", "x", "y", "first_chainage_m", "last_chainage_m", "direction"],
     ),
     "noise_profile": Layout([*STRETCH, *_CASE], [Block(["level_db"], ["distance_m"], "heading.profile")], 4),
     "noise_compliance": Layout(
@@ -44,7 +44,15 @@ LAYOUTS = {
         _each("limit_db background_db", _CASE, True) + _each("contribution_db predicted_db excess_db", _CASE),
         stubs=4,
         most_rows=MOST_RECEPTOR_ROWS,
-        elsewhere=["point", "increase_db", "verdict", "remark", "estimated", "height_difference_m"],
+        elsewhere=[
+            "point",
+            "increase_db",
+            "verdict",
+            "remark",
+            "estimated",
+            "height_difference_m",
+            "zone_today",
+        ],
     ),
     "noise_terms": Layout(
         ["id", "name", "point", "floor", "height_m", "term", "clause"],

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from road_eia_gis.judging.naming import named
 from road_eia_gis.noise.formulas import vehicle_level
@@ -19,7 +18,6 @@ from road_eia_gis.report.receptor_records import classes_of, compared_options, w
 from road_eia_gis.report.stretches import STRETCH
 from road_eia_gis.report.table_list import by_receptor, print_table
 from road_eia_gis.results import Results
-from road_eia_gis.study.receptors import COMPASS
 from road_eia_gis.study.survey_table import BY_CLASS
 from road_eia_gis.words import Message, say, term
 from road_eia_gis.words.labels import cell_text, header
@@ -95,43 +93,27 @@ def _surveyed(row: dict, results: Results) -> dict[str, object]:
         if count(name)
     ]
     return {
-        "span": results.chainage(row["route"], *_chainages(row, sections, results)).replace("~", "~\n"),
+        "span": results.chainage(row["route"], *_chainages_m(row)).replace("~", "~\n"),
         "type": at["type"].iloc[0] if len(at) else None,
-        "bearing": _side_and_bearing(row, sections, language),
+        "bearing": _side_and_direction(row, language),
         "size": "\n".join(by_class) or count("households"),
         "description": own if _is_set(own) else say("text.as_is", language, items=told),
     }
 
 
-def _side_and_bearing(row: dict, sections: pd.DataFrame, language: str) -> str:
-    """Give a receptor's side of the road, and the point of the compass: as surveyed, or else as it lies."""
+def _side_and_direction(row: dict, language: str) -> str:
+    """Give a receptor's side of the road, with its point of the compass if it has one."""
     side = cell_text("side", row["side"], language)
-    if row["side"] == "both" or not row["distance_m"]:
+    if not _is_set(row.get("direction")):
         return side
-    direction = row.get("direction")
-    if not _is_set(direction):
-        link = shapely.shortest_line(
-            shapely.union_all(sections["geometry"]), shapely.Point(row["x"], row["y"])
-        )
-        east, north = np.diff(shapely.get_coordinates(link), axis=0)[0]
-        direction = COMPASS[round(np.degrees(np.arctan2(east, north)) / 45) % 8]
-    return say("text.side_and_bearing", language, side=side, direction=term(str(direction)))
+    return say("text.side_and_bearing", language, side=side, direction=term(row["direction"]))
 
 
-def _chainages(row: dict, sections: pd.DataFrame, results: Results) -> list[float]:
-    """Where a receptor begins and ends along its route; for a point, its one chainage."""
-    if pd.notna(row.get("first_chainage_m")):
-        return [row["first_chainage_m"], row["last_chainage_m"]]
-    outlines = results.layers.get("receptor_outlines")
-    shapes = [] if outlines is None else outlines.geometry[outlines["id"] == row["id"]]
-    if not len(shapes):
+def _chainages_m(row: dict) -> list[float]:
+    """Give where a receptor begins and ends along its route; for a point, its one chainage."""
+    if pd.isna(row.get("first_chainage_m")):
         return [row["chainage_m"]]
-    corners, lines = shapely.points(shapely.get_coordinates(shapes)), sections["geometry"].to_numpy()
-    nearest = shapely.STRtree(lines).nearest(corners)
-    share = shapely.line_locate_point(lines[nearest], corners, normalized=True)
-    start, end = (sections[column].to_numpy()[nearest] for column in ("from_m", "to_m"))
-    chainages = start + share * (end - start)
-    return [chainages.min(), chainages.max()]
+    return [row["first_chainage_m"], row["last_chainage_m"]]
 
 
 def _sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
@@ -165,9 +147,9 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
         [*point, *steady], [Block(yearly, ["year"])], len(point) - 1, most_rows=MOST_RECEPTOR_ROWS
     )
     printed = by_receptor(table, layout, results)
-    hidden = [
-        n for n, path in enumerate(printed.header) if path == (header(name, "point", results.language),)
-    ]
+    idle = ["point", "floor"] if (table["floor"] == 1).all() else ["point"]
+    headings = [(header(name, column, results.language),) for column in idle]
+    hidden = [n for n, path in enumerate(printed.header) if path in headings]
     for shown in filter(None, (printed, printed.excerpt)):
         shown.notes += [each.text for each in noise.old_road_caveat(results, "table")]
     excerpt = printed.excerpt and printed.excerpt.without(hidden)
@@ -187,6 +169,13 @@ def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Prin
         table.insert(position, column, table["id"].map(places[column]))
     for printed in print_table(name, table, results):
         yield replace(printed, notes=[*printed.notes, *notes])
+
+
+def _measurements(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the measured levels, under a title that promises a comparison only if there is one."""
+    title = say("heading.measured_only", results.language)
+    for printed in print_table(name, table, results):
+        yield printed if table["computed_db"].notna().any() else replace(printed, title=title)
 
 
 def _at_points(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
@@ -224,6 +213,7 @@ PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] =
     "traffic": _sources,
     "noise_receptors": _levels,
     "noise_measures": _measures,
+    "noise_measurements": _measurements,
     "noise_mitigated": _at_points,
     "barrier_options": _options,
     "noise_setback": _setback,

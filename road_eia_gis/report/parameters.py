@@ -94,6 +94,13 @@ def _other_defaults(results: Results) -> Iterator[tuple[Message, object, Message
             yield Message(f"parameter.{key}"), _worded(each.values["value"]), Message("source.default")
 
 
+def with_stage_in_words(message: Message) -> Message:
+    """Word the emission stages that a sentence of method gives as codes or files."""
+    if "stage" not in message.values:
+        return message
+    return Message(message.key, **message.values | {"stage": list(map(_worded, message.values["stage"]))})
+
+
 def _worded(value: object) -> object:
     """Print a number as it was typed, and one of our codes in words."""
     if isinstance(value, int | float):

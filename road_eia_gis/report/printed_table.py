@@ -86,7 +86,7 @@ class Printed:
         widths = []
         for *_, heading in self.header:
             characters = len(re.findall("[\u4e00-\u9fff]", heading.partition("（")[0]))
-            words_em = characters if characters <= 3 else math.ceil(characters / 3)
+            words_em = max(math.ceil(characters / 3), 2 if characters == 4 else min(characters, 3))
             widths.append(max(_word_em(heading), words_em, 2) + _BOLD_EM)
         return widths
 

@@ -19,6 +19,7 @@ from road_eia_gis.report.outline import (
     matches,
     section_for,
 )
+from road_eia_gis.report.parameters import with_stage_in_words
 from road_eia_gis.report.printed_table import Printed
 from road_eia_gis.report.prose import formulas
 from road_eia_gis.report.prose.facts import is_brief
@@ -106,7 +107,7 @@ class Subjects:
         said: set[str] = set()
         sentences = []
         for message in self._contents[key].method:
-            text = opening(plain(message, self.language), self.language)
+            text = opening(plain(with_stage_in_words(message), self.language), self.language)
             parts = [part for part in _SENTENCE_END.split(text) if part.strip() not in said]
             said.update(part.strip() for part in parts)
             if any(parts):

@@ -11,6 +11,7 @@ from typing import Any
 from road_eia_gis.report.asides import as_aside, split_aside
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.cells import SIGNIFICANT, rounded
+from road_eia_gis.standards.texts import Title
 from road_eia_gis.words import LANGUAGES, Message, catalogue, say
 from road_eia_gis.words.labels import capital, legal, with_citations
 
@@ -36,12 +37,28 @@ def plain(message: Message, language: str) -> str:
     between ⟦ and ⟧ is left out if its figures are all 0.
     """
 
+    if not _has_words(message):
+        return message.text(language)
+
     def unless_zero(found: re.Match[str]) -> str:
         return found[1] * any(message.values[name] for _, name, _, _ in Formatter().parse(found[1]) if name)
 
     words = _UNLESS_ZERO.sub(unless_zero, template(message.key, language))
     pieces = _filled(words, _with_cut_lists_marked(message.values), language)
     return _NO_SPAN.sub(r"\1", _spaced(pieces) if language == "zh" else "".join(pieces))
+
+
+def _has_words(message: Message) -> bool:
+    """False for a text's title, and for a stored message whose key or values the catalogue has outgrown."""
+    if isinstance(message, Title) or message.key not in catalogue():
+        return False
+    return _placeholders(message.key) <= message.values.keys()
+
+
+@cache
+def _placeholders(key: str) -> set[str]:
+    """Name the values that a document's words for a key need."""
+    return {name for _, name, _, _ in Formatter().parse(template(key, "en")) if name}
 
 
 def _with_cut_lists_marked(values: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -69,7 +86,8 @@ def sentence(key: str, language: str, /, of: object = "", verdict: bool = False,
 def caveat(message: Message, language: str, marker: str = "text.to_check") -> str:
     """Word a message as an aside. One whose words already mark a part of it as such is left so."""
     text = opening(plain(message, language), language)
-    return text if split_aside(template(message.key, language))[1] else as_aside(text, marker, language)
+    is_marked = _has_words(message) and split_aside(template(message.key, language))[1]
+    return text if is_marked else as_aside(text, marker, language)
 
 
 def without_files(text: str, language: str) -> str:
@@ -120,7 +138,7 @@ def _filled(words: str, values: Mapping[str, Any], language: str) -> Iterator[st
 def _printed(value: Any, spec: str, language: str) -> str:
     """Print the value of one placeholder: a message, a list, a number or a name."""
     if isinstance(value, Message):
-        return plain(value, language) if type(value).text is Message.text else value.text(language)
+        return plain(value, language)
     if isinstance(value, list | tuple):
         items, separator = (
             [_printed(item, "", language) for item in value],

@@ -9,6 +9,7 @@ from road_eia_gis.judging.sensitivity import sensitive
 from road_eia_gis.results import Part, range_of
 from road_eia_gis.scoping import grades, ranges
 from road_eia_gis.scoping.crossings import crossings_and_distances
+from road_eia_gis.scoping.frontage import frontages
 from road_eia_gis.scoping.grade_results import grade_findings, grade_table
 from road_eia_gis.scoping.overlay_results import add_overlay
 from road_eia_gis.study import PROTECTED_AREAS, Study
@@ -96,7 +97,9 @@ def _add_receptors(part: Part, study: Study) -> gpd.GeoDataFrame | None:
         receptors[f"in_{topic}_range"] = receptors["outline"].dwithin(
             range_of(part.layers["ranges"], topic), 0.1
         )
-    surveyed = [*BY_CLASS, "height_difference_m", "description"]
+    frontage = frontages(receptors, study.road)
+    receptors[list(frontage)] = frontage
+    surveyed = [*BY_CLASS, "height_difference_m", "description", *frontage]
     columns = [*_INVENTORY, *(name for name in surveyed if receptors[name].notna().any())]
     part.layers["receptors"] = receptors[[*columns, "geometry"]]
     part.tables["receptors"] = pd.DataFrame(receptors[columns])

@@ -22,6 +22,10 @@ _STEP_M = 10.0
 _PARALLEL = 0.94  # the cosine of 20°
 _LONGEST_SPAN_M = 200.0  # over the old road, a longer bridge is a viaduct and a shorter one a rebuilt bridge
 _LEAST_M = 50.0  # a shorter stretch under the project is a road that joins or crosses it
+_AS_THE_NEW_ROAD = (
+    *("design_speed", "lanes", "lane_width", "median", "shoulder", "side_slope", "crash_wall"),
+    *("pavement", "type", "height", "slope"),
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,22 @@ def about_existing_roads() -> Iterator[None]:
 def existing_roads_kind(given: ExistingRoadSettings) -> LayerKind:
     """The layer `existing_roads`, which has the fields of the road's own layer."""
     return replace(road_kind(given.traffic), name="existing_roads")
+
+
+def old_road_on_the_same_line(sections: gpd.GeoDataFrame, given: ExistingRoadSettings) -> gpd.GeoDataFrame:
+    """Make the layer `existing_roads` from the sections that the project rebuilds.
+
+    The old road has the new one's cross-section, but for its class and for what `given` says of it.
+    """
+    if any(row.columns() for row in given.traffic):
+        raise InputError("error.existing_incomplete")
+    unsaid = [key for key in _AS_THE_NEW_ROAD if getattr(given.road, key) is None]
+    fields = [field.name for field in existing_roads_kind(given).fields]
+    layer = pd.DataFrame(sections[["route", *unsaid]]).reindex(columns=fields)
+    layer = layer.astype(dict.fromkeys(["road_class", "start_chainage"], object))
+    journal.assume("assumption.old_road_on_the_same_line")
+    layer["origin"] = "noise.existing"
+    return gpd.GeoDataFrame(layer, geometry=sections.geometry.force_2d()).reset_index(drop=True)
 
 
 def build_existing_roads(

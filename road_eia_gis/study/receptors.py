@@ -88,6 +88,7 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     outlines[unplaced] = gather(lambda index: _by_chainage(layer.iloc[index], road), unplaced)
     parts = _by_side(_standing(outlines, road, occupied), road)
     frame = pd.DataFrame(layer).drop(columns=[*_PLACE, "geometry"]).assign(kind=_kinds(layer))
+    frame["direction"] = layer["side"].where(layer["side"].isin(COMPASS))
     frame = frame.iloc[parts["feature"]].reset_index(drop=True)
     frame[_SHARED] = frame[_SHARED].mul(parts["share"], axis=0)
     frame["description"] = frame["description"].mask(frame["description"].str.match(r"\s*<"))  # KML's HTML

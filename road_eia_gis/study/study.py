@@ -10,6 +10,7 @@ import geopandas as gpd
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
+from road_eia_gis.arrays import Bools
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import LayerKind, read_layer
 from road_eia_gis.io.files import record
@@ -18,8 +19,14 @@ from road_eia_gis.project.inputs import limits, set_limits
 from road_eia_gis.road import RoadDesign, RoadModel, build_road, read_road
 from road_eia_gis.road.workbook import with_tables
 from road_eia_gis.standards import Rules, load_rules
+from road_eia_gis.standards.texts import as_of, day_of_report
 from road_eia_gis.study.buildings import BUILDINGS, resolve_buildings
-from road_eia_gis.study.existing_roads import ExistingRoads, build_existing_roads, existing_roads_kind
+from road_eia_gis.study.existing_roads import (
+    ExistingRoads,
+    build_existing_roads,
+    existing_roads_kind,
+    old_road_on_the_same_line,
+)
 from road_eia_gis.study.footprint import EXISTING_LAND, LAND_TAKE, Footprint, build_footprint
 from road_eia_gis.study.ground import Ground, natural_ground
 from road_eia_gis.study.nesting import unnested
@@ -28,7 +35,13 @@ from road_eia_gis.study.receptors import RECEPTORS, inventory, receptor_parts, w
 from road_eia_gis.study.sites import SITES
 from road_eia_gis.study.terrain import Terrain, read_terrain, read_terrain_along_road
 from road_eia_gis.study.woods import WOODS, wooded_ground
-from road_eia_gis.study.zones import NOISE_ZONES, Zoning, existing_trunk_sections, trunk_sections
+from road_eia_gis.study.zones import (
+    NOISE_ZONES,
+    Zoning,
+    existing_trunk_sections,
+    rebuilt_trunk_sections,
+    trunk_sections,
+)
 
 T = TypeVar("T")
 
@@ -117,12 +130,20 @@ class Study:
         return natural_ground(self.terrain)
 
     @cached_property
+    def rebuilt_sections(self) -> Bools:
+        """True for each section of the road that runs mostly on land that is already road."""
+        lines = self.road.sections.geometry
+        return (lines.intersection(self.footprint.already_road).length > lines.length / 2).to_numpy()
+
+    @cached_property
     def existing_roads(self) -> ExistingRoads | None:
         """The roads that are there without the project."""
         given = self.project.noise.existing
-        if bool(given.traffic) != bool(self.project.layers.existing_roads):
-            raise InputError("error.existing_incomplete")
         layer = self.layer(existing_roads_kind(given))
+        if layer is None and given.traffic and self.rebuilt_sections.any():
+            layer = old_road_on_the_same_line(self.road.sections[self.rebuilt_sections], given)
+        if bool(given.traffic) != (layer is not None):
+            raise InputError("error.existing_incomplete")
         if layer is None:
             return None
         existing = build_existing_roads(layer, given, self.road, self.rules)
@@ -146,6 +167,9 @@ class Study:
     def zoning_today(self) -> Zoning:
         """The acoustic classes without the project."""
         trunks = existing_trunk_sections(self.existing_roads, built=False)
+        if not self.project.layers.existing_roads:
+            old_class = self.project.noise.existing.road.road_class
+            trunks = rebuilt_trunk_sections(self.road, self.rebuilt_sections, old_class)
         return Zoning(self.layer(NOISE_ZONES), trunks, self.buildings, self.project.noise, self.rules)
 
     @cached_property
@@ -178,6 +202,7 @@ def open_study(project: Project, folder: Path) -> Study:
         record(rules.path)
     project = with_tables(project, folder)
     rules = replace(rules, year=min((row.year for row in project.traffic), default=rules.year))
+    rules = as_of(rules, day_of_report(project.report.date))
     design = RoadDesign(project.road, project.sections, project.traffic)
     road = build_road(*read_road(project, folder), design, rules)
     if project.traffic:

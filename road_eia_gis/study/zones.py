@@ -65,6 +65,21 @@ def existing_trunk_sections(existing: ExistingRoads | None, built: bool) -> list
     return [Trunk(road, trunk & ~(replaced & built))]
 
 
+def rebuilt_trunk_sections(road: RoadModel, rebuilt: Bools, old_class: str | None) -> list[Trunk]:
+    """Give the rebuilt sections that have class 4a beside them today, where the old road is not drawn.
+
+    Without its class, the old road is taken to have class 4a wherever the new one will.
+    """
+    if not rebuilt.any():
+        return []
+    if old_class is not None:
+        return [Trunk(road, rebuilt & road.in_the_open & (old_class in _TRUNK_CLASSES))]
+    sections = rebuilt & trunk_sections(road).sections
+    if sections.any():
+        journal.assume("assumption.old_road_class")
+    return [Trunk(road, sections)]
+
+
 class Zoning:
     """The acoustic class of every place.
 

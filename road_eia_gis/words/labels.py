@@ -33,7 +33,7 @@ def cell_text(column: str, cell: object, language: str) -> str:
     if isinstance(cell, str):
         if column == "clause":
             cell = with_citations(cell, language)
-        elif column == "zone" and cell in _NOISE_CLASSES:
+        elif column in ("zone", "zone_today") and cell in _NOISE_CLASSES:
             cell = Message("text.zone_class", zone=cell)
         elif column in CODE_COLUMNS or cell in RESERVED.get(column, ()):
             cell = term(cell)

@@ -1,5 +1,6 @@
 """Reading the deliverables back, with other code than wrote them."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -40,7 +41,10 @@ def document_rows(path, title):
 
 def records(rows, depth):
     """Each row below a header of this depth, by its columns' headings."""
-    rows = [[cell.replace("\n（", "（") if isinstance(cell, str) else cell for cell in row] for row in rows]
+    rows = [
+        [re.sub(r"\n(?=[（\u4e00-\u9fff])", "", cell) if isinstance(cell, str) else cell for cell in row]
+        for row in rows
+    ]
     headings = [tuple(dict.fromkeys(column)) for column in zip(*rows[:depth], strict=True)]
     return [dict(zip(headings, row, strict=True)) for row in rows[depth:] if len(set(row)) > 1]
 
@@ -65,11 +69,37 @@ def body_text(path, contents=False):
     return "\n".join("".join(text.text or "" for text in each.iter(qn("w:t"))) for each in found)
 
 
+def filed_and_shaded(path):
+    """A document's paragraphs without what is shaded, and the shaded runs. The author's list is in neither."""
+    filed, shaded = [], []
+    for paragraph in docx.Document(path).element.body.iter(qn("w:p")):
+        runs = [(run.text, bool(run.xpath("w:rPr/w:shd"))) for run in paragraph.iter(qn("w:r"))]
+        text = "".join(text for text, _ in runs)
+        if paragraph.style == "Heading1" and text.startswith(("编制人员待办事项", "For the author")):
+            break
+        if paragraph.style == "Gap":
+            runs = [(text, True)]
+        shaded += [text for text, is_shaded in runs if is_shaded]
+        if not (paragraph.style or "").startswith("TOC"):
+            filed.append((paragraph.style, "".join(text for text, is_shaded in runs if not is_shaded)))
+    return filed, shaded
+
+
+def form_rows(path):
+    """The text beside each name in the frames of a form. The same name in two parts has both texts."""
+    rows, name = {}, None
+    for row in docx.Document(path).element.xpath("w:body/w:tbl[.//w:pStyle/@w:val='FormName']/w:tr"):
+        left, right = ("".join(text.text or "" for text in cell.iter(qn("w:t"))) for cell in row.tc_lst)
+        name = left or name
+        rows[name] = rows.get(name, "") + right
+    return rows
+
+
 def with_settings(results, language, **report):
     """The same results, to be written in another language or form."""
     project = results.project
     update = {"language": language, "report": project.report.model_copy(update=report)}
-    return replace(results, project=project.model_copy(update=update))
+    return replace(results.worded, project=project.model_copy(update=update))
 
 
 def saved_by_office(path, folder):

@@ -28,7 +28,7 @@ def blank_lines(path):
 
 
 def conclusion(path, heading):
-    return body_text(path).rpartition(heading)[2]
+    return body_text(path).partition("编制人员待办事项")[0].rpartition(heading)[2]
 
 
 @pytest.mark.parametrize(("none_found", "words"), [([], "尚待调查"), (["receptors"], "沿线无居民点")])

@@ -88,7 +88,7 @@ def test_libreoffice_converts_the_report_and_the_contents_give_the_right_pages(j
 
 
 def test_a_new_topic_needs_no_new_writer_and_long_or_wide_tables_are_handled(tmp_path):
-    results = run(tmp_path)
+    results = run(tmp_path).worded
     wide = pd.DataFrame({"id": [1], "name": "a"} | {f"value_{n}": 1000.5 + n for n in range(40)})
     tables = {"wide": wide, "long": pd.DataFrame({"n": range(500)}), "none": wide.iloc[:0]}
     results.add(Part("bats", tables=tables, findings=[Message("finding.no_traffic", topic="bats")]))

@@ -1,6 +1,5 @@
 """What several paragraphs need to know of the results."""
 
-import re
 from collections.abc import Iterable
 from pathlib import PurePath
 
@@ -11,8 +10,6 @@ from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
 from road_eia_gis.study.sites import TEMPORARY
 from road_eia_gis.words import Message, term
-
-_REBUILDING = re.compile("改建|扩建|改造|reconstruct|rebuil|widen|upgrad", re.IGNORECASE)
 
 
 def table_of(results: Results, name: str, *columns: str) -> pd.DataFrame:
@@ -73,9 +70,10 @@ def old_road_hm2(results: Results) -> float:
 
 
 def is_reconstruction(results: Results) -> bool:
-    """True if the project is said to rebuild a road, or stands on land that is already road."""
+    """True if the project is said to rebuild a road, is built over one, or stands on its land."""
     on_old_land = (results.layers["alignment"]["existing_land_take"].astype(float) > 0).any()
-    return bool(on_old_land or old_road_hm2(results) or _REBUILDING.search(results.project.report.nature))
+    replaces = any(each.key == "note.existing_replaced" for each in results.journal.notes)
+    return bool(on_old_land or replaces or old_road_hm2(results) or results.project.report.says_rebuilding)
 
 
 def names_in(table: pd.DataFrame) -> list[object]:

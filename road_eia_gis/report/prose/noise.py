@@ -34,8 +34,10 @@ def limits(results: Results) -> Iterator[Sentence]:
 
 def old_road_caveat(results: Results, about: str) -> Iterator[Sentence]:
     """Say that the old road's share of the present level is not known. `about` names what rests on it."""
-    if found := finding(results, "old_road_twice", "old_road_unknown"):
-        yield Sentence(f"old road:{about}", caveat(found, results.language))
+    for part in results.parts:
+        for found in part.findings:
+            if found.key.startswith("finding.old_road_"):
+                yield Sentence(f"old road:{about}", caveat(found, results.language))
 
 
 def grade_caveat(results: Results) -> Iterator[Sentence]:
