@@ -76,7 +76,8 @@ def add_monitoring_class(part: Part, study: Study, touched: pd.DataFrame | None)
         found, reason = "routine", Message("reason.monitoring_routine", km=rule["long_term_km"])
     row = {"monitoring": found, "reason": reason, "clause": rule["clause"]}
     part.tables["ecology_monitoring"] = pd.DataFrame([row])
-    part.findings.append(Message("finding.monitoring_class", **row | {"monitoring": term(found)}))
+    key = "finding.monitoring_class_not_assessed" if found == "not_assessed" else "finding.monitoring_class"
+    part.findings.append(Message(key, **row | {"monitoring": term(found)}))
 
 
 def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:

@@ -40,9 +40,13 @@ def split_aside(text: str) -> tuple[str, str]:
 
 def as_aside(text: str, marker: str, language: str) -> str:
     """Make the whole of a text one aside, which begins with one of the `MARKERS`."""
-    joined = say("text.outer_separator", language).join(
-        part.strip() for part in _marker().split(text) if part
-    )
+    joined = ""
+    for part in filter(None, (each.strip() for each in _marker().split(text))):
+        if joined:
+            joined += say(
+                "text.between_sentences" if joined.endswith(_ENDINGS) else "text.outer_separator", language
+            )
+        joined += part
     return say(marker, language) + say("text.between_sentences", language) + joined
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 
@@ -110,8 +111,7 @@ def _tidy(table: Printed, language: str) -> Printed:
     notes = [note for note in table.notes if note != say("text.more_columns", language, name=table.name)]
     if any(cell.value == unjudged for row in table.rows for cell in row):
         notes.append(say("text.unjudged_note", language))
-    if say("text.starred_note", language) in notes:
-        notes[notes.index(say("text.starred_note", language))] = plain(Message("text.starred_note"), language)
+    notes = [_in_plain_words(language).get(note, note) for note in notes]
     headers = [tuple(typeset(text, language) for text in path) for path in table.header]
     if sum(any(text.endswith(_DECIBELS) and text[0] > "9" for text in path) for path in headers) > 3:
         headers = [
@@ -123,6 +123,15 @@ def _tidy(table: Printed, language: str) -> Printed:
     return table.without(n for n in range(1, len(headers)) if all(row[n].value == NONE for row in table.rows))
 
 
+@cache
+def _in_plain_words(language: str) -> dict[str, str]:
+    """Give a document's own words for the codes and notes that have any, by their words in the workbook."""
+    keys = [
+        key.removeprefix("plain.") for key in catalogue() if key.startswith(("plain.value.", "plain.text."))
+    ]
+    return {say(key, language): plain(Message(key), language) for key in keys}
+
+
 def _with_asides_as_notes(table: Printed, language: str) -> Printed:
     """Move the asides of the cells below the table, so that deleting one leaves the table as we wrote it."""
     asides = []
@@ -130,7 +139,8 @@ def _with_asides_as_notes(table: Printed, language: str) -> Printed:
     for row in table.rows:
         cells = []
         for cell in row:
-            filed, aside = split_aside(cell.value) if isinstance(cell.value, str) else ("", "")
+            text = _in_plain_words(language).get(cell.text, cell.text)
+            filed, aside = split_aside(text)
             if aside:
                 asides.append(with_stop(aside, language))
             cells.append(cell._replace(value=filed or NONE) if aside else cell)

@@ -24,7 +24,7 @@ _FORMULAS = {"NO2", "NOx", "SO2", "CO2", "O3", "PM10", "PM2.5", "BOD5", "NH3"}
 _LOWERED = str.maketrans("01235x", "₀₁₂₃₅ₓ")
 _UNLESS_ZERO = re.compile(r"⟦(.*?)⟧")
 _NO_SPAN = re.compile(r"(?<![\d.])(\d+\.\d+)(?:[～~–]| to )\1(?!\d)")
-_CUT_AT = 5  # the names that a topic's message lists, where it has more
+_CUT_AT = (5, 10)  # the names that a topic's message lists, where it has more
 # A tilde between two figures or chainages. In a name such as 1~3号楼 it is the user's.
 _RANGE_SIGN = re.compile(r"(?<=\d)~(?=\n?[A-Z]*\d[\d.+]*(?![\d.+\u4e00-\u9fff])|\))")
 _HAN, _WIDE, _LATIN = "[\u4e00-\u9fff]", "[\u3000-\u9fff\uff00-\uffef]", r"[A-Za-z\d%²³]"
@@ -64,7 +64,7 @@ def _placeholders(key: str) -> set[str]:
 def _with_cut_lists_marked(values: Mapping[str, Any]) -> Mapping[str, Any]:
     """End a list of `names` in "and others" if it is shorter than the `count` beside it."""
     names = values.get("names")
-    is_cut = isinstance(names, list) and len(names) == _CUT_AT and values.get("count", 0) > _CUT_AT
+    is_cut = isinstance(names, list) and len(names) in _CUT_AT and values.get("count", 0) > len(names)
     return {**values, "names": Message("prose.and_others", names=names)} if is_cut else values
 
 

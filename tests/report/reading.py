@@ -70,7 +70,7 @@ def body_text(path, contents=False):
 
 
 def filed_and_shaded(path):
-    """A document's paragraphs without what is shaded, and the shaded runs. The author's list is in neither."""
+    """The paragraphs without what is shaded, and the shaded runs. The author's list is in neither."""
     filed, shaded = [], []
     for paragraph in docx.Document(path).element.body.iter(qn("w:p")):
         runs = [(run.text, bool(run.xpath("w:rPr/w:shd"))) for run in paragraph.iter(qn("w:r"))]

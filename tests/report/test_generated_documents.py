@@ -18,7 +18,7 @@ KINDS = {"camp": "施工营地", "mixing_plant": "拌和站", "borrow_pit": "取
 KINDS |= {"service_area": "服务区", "school": "学校", "hospital": "医院", "bridge": "桥梁", "tunnel": "隧道"}
 KINDS |= {"red_line": "生态保护红线", "rebuilt": "既有", "toll_station": "收费站", "spoil_heap": "弃土场"}
 KINDS |= {"river": "河流", "woods": "林带", "reserve": "自然保护区"}
-# Sentences that deny a thing, state a rule by which the project is judged, or speak of what may be built later
+# Sentences that deny a thing, state a rule of the assessment, or speak of what may be built later
 NO_CLAIM = re.compile("经调查|不需设置|不规划新建|敏感路段包括|临时场地应避开|不涉及")
 OUR_VOICE = re.compile("因缺少|缺少资料|计算表格|未作|未评价|尚未|尚待|尚需|尚不|未核|本次未|请|【")
 FIGURES = {

@@ -126,7 +126,9 @@ def test_with_its_traffic_the_old_road_counts_once():
     first_year = tomllib.loads((CASE / "project.toml").read_text("utf-8"))["traffic"][0]
     results = run_case("noise", noise={"existing": {"traffic": [first_year], "road": {"class": 3}}})
     levels = results.tables["noise_receptors"].query("year == 2028 and point == 1")
-    assert levels["increase_db"].abs().max() < 0.1
+    # Where the model puts the old road above what was measured, nothing else is left to add to it.
+    expected_db = levels[["present_db", "contribution_db"]].max(axis=1)
+    assert list(levels["predicted_db"]) == pytest.approx(list(expected_db), abs=0.01)
     night = levels.query("name == '乙村' and period == 'night'").iloc[0]
     rest_db = 10 * math.log10(10**5.75 - 10 ** (night["contribution_db"] / 10))
     assert night["background_db"] == pytest.approx(rest_db, abs=0.05)

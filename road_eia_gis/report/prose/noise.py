@@ -36,7 +36,7 @@ def old_road_caveat(results: Results, about: str) -> Iterator[Sentence]:
     """Say that the old road's share of the present level is not known. `about` names what rests on it."""
     for part in results.parts:
         for found in part.findings:
-            if found.key.startswith("finding.old_road_"):
+            if found.key.partition(".")[2].startswith("old_road_"):
                 yield Sentence(f"old road:{about}", caveat(found, results.language))
 
 
@@ -53,10 +53,12 @@ def scope(results: Results) -> Iterator[Sentence]:
     grades, ranges = grades[grades["topic"] == "noise"], ranges[ranges["topic"] == "noise"]
     if len(grades):
         grade, row = grade_of(results, "noise"), grades.sort_values("grade").iloc[0]
-        key = "noise_grade" if grade else "noise_grade.unknown"
-        yield sentence(
-            key, results.language, "", True, grade=term(f"grade_{grade}"), **row[["reason", "clause"]]
-        )
+        values = {"grade": term(f"grade_{grade}"), **row[["reason", "clause"]]}
+        if grade:
+            yield sentence("noise_grade", results.language, "", True, **values)
+        else:
+            unknown = Message("prose.noise_grade.unknown", **values)
+            yield Sentence("noise_grade:", caveat(unknown, results.language))
         yield from grade_caveat(results)
     if len(ranges):
         usual, widest = ranges["width_m"].iloc[0], ranges["width_m"].max()
