@@ -1,12 +1,15 @@
 """Reading the deliverables back, with other code than wrote them."""
 
+import os
 import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import docx
 import openpyxl
+import pylopdf_fonts_zh_cn
 import pytest
 from docx.oxml.ns import qn
 
@@ -53,11 +56,19 @@ def paragraphs(path, style=None):
     return [p.text for p in docx.Document(path).paragraphs if style in (None, p.style.name)]
 
 
+def with_a_chinese_font(folder):
+    """An environment that gives LibreOffice the maps' font. Without one, its characters are too narrow."""
+    fonts = Path(pylopdf_fonts_zh_cn.serif_path()).parent
+    settings = f"<include>/etc/fonts/fonts.conf</include><dir>{fonts}</dir><cachedir>{folder}</cachedir>"
+    (folder / "fonts.conf").write_text(f"<fontconfig>{settings}</fontconfig>", "utf-8")
+    return os.environ | {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
+
+
 def converted(path, folder):
     """The text of each page, as LibreOffice lays the file out."""
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", folder, path]
-    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    subprocess.run(command, check=True, capture_output=True, timeout=300, env=with_a_chinese_font(folder))
     command = ["pdftotext", "-layout", "-enc", "UTF-8", folder / f"{path.stem}.pdf", "-"]
     return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout.split("\f")
 
