@@ -61,6 +61,8 @@ class LayerKind:
     """A field that can locate a row that has no geometry."""
     reach_m: float | None = None
     """How far from the road features can matter. None if all must be read."""
+    bulk_reach_m: float | None = None
+    """The same for a file of thousands of parcels, of which only a corridor along the road is read."""
     keep_repeats: bool = False
     """Keep a feature that repeats another exactly, instead of counting it once."""
     keeps_own_columns: bool = False

@@ -9,6 +9,7 @@ from road_eia_gis.io.fields import Raw, cell_text
 
 OWN = "own:"
 """What stands before the name of a source's own column while it travels with a layer."""
+_RESERVED = ("geometry", "geom", "fid")  # a GeoPackage has columns of the last two names itself
 
 
 def with_own_columns(layer: gpd.GeoDataFrame, raw: Raw) -> gpd.GeoDataFrame:
@@ -44,7 +45,7 @@ def with_agreeing_types(layers: Sequence[gpd.GeoDataFrame]) -> Sequence[gpd.GeoD
 
 def own_columns(layer: pd.DataFrame, taken: Sequence[str] = ()) -> pd.DataFrame:
     """The sources' own columns under their own names. A name that is `taken` gets the suffix `_source`."""
-    used = {name.lower() for name in (*taken, "geometry")}
+    used = {name.lower() for name in (*taken, *_RESERVED)}
     names = {}
     for column in layer.columns:
         if column.startswith(OWN):

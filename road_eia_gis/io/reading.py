@@ -6,7 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from road_eia_gis.arrays import Geometries
+from road_eia_gis.arrays import Bounds, Geometries
 from road_eia_gis.io.coordinates import Coordinates, sample_coordinates
 from road_eia_gis.io.corners import CORNER_FIELDS
 from road_eia_gis.io.domains import with_domains
@@ -22,7 +22,7 @@ from road_eia_gis.io.printed import Printed
 from road_eia_gis.io.spreadsheets import is_table
 from road_eia_gis.io.tables import one_row_for_each_thing, read_rows
 from road_eia_gis.io.vectors import select
-from road_eia_gis.io.windows import READ_WHOLE, read_near
+from road_eia_gis.io.windows import READ_WHOLE, read_near, whole_extent
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.headers import parse_header
 
@@ -41,6 +41,10 @@ class RawLayer:
     """What the coordinates of `shapes` mean."""
     free_text: bool = False
     """Whether the cells come from descriptions, block attributes or tags, where any text may stand."""
+    layer_name: str = ""
+    """What a GIS file calls the layer."""
+    extent: Bounds | None = None
+    """The box round the whole layer in the working CRS, where only a part of the layer was read."""
 
 
 def is_plain_table(source: Source) -> bool:
@@ -98,13 +102,17 @@ def _read_gis_file(kind: LayerKind, source: Source, path: Path, near: gpd.GeoSer
             )
             features = read_near(selection, layer.coordinates, kind) if can_be_placed else selection.read()
             layer = RawLayer(
-                _attribute_table(features, path), features.geometry.to_numpy(), layer.coordinates
+                _attribute_table(features, path),
+                features.geometry.to_numpy(),
+                layer.coordinates,
+                extent=whole_extent(selection, layer.coordinates) if can_be_placed else None,
             )
         dataset = selection.datasets[0]
         if kind.keeps_measures and selection.can_be_windowed and layer.shapes is not None:
             layer = replace(layer, shapes=with_m_values(layer.shapes, list(features.index), dataset, path))
         is_free_text = selection.loaded is not None and dataset.format not in PARQUET
-        return replace(layer, table=with_domains(layer.table, dataset), free_text=is_free_text)
+        table = with_domains(layer.table, dataset)
+        return replace(layer, table=table, free_text=is_free_text, layer_name=dataset.layer)
 
 
 def _raw_layer_of(

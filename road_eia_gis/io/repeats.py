@@ -8,6 +8,7 @@ import shapely
 from road_eia_gis import journal
 from road_eia_gis.arrays import Geometries
 from road_eia_gis.io.kinds import LayerKind
+from road_eia_gis.io.own_columns import OWN
 
 _SAME = 0.98
 """The share of what two outlines cover together that each must cover."""
@@ -16,27 +17,33 @@ _SAME_PLACE_M = 0.05
 
 def counted_once(layer: gpd.GeoDataFrame, kind: LayerKind) -> gpd.GeoDataFrame:
     """The layer, in metres, with one feature for each pair that agrees in outline and in its fields."""
-    shapes, names = layer.geometry.to_numpy().copy(), [field.name for field in kind.fields]
+    shapes = layer.geometry.to_numpy().copy()
     pairs = _coinciding(shapes)
     if not pairs:
         return layer
-    cells, origins = layer[names].to_numpy(object, copy=True), layer["origin"].to_numpy()
-    kept, merged, doubted = np.ones(len(layer), bool), [], []
+    names = [field.name for field in kind.fields]
+    cells = layer[names].to_numpy(object, copy=True)
+    origins = layer["origin"].to_numpy()
+    kept = np.ones(len(layer), bool)
+    merged = []
+    doubted = []
     for one, other in pairs:
         if not (kept[one] and kept[other]):
             continue
         both = np.flatnonzero(pd.notna(cells[one]) & pd.notna(cells[other]))
         differing = {names[at] for at in both if cells[one, at] != cells[other, at]}
-        pair, is_area = f"{origins[one]} = {origins[other]}", shapes[one].area > 0
+        is_area = shapes[one].area > 0
         # Rows of one file at one point may be the floors of a building, each with fields of its own.
-        apart = origins[one].rpartition(":")[0] != origins[other].rpartition(":")[0]
-        if not differing and (is_area or apart):
+        in_two_files = origins[one].rpartition(":")[0] != origins[other].rpartition(":")[0]
+        if kind.keeps_own_columns and not differing and _are_two_records(layer, one, other, in_two_files):
+            continue
+        if not differing and (is_area or in_two_files):
             cells[one] = np.where(pd.isna(cells[one]), cells[other], cells[one])
             shapes[one] = shapes[one].union(shapes[other]) if is_area else shapes[one]
             kept[other] = False
-            merged.append(pair)
+            merged.append(f"{origins[one]} = {origins[other]}")
         elif is_area and "kind" not in differing:  # a reserve is often a red line too
-            doubted.append(pair)
+            doubted.append(f"{origins[one]} = {origins[other]}")
     for key, found in (("warning.area_twice", merged), ("warning.areas_coincide", doubted)):
         if found:
             journal.warn(key, count=len(found), pairs=found[:5])
@@ -45,17 +52,29 @@ def counted_once(layer: gpd.GeoDataFrame, kind: LayerKind) -> gpd.GeoDataFrame:
     return layer[kept].reset_index(drop=True)
 
 
+def _are_two_records(layer: gpd.GeoDataFrame, one: int, other: int, in_two_files: bool) -> bool:
+    """Whether making one of two parcels would lose a number of its own, or a layer of an unknown kind."""
+    rows = layer.iloc[[one, other]]
+    if in_two_files:
+        says_what_it_is = rows["kind"].notna().all() or rows["name"].notna().all()
+        return not says_what_it_is
+    own_cells = rows[[name for name in layer.columns if name.startswith(OWN)]].astype(object).map(str)
+    return bool((own_cells.iloc[0] != own_cells.iloc[1]).any())
+
+
 def _coinciding(shapes: Geometries) -> list[tuple[int, int]]:
     """The pairs of areas with much the same outline, and of points at one place."""
     rows = np.flatnonzero(np.isin(shapely.get_dimensions(shapes), (0, 2)))
     shapes = shapes[rows]
-    areas, middles = shapely.area(shapes), shapely.centroid(shapes)
+    areas = shapely.area(shapes)
+    middles = shapely.centroid(shapes)
     reach = np.maximum(2 * (1 - _SAME) * np.sqrt(areas), _SAME_PLACE_M)
     one, other = shapely.STRtree(middles).query(middles, "dwithin", distance=reach)
     alike = (one < other) & (
         np.minimum(areas[one], areas[other]) >= _SAME * np.maximum(areas[one], areas[other])
     )
-    one, other = one[alike], other[alike]
+    one = one[alike]
+    other = other[alike]
     shared = shapely.area(shapely.intersection(shapes[one], shapes[other]))
     same = shared >= _SAME * (areas[one] + areas[other] - shared)
     points = areas[one] == 0

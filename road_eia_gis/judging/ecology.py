@@ -12,7 +12,7 @@ from road_eia_gis.standards import Rule
 from road_eia_gis.study import PROTECTED_AREAS, Study
 from road_eia_gis.study.waters import waters_of
 
-_COLUMNS = ["name", "kind", "level", "grade", "geometry"]
+_COLUMNS = ["name", "reference", "kind", "level", "grade", "geometry"]
 
 
 def surveyed(study: Study) -> bool:
@@ -21,20 +21,33 @@ def surveyed(study: Study) -> bool:
 
 
 def grading_areas(study: Study) -> gpd.GeoDataFrame:
-    """Protected areas and large lakes, with the `grade` that each calls for."""
+    """Protected areas and large lakes, with the `grade` that each calls for.
+
+    `reference` is how a warning points to it: by its name, or else by its file and row.
+    """
     return study.once(_grading_areas).copy()
 
 
 def _grading_areas(study: Study) -> gpd.GeoDataFrame:
+    """Work out what `grading_areas` gives."""
     areas = study.protected_areas
     frames = [_large_lakes(study)]
     if areas is not None:
-        frames.insert(0, areas.assign(grade=grade_called_for(areas, study.rules))[_COLUMNS])
+        reference = areas["name"].where(areas["named"], areas["origin"])
+        frames.insert(
+            0, areas.assign(grade=grade_called_for(areas, study.rules), reference=reference)[_COLUMNS]
+        )
     return pd.concat(frames, ignore_index=True).astype({"grade": int}).query("grade < 3")
 
 
+def outlying_works(study: Study) -> BaseGeometry:
+    """The works off the road that every range lies round: sites, even as points, and designed land."""
+    points = [] if study.sites is None else study.sites.geometry[study.sites.area == 0]
+    return shapely.geometrycollections([study.footprint.outlying, *points])
+
+
 def around_sites(sites: BaseGeometry, grade: int, rule: Rule) -> BaseGeometry:
-    """The ecology range of the permanent sites: as far round them as it reaches beside the road."""
+    """The ecology range of sites: as far round them as it reaches beside the road."""
     return sites.buffer(rule["width_by_grade_m"][grade - 1], quad_segs=32)
 
 
@@ -47,5 +60,6 @@ def _large_lakes(study: Study) -> gpd.GeoDataFrame:
         for whole in wholes[shapely.area(wholes) >= least_km2 * 1e6]:
             journal.assume("assumption.large_lake", area=least_km2)
             own = lakes[lakes.intersects(whole)]
-            rows.append((own["name"][own.area.idxmax()], "lake", None, 2, own.union_all()))
+            name = own["name"][own.area.idxmax()]
+            rows.append((name, name, "lake", None, 2, own.union_all()))
     return gpd.GeoDataFrame(rows, columns=_COLUMNS, geometry="geometry", crs=study.road.crs)

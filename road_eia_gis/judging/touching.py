@@ -4,14 +4,19 @@ import re
 from collections.abc import Iterator
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
+from road_eia_gis.io import Field
+from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.judging.sensitivity import grade_called_for
-from road_eia_gis.shapes import single_parts, surfaces
+from road_eia_gis.road import RoadModel
+from road_eia_gis.shapes import single_parts, surfaces, united
 from road_eia_gis.study import Study
 from road_eia_gis.study.abreast import taking_from
+from road_eia_gis.study.counting import cut_down
 from road_eia_gis.study.footprint import UNITS
 from road_eia_gis.study.stretches import SPAN, joined
 from road_eia_gis.words import Message
@@ -19,6 +24,7 @@ from road_eia_gis.words import Message
 _TAKEN_M2 = 0.5  # less is a sliver, as at a portal on the boundary
 _LEAST_M = 1.0
 _DOT_M = 1.0  # gives an area that is drawn as a point or a line some ground
+_AROUND_M = 5.0
 
 
 def by_touch(study: Study) -> bool:
@@ -41,6 +47,7 @@ def reason_for(marks: pd.DataFrame) -> Message:
 
 
 def _touched(study: Study) -> pd.DataFrame:
+    """Work out what `touched_stretches` gives."""
     rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
     frames = [pd.DataFrame(columns=[*SPAN, "grade", "name", "cause"]), *_at_areas(study)]
     if footprint.union(*UNITS).area > rule["large_km2"] * 1e6:
@@ -50,6 +57,7 @@ def _touched(study: Study) -> pd.DataFrame:
 
 
 def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
+    """The stretches at each sensitive area that the works touch, with the grade that it gives them."""
     if (areas := study.protected_areas) is None:
         return
     rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
@@ -57,10 +65,14 @@ def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
     if names := "|".join(map(re.escape, rule["first_names"])):
         grades[(areas["kind"].fillna("") + " " + areas["name"]).str.contains(names, case=False)] = 1
     works = footprint.union(*UNITS) | footprint.already_road
+    areas = _at_works(areas[grades < 3], study.road, works)
+    grades = grades[areas.index].mask(_named_after_reserve(areas, rule["first_kinds"], grades), 1)
+    identities = areas["name"].where(areas["named"], areas["origin"])
     passing = {"ground": "roadbed", "bridge": "bridge"}
     taking = footprint.union(*set(UNITS) - {passing.get(kind) for kind in rule["lower_for"]})
     # The zones of one area are judged together: land taken in any of them is land taken in it.
-    for (name, grade), rows in areas[grades < 3].groupby(["name", grades[grades < 3]], sort=False):
+    for (_, grade), rows in areas.groupby([identities, grades], sort=False):
+        name = rows["name"].iloc[0]
         shape = rows.union_all()
         crossed = study.road.stretches_in(shape)
         dots = [part.buffer(_DOT_M) for part in _points(shape) if works.intersects(part)]
@@ -83,5 +95,23 @@ def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
         yield joined(spans).assign(grade=grade, name=name, cause=cause)
 
 
+def _at_works(areas: gpd.GeoDataFrame, road: RoadModel, works: BaseGeometry) -> gpd.GeoDataFrame:
+    """The areas that come close to the works or to a tunnel, with long outlines cut down to there."""
+    around = united([works.simplify(_DOT_M).buffer(_AROUND_M, quad_segs=1), road.strip(_AROUND_M)])
+    near = areas.iloc[np.sort(areas.sindex.query(around, "intersects"))]
+    return near.set_geometry(cut_down(near.geometry.to_numpy(), around), crs=areas.crs)
+
+
+def _named_after_reserve(areas: pd.DataFrame, first_kinds: list[str], grades: pd.Series) -> pd.Series:
+    """Which areas of a lower grade bear the name of a kind of grade 1, as a red line may of its reserve."""
+    field = Field("kind", "choice", choices=tuple(first_kinds))
+    is_worded = areas["name"].map(lambda name: bool(worded_codes(name, field))).astype(bool)
+    is_raised = is_worded & (grades[areas.index] > 1)
+    if is_raised.any():
+        journal.warn("warning.graded_as_reserve", names=list(areas["name"][is_raised].unique()[:5]))
+    return is_raised
+
+
 def _points(shape: BaseGeometry) -> list[BaseGeometry]:
+    """The parts of a shape that have no area."""
     return [part for part in single_parts(shape) if not part.area]

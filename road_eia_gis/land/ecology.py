@@ -116,13 +116,13 @@ def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:
 def _marks(study: Study, areas: gpd.GeoDataFrame, ranges: gpd.GeoDataFrame) -> Iterator[pd.DataFrame]:
     """The stretches whose range holds an area that calls for grade 1 or 2."""
     road, rule = study.road, study.rules["scoping.ecology_range"]
-    sites = single_parts(study.footprint.sites)
+    sites = single_parts(study.footprint.outlying)
     wide = ranges.geometry[(ranges["topic"] == "ecology") & (ranges["basis"] == "crossing")]
     if areas.empty:
         return
     nearest = road.locate(areas.geometry.to_numpy())
     widths = np.take(rule["width_by_grade_m"], areas["grade"] - 1)
-    widths = widths + rule["from_land_take"] * road.sections["land_take"].to_numpy()[nearest["section"]]
+    widths = widths + rule["from_land_take"] * study.footprint.widths_m.to_numpy()[nearest["section"]]
     for area, width_m, gap_m in zip(areas.itertuples(), widths, nearest["distance_m"], strict=True):
         zones = [*wide[wide.intersects(area.geometry)]]
         if gap_m <= width_m:

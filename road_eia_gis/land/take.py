@@ -3,17 +3,18 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from road_eia_gis import journal
+from road_eia_gis.arrays import Geometries
 from road_eia_gis.errors import suggestion
 from road_eia_gis.land import formulas
 from road_eia_gis.land.use import UNMAPPED, Cover, class_codes
 from road_eia_gis.results import Part
 from road_eia_gis.shapes import surfaces
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.footprint import SLIVER_M2, Footprint
-from road_eia_gis.study.sites import PERMANENT, TEMPORARY
+from road_eia_gis.study.counting import area_once_m2, parts_within
+from road_eia_gis.study.footprint import SLIVER_M2, TEMPORARY_UNITS, UNITS, Footprint
+from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.text.headers import key_of
 from road_eia_gis.words import Message, term
 
@@ -30,15 +31,19 @@ def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> No
     layer = gpd.GeoDataFrame(rows, columns=["land_class", "works", "geometry"], crs=study.road.crs)
     layer = layer.assign(area_m2=layer.area)[layer.area > SLIVER_M2].reset_index(drop=True)
     farmland = _basic_farmland(study)
-    layer["basic_farmland_m2"] = np.nan if farmland is None else layer.intersection(farmland).area
+    layer["basic_farmland_m2"] = np.nan
+    if farmland is not None:
+        layer["basic_farmland_m2"] = np.array(
+            [area_once_m2(farmland, shape) for shape in layer.geometry], float
+        )
     table = part.tables["land_take"] = _by_class(layer, farmland is not None)
     totals = table.drop(columns="land_class").sum() / 1e4
     # Without the outline of a temporary site, its land is unknown rather than none.
-    drawn = not footprint.units.keys().isdisjoint(TEMPORARY)
+    drawn = not footprint.units.keys().isdisjoint(TEMPORARY_UNITS)
     part.findings.append(Message("finding.land_take" if drawn else "finding.land_take_permanent", **totals))
     if old_m2 := footprint.already_road.area:
         part.findings.append(Message("finding.already_road", area=old_m2 / 1e4))
-    part.method.append(Message("method.land_take"))
+    part.method.append(Message("method.land_take" if study.designed_land is None else "method.designed_land"))
     key = "finding.farmland" if drawn else "finding.farmland_permanent"
     part.findings.append(Message("finding.farmland_not_assessed" if farmland is None else key, **totals))
     if not study.project.layers.land_use:
@@ -49,19 +54,20 @@ def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> No
             journal.warn("warning.land_unmapped", area=unmapped)
 
 
-def _basic_farmland(study: Study) -> shapely.Geometry | None:
+def _basic_farmland(study: Study) -> Geometries | None:
+    """The parcels of basic farmland at the works, or None if nothing is known of it."""
     areas = study.protected_areas
     if study.found_none(PROTECTED_AREAS):
-        return shapely.Polygon()
-    if areas is None or not (farmland := areas["kind"] == "basic_farmland").any():
+        return np.empty(0, object)
+    if areas is None or not (is_farmland := areas["kind"] == "basic_farmland").any():
         return None
-    sites, shapes = study.sites, areas.geometry[farmland]
-    works = np.array([study.road.land_take, *(() if sites is None else sites.geometry)])
-    return shapes.iloc[np.unique(shapes.sindex.query(works, "intersects")[1])].union_all()
+    return parts_within(areas.geometry[is_farmland].to_numpy(), study.footprint.union(*UNITS))[0]
 
 
 def _by_class(layer: pd.DataFrame, with_farmland: bool) -> pd.DataFrame:
-    column, area = layer["works"].map(_COLUMNS), layer["area_m2"]
+    """Sum the layer `land_take_classes` into one row for each class of land."""
+    column = layer["works"].map(_COLUMNS)
+    area = layer["area_m2"]
     sums = {name: area.where(column == name, 0) for name in dict.fromkeys(_COLUMNS.values())}
     for tenure, rows in (("permanent", column.notna()), ("temporary", column.isna())):
         sums[f"{tenure}_m2"] = area.where(rows, 0)
@@ -95,6 +101,7 @@ def add_biomass(part: Part, study: Study, classes: list[str]) -> None:
 
 
 def _densities(study: Study, wanted: pd.Series, classes: list[str]) -> pd.Series:
+    """The biomass in t/ha of each wanted class: the project's own figure, or else the typical one."""
     rule, codes = study.rules["land.biomass"], class_codes(study)
     known, given = {*codes.values(), *classes, *study.project.land.classes.values(), "greening"}, {}
     for name, density in study.project.land.biomass.items():

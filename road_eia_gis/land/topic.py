@@ -26,7 +26,7 @@ def readers(study: Study) -> Iterator[Callable[[], object]]:
 def assess(study: Study, results: Results) -> Part:
     """The land taken, its cover and its biomass, and the ecology of each stretch."""
     footprint, ranges = study.footprint, results.layers["ranges"]
-    part, area = Part("land"), range_of(ranges, "ecology")
+    part, area = Part("land"), range_of(results.layers["evaluation_ranges"], "ecology")
     classes = cover_of(study, area | footprint.union(*UNITS))
     built = footprint.union("roadbed", *PERMANENT)  # under a bridge, the land stays what it was
     take.add_take(part, study, footprint, classes)

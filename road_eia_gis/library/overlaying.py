@@ -5,7 +5,7 @@ import geopandas as gpd
 from road_eia_gis.errors import InputError
 from road_eia_gis.library.arguments import LayerLike, checked_type, sources_of
 from road_eia_gis.library.road import Road
-from road_eia_gis.scoping.pieces import DISTRICTS, pieces_taken
+from road_eia_gis.scoping.overlay import PARCEL_REACH_M, overlay_of
 
 
 def overlay(
@@ -26,8 +26,10 @@ def overlay(
     Returns
     -------
     GeoDataFrame
-        A row for each piece, with `name`, `kind`, `zone`, `district` and `area_m2`, and the parcels' own
-        columns unchanged. One of those that has the name of ours gets the suffix `_source`.
+        The layer `occupied` of a run: a row for each piece that is newly taken, with `piece`, `kind`, `name`,
+        `zone`, `district`, its chainages, `works`, `tenure` (permanent or temporary), `area_m2` and
+        `ellipsoid_area_m2`. Ground counts once within a kind. The parcels' own columns follow unchanged;
+        one that has the name of ours gets the suffix `_source`.
 
     Examples
     --------
@@ -38,5 +40,7 @@ def overlay(
         if not (sources := sources_of(parcels, "parcels")):
             raise InputError("error.not_a_layer", name="parcels", kind=type(parcels).__name__)
         study = road._study_with({"protected_areas": sources, "land_take": land_take, "districts": districts})
-        assert study.protected_areas is not None
-        return pieces_taken(study.protected_areas, study.footprint.permanent, study.named(DISTRICTS))
+        study.parcel_reach_m = PARCEL_REACH_M
+        found = overlay_of(study)
+        assert found is not None
+        return found.pieces.occupied()

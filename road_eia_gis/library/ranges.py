@@ -8,7 +8,6 @@ from road_eia_gis.library.arguments import LayerLike, checked_type, sources_of
 from road_eia_gis.library.noise_model import NoiseModel
 from road_eia_gis.library.road import Road, with_inputs
 from road_eia_gis.noise import noise_reach
-from road_eia_gis.scoping.ranges import outline_by_topic
 from road_eia_gis.scoping.topic import find_scope
 
 
@@ -43,7 +42,7 @@ def evaluation_ranges(
     -------
     GeoDataFrame
         One row and one outline for each `topic`, with `width_m`, `greatest_width_m`, `clause` and `area_m2`.
-        A rule set that sets no range for air gives no row for it.
+        Each also lies round the road's sites. A rule set that sets no range for air gives no row for it.
 
     Examples
     --------
@@ -63,7 +62,7 @@ def evaluation_ranges(
             "receptors": receptors,
         }
         study = with_inputs(study, layers, **tables)
-        return outline_by_topic(find_scope(study, noise_reach(study)).ranges)
+        return find_scope(study, noise_reach(study)).outlines
 
 
 def _model_of(road: Road, model: NoiseModel | AirModel, name: str) -> NoiseModel | AirModel:

@@ -9,6 +9,7 @@ import shapely
 
 from road_eia_gis.judging.naming import receptor_names
 from road_eia_gis.results import Part, Results
+from road_eia_gis.results.overlay import area_label
 from road_eia_gis.standards import Rule
 from road_eia_gis.words import Message, term
 
@@ -134,7 +135,7 @@ def _ecology(results: Results) -> Iterator[Watch]:
         return
     reason = Message("reason.watch_ecology", kind=term(found["monitoring"][0]), clause=found["clause"][0])
     places = {
-        row.name: row.geometry.interpolate(0.5, normalized=True)
+        area_label(row.name, row.kind): row.geometry.interpolate(0.5, normalized=True)
         for row in _rows(results, "crossings")
         if row.kind not in results.rules["scoping.sensitive"]["except_kinds"]
     }

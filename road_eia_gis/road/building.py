@@ -31,7 +31,8 @@ def build_road(
     sections = with_chainages(cut_sections(routes, layer, design, columns), by_name)
     spans = sections[["route", "start_m", "end_m"]].itertuples(index=False)
     lines = [shapely.LineString(trace(by_name[name], *span)[:, :2]) for name, *span in spans]
-    kept = sections[["route", "from_m", "to_m", "start_m", "end_m", *KEYS, "lane_offset", "edge"]]
+    derived = ["lane_offset", "edge", "land_take_given"]
+    kept = sections[["route", "from_m", "to_m", "start_m", "end_m", *KEYS, *derived]]
     traffic = forecast(sections, list(design.traffic), rules)
     road = RoadModel(by_name, gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs), traffic)
     check_carriageways(road)

@@ -164,8 +164,11 @@ def _with_defaults(atoms: pd.DataFrame, apart_m: Floats) -> pd.DataFrame:
         given = atoms[key].to_numpy(float)
         # A width that leaves out the road was measured from one carriageway.
         given = given + np.nan_to_num(apart_m / 2) * (given < edge)
+        if key == "land_take":  # by default, to the toe of an embankment or the brow of a cutting
+            slope_m = (atoms["height"].abs() * atoms["side_slope"]).to_numpy(float)
+            inner = np.maximum(inner, edge + slope_m * (atoms["type"] == "ground").to_numpy())
         inner = widths[key] = np.where(np.isnan(given), inner, given)
-    atoms = atoms.assign(**widths)
+    atoms = atoms.assign(land_take_given=atoms["land_take"].notna(), **widths)
     if (atoms["boundary"] < atoms["edge"] - atoms["shoulder"]).any():
         journal.warn("warning.boundary_on_road")
     return atoms

@@ -1,83 +1,124 @@
-"""The road against red lines and protected areas."""
-
-from collections.abc import Iterator
-from typing import Any
+"""Where the road crosses each protected area, and where it passes those that it does not enter."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.road import RoadModel
+from road_eia_gis.road.model import with_chainages
+from road_eia_gis.scoping.overlay import Overlay
+from road_eia_gis.study.counting import LENGTHS, Overlaps, lengths_once, split_into_steps
 from road_eia_gis.study.receptors import COMPASS
+from road_eia_gis.study.stretches import SPAN, joined, runs
 
-_LENGTHS = {"length_m": "crossed_length_m", "bridge_m": "bridge_length_m", "tunnel_m": "tunnel_length_m"}
-_COLUMNS = [
-    "area",
-    "crossed",
+LAYER_COLUMNS = [
+    "name",
+    "kind",
+    "zone",
     "route",
-    "start_m",
-    "end_m",
     "from_m",
     "to_m",
-    "distance_m",
-    "direction",
-    "side",
+    "crossed_length_m",
+    "occupied_area_m2",
+    "bridge_length_m",
+    "tunnel_length_m",
 ]
+_SHARE_STEP_M = 10.0
 
 
-def crossings_and_distances(
-    areas: gpd.GeoDataFrame, road: RoadModel, land_take: shapely.Geometry
-) -> pd.DataFrame:
-    """A row for each crossing, and one for each area that the centre line does not enter.
+def stretches_of_features(overlay: Overlay) -> pd.DataFrame:
+    """Each unbroken stretch of a route in one feature, with `feature` and its `kind`."""
+    stretches = overlay.stretches
+    keys = stretches.groupby(["feature", "route"]).ngroup()
+    found = joined(stretches.assign(route=keys, name=stretches["route"]), name="first", feature="first")
+    found = found.assign(route=found["name"]).sort_values("feature", kind="stable")
+    return found[[*SPAN, "feature"]].join(overlay.areas["kind"], on="feature")
 
-    `area` is the area's index. For an area not crossed, the chainages are those of the nearest point.
+
+def merged_crossings(overlay: Overlay, by: str = "area_number") -> gpd.GeoDataFrame:
+    """One row for each unbroken crossing of an area, however many parcels and carriageways make it up.
+
+    `feature` is the first feature that the crossing enters. With `by="kind_number"`, a kind is one area.
     """
-    shapes = areas.geometry.to_numpy()
-    nearest = road.locate(shapes).to_dict("records")
-    shapely.prepare(land_take)
-    rows = [
-        {"area": index} | row
-        for index, shape, place in zip(areas.index, shapes, nearest, strict=True)
-        for row in _rows(shape, place, road, land_take)
-    ]
-    table = pd.DataFrame(rows, columns=[*_COLUMNS, *_LENGTHS.values(), "occupied_area_m2"])
-    table = table.fillna(dict.fromkeys(_LENGTHS.values(), 0.0))
-    return table.join(areas[["name", "kind", "level", "zone"]], on="area")
-
-
-def _rows(
-    shape: shapely.Geometry, place: dict[str, Any], road: RoadModel, land_take: shapely.Geometry
-) -> Iterator[dict[str, Any]]:
-    taken = shape & land_take if land_take.intersects(shape) else shapely.Polygon()
-    crossings = (
-        road.stretches_in(shape).rename(columns=_LENGTHS) if place["distance_m"] < 0.01 else pd.DataFrame()
+    road = overlay.road
+    stretches = overlay.stretches.join(overlay.areas[by], on="feature")
+    on_axis = pd.DataFrame(
+        {"route": stretches[by], "start_m": stretches["axis_start_m"], "end_m": stretches["axis_end_m"]}
     )
-    if len(crossings):
-        crossings = crossings.assign(
-            crossed=True, distance_m=0.0, occupied_area_m2=_shares(taken, crossings, road)
-        )
-        yield from crossings.to_dict("records")
-        return
-    bearing = np.degrees(np.arctan2(place["x"] - place["road_x"], place["y"] - place["road_y"]))
-    yield place | {
-        "crossed": False,
-        "from_m": place["chainage_m"],
-        "to_m": place["chainage_m"],
-        "direction": COMPASS[round(bearing / 45) % 8] if place["distance_m"] else None,
-        "occupied_area_m2": taken.area,
-    }
+    stretches["crossing"] = 0
+    for _, rows in on_axis.groupby("route"):
+        stretches.loc[rows.index, "crossing"] = stretches["crossing"].max() + runs(rows)
+    steps = split_into_steps(stretches.assign(feature=stretches["crossing"]))
+    lengths = lengths_once(steps, ["feature"])
+    # A crossing is told on the first carriageway, unless only the second makes it.
+    stretches = stretches.sort_values(["is_second", "axis_start_m"])
+    told_on = stretches.groupby("crossing")["route"].transform("first")
+    how = {by: "first", "feature": "first", "route": "first", "start_m": "min", "end_m": "max"}
+    found = stretches[stretches["route"] == told_on].groupby("crossing").agg(how).join(lengths)
+    found = with_chainages(found.reset_index(drop=True), road.routes).fillna(dict.fromkeys(LENGTHS, 0.0))
+    found["crossed_length_m"] = found[LENGTHS].sum(axis=1)
+    found = found.join(overlay.areas[["name", "kind", "level", "zone"]], on="feature")
+    lines = [road.line(*span) for span in found[SPAN].itertuples(index=False)]
+    return gpd.GeoDataFrame(found, geometry=gpd.GeoSeries(lines, crs=road.crs))
 
 
-def _shares(taken: shapely.Geometry, crossings: pd.DataFrame, road: RoadModel) -> np.ndarray:
-    """The occupied area of each crossing. Every bit of it goes to the crossing nearest to it."""
-    if len(crossings) == 1 or not taken.area:
-        return np.full(len(crossings), taken.area)
-    lines = [road.line(row.route, row.start_m, row.end_m) for row in crossings.itertuples()]
-    points, owner = shapely.get_coordinates(shapely.segmentize(lines, 10), return_index=True)
+def with_land_taken(crossings: gpd.GeoDataFrame, overlay: Overlay) -> tuple[gpd.GeoDataFrame, pd.Series]:
+    """Add `occupied_area_m2` to the crossings, and give that of each feature which is not crossed.
+
+    Ground counts once within an area. That of its crossed features goes to the nearest crossing.
+    """
+    covered = overlay.pieces.covered
+    covered = covered[covered["tenure"] == "permanent"]
+    covered = covered.assign(is_apart=~covered["feature"].isin(overlay.stretches["feature"]))
+    covered = covered.sort_values("is_apart", kind="stable")
+    shares = Overlaps(covered.geometry.to_numpy()).shares(covered["area_number"].to_numpy())
+    covered = covered.set_geometry(shares, crs=covered.crs)
+    occupied_m2 = np.zeros(len(crossings))
+    rows_of_area = crossings.groupby("area_number").indices
+    for number, polygons in covered[~covered["is_apart"]].groupby("area_number").geometry:
+        rows = rows_of_area[number]
+        occupied_m2[rows] = _shares_by_nearness(polygons.to_numpy(), crossings.geometry.to_numpy()[rows])
+    apart = covered[covered["is_apart"]]
+    return crossings.assign(occupied_area_m2=occupied_m2), apart.area.groupby(apart["feature"]).sum()
+
+
+def _shares_by_nearness(polygons: Geometries, lines: Geometries) -> Floats:
+    """The area of the polygons that is nearest to each line."""
+    polygons = polygons[~shapely.is_empty(polygons)]
+    if len(lines) == 1 or not len(polygons):
+        return np.full(len(lines), shapely.area(polygons).sum())
+    tree = shapely.STRtree(lines)
+    corners, owners = shapely.get_coordinates(polygons, return_index=True)
+    nearest = pd.Series(tree.nearest(shapely.points(corners))).groupby(owners)
+    is_whole = (nearest.nunique() == 1).to_numpy()
+    shares_m2 = np.bincount(nearest.first()[is_whole], shapely.area(polygons[is_whole]), len(lines))
+    for polygon in polygons[~is_whole]:
+        reach_m = shapely.distance(shapely.points(shapely.get_coordinates(polygon.envelope)), lines[:, None])
+        rivals = tree.query(polygon, "dwithin", distance=reach_m.min(axis=0).max() + _SHARE_STEP_M)
+        shares_m2 = shares_m2 + np.bincount(rivals, _voronoi_shares(polygon, lines[rivals]), len(lines))
+    return shares_m2
+
+
+def _voronoi_shares(polygon: shapely.Geometry, lines: Geometries) -> Floats:
+    """Divide one polygon among lines by the Voronoi cells of points along them."""
+    if len(lines) == 1:
+        return np.array([polygon.area])
+    points, owners = shapely.get_coordinates(shapely.segmentize(lines, _SHARE_STEP_M), return_index=True)
     points, first = np.unique(points.round(2), axis=0, return_index=True)
-    cells = shapely.get_parts(
-        shapely.voronoi_polygons(shapely.multipoints(points), extend_to=taken, ordered=True)
+    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=polygon, ordered=True)
+    areas_m2 = shapely.area(shapely.intersection(shapely.make_valid(shapely.get_parts(cells)), polygon))
+    return np.bincount(owners[first], areas_m2, len(lines))
+
+
+def places_beside(road: RoadModel, ways: Geometries) -> pd.DataFrame:
+    """The chainage, side, distance and compass direction of the end of each shortest way from the road."""
+    places = road.locate(shapely.get_point(ways, -1))
+    bearings = np.degrees(np.arctan2(places["x"] - places["road_x"], places["y"] - places["road_y"]))
+    directions = pd.Series(np.take(COMPASS, np.round(bearings / 45).to_numpy(int) % 8), dtype="str")
+    return places[["route", "side", "distance_m"]].assign(
+        from_m=places["chainage_m"],
+        to_m=places["chainage_m"],
+        direction=directions.where(places["distance_m"] > 1e-6),
     )
-    areas = shapely.area(shapely.intersection(shapely.make_valid(cells), taken))
-    return np.bincount(owner[first], areas, len(crossings))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.io import Field
 from road_eia_gis.io.vocabulary import worded_codes
-from road_eia_gis.judging.ecology import around_sites, grading_areas, surveyed
+from road_eia_gis.judging.ecology import around_sites, grading_areas, outlying_works, surveyed
 from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretches
 from road_eia_gis.road import RoadModel
 from road_eia_gis.scoping.ranges import ecology_strip
@@ -32,35 +33,35 @@ def ecology_grade(study: Study, wide: gpd.GeoSeries) -> Grade:
         marks = touched_stretches(study)
         grade = int(min([3, *marks["grade"]]))
         return Grade(grade, reason_for(marks[marks["grade"] == grade]))
-    areas, rules = grading_areas(study), study.rules
+    areas = grading_areas(study)
+    rule = study.rules["scoping.ecology_range"]
     for grade in (1, 2):
-        strip = ecology_strip(study.road, grade, rules["scoping.ecology_range"])
-        found = areas[
-            areas.intersects(
-                united(
-                    [strip, around_sites(study.footprint.sites, grade, rules["scoping.ecology_range"]), *wide]
-                )
-            )
-            & (areas["grade"] <= grade)
-        ]
+        candidates = areas[areas["grade"] <= grade]
+        if candidates.empty:
+            continue
+        strip = ecology_strip(study.road, study.footprint, grade, rule)
+        ground = united([strip, around_sites(outlying_works(study), grade, rule), *wide])
+        shapely.prepare(ground)
+        found = candidates[shapely.intersects(ground, candidates.geometry.to_numpy())]
         if len(found):
-            ranked = found["kind"].isin(rules["scoping.ecology_grade"]["first_by_level_kinds"])
-            if grade > 1 and len(unranked := found[ranked & found["level"].isna()]):
-                journal.warn("warning.no_level", names=list(unranked["name"].unique()[:5]))
             if grade > 1:
-                _question_kinds(found[~ranked], rules["scoping.ecology_grade"]["first_by_level_kinds"])
+                _question_grade(found, study.rules["scoping.ecology_grade"]["first_by_level_kinds"])
             return Grade(grade, Message(f"reason.ecology_{grade}", names=list(found["name"].unique()[:5])))
     return Grade(3, Message("reason.ecology_3"))
 
 
-def _question_kinds(areas: pd.DataFrame, ranked_kinds: list[str]) -> None:
-    """An area of no kind may be a reserve, and so may a red line that is named after one."""
+def _question_grade(areas: pd.DataFrame, ranked_kinds: list[str]) -> None:
+    """Warn of areas that may call for grade 1: reserves of no level, and areas that may be reserves."""
+    is_ranked = areas["kind"].isin(ranked_kinds)
     field = Field("kind", "choice", choices=tuple(ranked_kinds))
-    doubtful = areas["kind"].isna() | areas["name"].map(lambda name: bool(worded_codes(name, field))).astype(
-        bool
-    )
-    if doubtful.any():
-        journal.warn("warning.maybe_reserve", names=list(areas["name"][doubtful].unique()[:5]))
+    is_named_as_ranked = areas["name"].map(lambda name: bool(worded_codes(name, field))).astype(bool)
+    doubts = {
+        "warning.no_level": is_ranked & areas["level"].isna(),
+        "warning.maybe_reserve": ~is_ranked & (areas["kind"].isna() | is_named_as_ranked),
+    }
+    for key, is_doubtful in doubts.items():
+        if is_doubtful.any():
+            journal.warn(key, names=list(areas["reference"][is_doubtful].unique()[:5]))
 
 
 def with_sizes(receptors: pd.DataFrame, rule: Rule) -> pd.DataFrame:

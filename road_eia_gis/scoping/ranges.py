@@ -12,11 +12,15 @@ from road_eia_gis import journal
 from road_eia_gis.judging.ecology import around_sites
 from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import widen
+from road_eia_gis.shapes import united
 from road_eia_gis.standards import Rule
+from road_eia_gis.study.counting import cut_down
+from road_eia_gis.study.footprint import Footprint
 from road_eia_gis.study.stretches import joined
 
 Row = dict[str, Any]
 _ALIKE = 0.85  # stretches whose reach is over this share of a wider one's take its width
+_SIGHT_TOLERANCE_M = 0.05
 
 
 def noise_range(road: RoadModel, reach: pd.DataFrame | None, rule: Rule) -> Iterator[Row]:
@@ -48,22 +52,31 @@ def air_range(road: RoadModel, width_m: float, areas: gpd.GeoDataFrame | None, r
     yield _row("air", "general", width_m, rule, road.strip(width_m))
     if areas is None or rule["wide_m"] <= width_m:
         return
-    sights = areas[areas["kind"].isin(rule["wide_kinds"])].buffer(rule["wide_m"]).union_all()
+    shapes = areas.geometry[areas["kind"].isin(rule["wide_kinds"])].to_numpy()
+    if len(shapes):
+        shapes = cut_down(shapes, road.strip(2 * rule["wide_m"]))
+    sights = united(
+        shapely.buffer(shapely.simplify(shapes, _SIGHT_TOLERANCE_M), rule["wide_m"], quad_segs=16)
+    )
     lines = [road.line(row.route, row.start_m, row.end_m) for row in road.stretches_in(sights).itertuples()]
     if lines:
         yield _row("air", "near_sights", rule["wide_m"], rule, widen(np.array(lines), rule["wide_m"]))
 
 
-def ecology_strip(road: RoadModel, grade: int, rule: Rule) -> shapely.Geometry:
+def ecology_strip(road: RoadModel, footprint: Footprint, grade: int, rule: Rule) -> shapely.Geometry:
     """The general ecology range for a grade."""
-    inner = road.sections["land_take"].to_numpy() if rule["from_land_take"] else 0.0
-    return road.strip(inner + rule["width_by_grade_m"][grade - 1])
+    width_m = rule["width_by_grade_m"][grade - 1]
+    if not rule["from_land_take"]:
+        return road.strip(width_m)
+    strip = road.strip(footprint.widths_m.to_numpy() + width_m)
+    return united([strip, footprint.beyond_widths.buffer(width_m, quad_segs=32)])
 
 
-def ecology_range(road: RoadModel, grade: int, rule: Rule) -> Row:
-    """The general range."""
+def ecology_range(road: RoadModel, footprint: Footprint, grade: int, rule: Rule) -> Row:
+    """The row of the general ecology range."""
     basis = "from_land_take" if rule["from_land_take"] else "general"
-    return _row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, ecology_strip(road, grade, rule))
+    strip = ecology_strip(road, footprint, grade, rule)
+    return _row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, strip)
 
 
 def site_ranges(sites: shapely.Geometry, grade: int, general: shapely.Geometry, rule: Rule) -> Iterator[Row]:
@@ -83,24 +96,8 @@ def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Ite
         yield _row("ecology", "crossing", width, rule, shape)
 
 
-def outline_by_topic(ranges: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Merge the rows of the layer `ranges` into one outline for each `topic`, with its widths and clauses."""
-    rows = [
-        {
-            "topic": topic,
-            "width_m": own["width_m"].iloc[0],
-            "greatest_width_m": own["width_m"].max(),
-            "clause": "; ".join(own["clause"].unique()),
-            "geometry": own.union_all(),
-        }
-        for topic, own in ranges.groupby("topic", sort=False)
-    ]
-    outlines = gpd.GeoDataFrame(rows, crs=ranges.crs)
-    outlines.insert(outlines.columns.get_loc("geometry"), "area_m2", outlines.area)
-    return outlines
-
-
 def _row(topic: str, basis: str, width_m: float, rule: Rule, shape: shapely.Geometry) -> Row:
+    """One row of the layer `ranges`."""
     return {
         "topic": topic,
         "basis": basis,

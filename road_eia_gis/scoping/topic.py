@@ -5,15 +5,17 @@ from typing import NamedTuple
 import geopandas as gpd
 import pandas as pd
 
+from road_eia_gis.judging.ecology import outlying_works
+from road_eia_gis.judging.ranges import outline_by_topic
 from road_eia_gis.judging.sensitivity import sensitive
 from road_eia_gis.results import Part, range_of
 from road_eia_gis.scoping import grades, ranges
-from road_eia_gis.scoping.crossings import crossings_and_distances
+from road_eia_gis.scoping.crossings import stretches_of_features
 from road_eia_gis.scoping.frontage import frontages
 from road_eia_gis.scoping.grade_results import grade_findings, grade_table
-from road_eia_gis.scoping.overlay_results import add_overlay
+from road_eia_gis.scoping.overlay import overlay_of
+from road_eia_gis.scoping.overlay_results import add_land_take, add_overlay
 from road_eia_gis.study import PROTECTED_AREAS, Study
-from road_eia_gis.study.footprint import land_take_layer
 from road_eia_gis.study.survey_table import BY_CLASS
 from road_eia_gis.words import Message
 
@@ -35,30 +37,34 @@ class Scope(NamedTuple):
     """The evaluation ranges, and what was found on the way to them."""
 
     ranges: gpd.GeoDataFrame
+    """The strips along the road, a row for each rule that gives one."""
+    outlines: gpd.GeoDataFrame
+    """One outline for each topic, which also lies round the sites."""
     ecology: grades.Grade
-    crossings: pd.DataFrame | None
-    """As `crossings_and_distances` gives them. None without protected areas."""
 
 
 def find_scope(study: Study, noise_reach: pd.DataFrame | None) -> Scope:
     """Work out the ranges of noise, air and ecology. `noise_reach` widens that of noise."""
     road = study.road
     rules = study.rules
-    areas = study.protected_areas
-    table = None if areas is None else crossings_and_distances(areas, road, study.footprint.permanent)
-    crossings = pd.DataFrame() if table is None else table[table["crossed"] & sensitive(table["kind"], rules)]
     rule = rules["scoping.ecology_range"]
-    at_crossings = list(ranges.crossing_ranges(road, crossings, rule))
+    at_crossings = []
+    if (overlay := study.once(overlay_of)) is not None:
+        crossings = stretches_of_features(overlay)
+        at_crossings = list(
+            ranges.crossing_ranges(road, crossings[sensitive(crossings["kind"], rules)], rule)
+        )
     ecology = grades.ecology_grade(study, gpd.GeoSeries([row["geometry"] for row in at_crossings]))
-    general = ranges.ecology_range(road, ecology.grade or 1, rule)
+    general = ranges.ecology_range(road, study.footprint, ecology.grade or 1, rule)
     rows = [
         *ranges.noise_range(road, noise_reach, rules["scoping.noise_range"]),
-        *ranges.air_range(road, study.project.air.range, areas, rules["scoping.air_range"]),
+        *ranges.air_range(road, study.project.air.range, study.protected_areas, rules["scoping.air_range"]),
         general,
         *ranges.site_ranges(study.footprint.sites, ecology.grade or 1, general["geometry"], rule),
         *at_crossings,
     ]
-    return Scope(gpd.GeoDataFrame(rows, crs=road.crs), ecology, table)
+    layer = gpd.GeoDataFrame(rows, crs=road.crs)
+    return Scope(layer, outline_by_topic(layer, outlying_works(study)), ecology)
 
 
 def assess(study: Study, noise_reach: pd.DataFrame | None, noise_levels: pd.DataFrame | None) -> Part:
@@ -66,28 +72,24 @@ def assess(study: Study, noise_reach: pd.DataFrame | None, noise_levels: pd.Data
 
     `noise_reach` and `noise_levels` are what ranges and grades need to know of the noise.
     """
-    road = study.road
-    areas = study.protected_areas
-    taken = study.footprint.permanent
-    layer, ecology, table = find_scope(study, noise_reach)
-    part = Part("scoping", layers={"ranges": layer})
+    layer, outlines, ecology = find_scope(study, noise_reach)
+    part = Part("scoping", layers={"ranges": layer, "evaluation_ranges": outlines})
     part.tables["ranges"] = pd.DataFrame(layer.drop(columns="geometry")).assign(area_m2=layer.area)
-    if not taken.is_empty:
-        part.layers["land_take"] = land_take_layer(study.footprint, road.crs)
+    add_land_take(part, study.footprint, study.road.crs)
     receptors = _add_receptors(part, study)
     part.tables["grades"] = grade_table(study, ecology, receptors, noise_levels)
     part.findings += grade_findings(part.tables["grades"])
-    if areas is None or table is None:
-        none = study.found_none(PROTECTED_AREAS)
-        part.findings.append(
-            Message("finding.overlay_none_found" if none else "finding.overlay_not_assessed")
-        )
+    if (overlay := study.once(overlay_of)) is not None:
+        add_overlay(part, overlay, study.rules)
+    elif study.found_none(PROTECTED_AREAS):
+        part.findings.append(Message("finding.overlay_none_found"))
     else:
-        add_overlay(part, study, areas, table)
+        part.findings.append(Message("finding.overlay_not_assessed"))
     return part
 
 
 def _add_receptors(part: Part, study: Study) -> gpd.GeoDataFrame | None:
+    """Add the inventory of receptors, and give it with the ranges that each lies in."""
     if study.receptors is None:
         return None
     receptors = study.receptors.copy()
@@ -95,7 +97,7 @@ def _add_receptors(part: Part, study: Study) -> gpd.GeoDataFrame | None:
     receptors["from_boundary_m"] = receptors["distance_m"] - boundary
     for topic in ("noise", "air"):
         receptors[f"in_{topic}_range"] = receptors["outline"].dwithin(
-            range_of(part.layers["ranges"], topic), 0.1
+            range_of(part.layers["evaluation_ranges"], topic), 0.1
         )
     frontage = frontages(receptors, study.road)
     receptors[list(frontage)] = frontage

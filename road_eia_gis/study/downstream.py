@@ -12,8 +12,9 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.io import Field, LayerKind
+from road_eia_gis.study.protected_areas import PROTECTED_AREAS
 from road_eia_gis.study.rivers import Flow, first_meeting
-from road_eia_gis.study.study import PROTECTED_AREAS, Study
+from road_eia_gis.study.study import Study
 from road_eia_gis.study.surfaces import JOIN_M
 from road_eia_gis.study.waters import Entry, Waters, waters_of
 from road_eia_gis.words import Message

@@ -14,6 +14,7 @@ from road_eia_gis.study.terrain import Terrain
 # Columns of `pieces` after x, y and surface elevation of both ends: from the centre line to the road's edge
 # and to the end of its slopes, the slopes' run over rise, and 1 on a bridge
 EDGE, REACH, SIDE_SLOPE, BRIDGE = range(6, 10)
+_SLOPE_RUNS_M = np.r_[0:20:0.5, 20:121:2.0]  # where the end of a side slope is looked for
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,21 @@ class Ground:
         play = np.maximum(distance - piece[:, EDGE], 0) / np.maximum(piece[:, SIDE_SLOPE], 1e-3)
         z[rows] = np.where(piece[:, BRIDGE], z[rows], np.clip(z[rows], surface - play, surface + play))
         return z
+
+    def side_slopes(
+        self, rim: Floats, outward: Floats, surface: Floats, side_slope: Floats
+    ) -> tuple[Floats, Floats]:
+        """How far from points of a road's edge its slope meets the ground, and the cutting's depth there."""
+        depth = np.nan_to_num(self.natural(rim) - surface)
+        run = np.abs(depth) * side_slope
+        going = np.arange(len(rim))
+        for step in _SLOPE_RUNS_M[1:] if self.terrain else ():
+            here = np.nan_to_num(self.natural(rim[going] + step * outward[going]) - surface[going])
+            run[going] = step
+            going = going[here * np.sign(depth[going]) * side_slope[going] > step]
+            if not len(going):
+                break
+        return run, depth
 
     def beside(self, xy: Floats) -> tuple[Ints, Floats, Floats, Floats]:
         """The points in reach of the road; for each its nearest piece, the distance and the surface."""

@@ -40,3 +40,4 @@ PROTECTED_AREAS = LayerKind(
     reach_m=20_000,
     keeps_own_columns=True,
 )
+KIND_FIELD, LEVEL_FIELD = PROTECTED_AREAS.fields[1:3]

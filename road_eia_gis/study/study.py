@@ -20,19 +20,21 @@ from road_eia_gis.road import RoadDesign, RoadModel, build_road, read_road
 from road_eia_gis.road.workbook import with_tables
 from road_eia_gis.standards import Rules, load_rules
 from road_eia_gis.standards.texts import as_of, day_of_report
+from road_eia_gis.study.area_reading import AreaSurvey, read_areas
 from road_eia_gis.study.buildings import BUILDINGS, resolve_buildings
+from road_eia_gis.study.designed_land import DesignedLand, read_designed_land
+from road_eia_gis.study.districts import DISTRICTS, district_outlines
 from road_eia_gis.study.existing_roads import (
     ExistingRoads,
     build_existing_roads,
     existing_roads_kind,
     old_road_on_the_same_line,
 )
-from road_eia_gis.study.footprint import EXISTING_LAND, LAND_TAKE, Footprint, build_footprint
+from road_eia_gis.study.footprint import EXISTING_LAND, Footprint, build_footprint
 from road_eia_gis.study.ground import Ground, natural_ground
-from road_eia_gis.study.nesting import unnested
-from road_eia_gis.study.protected_areas import PROTECTED_AREAS
 from road_eia_gis.study.receptors import RECEPTORS, inventory, receptor_parts, warn_of_taken
 from road_eia_gis.study.sites import SITES
+from road_eia_gis.study.slopes import side_slopes
 from road_eia_gis.study.terrain import Terrain, read_terrain, read_terrain_along_road
 from road_eia_gis.study.woods import WOODS, wooded_ground
 from road_eia_gis.study.zones import (
@@ -56,6 +58,8 @@ class Study:
     rules: Rules
     road: RoadModel
     layers_read: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    parcel_reach_m: float | None = None
+    """For an overlay alone: how far from the works any file of thousands of parcels is read."""
     _answers: dict[Callable[..., Any], Any] = field(default_factory=dict)
 
     def once(self, ask: Callable[["Study"], T]) -> T:
@@ -93,7 +97,23 @@ class Study:
     @cached_property
     def footprint(self) -> Footprint:
         """The land that the works take."""
-        return build_footprint(self.road, self.sites, self.layer(EXISTING_LAND), self.layer(LAND_TAKE))
+        designed = self.designed_land
+        slopes = None
+        if designed is None or designed.permanent.is_empty:
+            slopes = side_slopes(self.road, self.natural_ground)
+        return build_footprint(self.road, self.sites, self.layer(EXISTING_LAND), designed, slopes)
+
+    @cached_property
+    def designed_land(self) -> DesignedLand | None:
+        """The land take as the designer drew it."""
+        sources = self.project.layers.land_take
+        return read_designed_land(sources, self.folder, self.road.sections.geometry) if sources else None
+
+    @cached_property
+    def districts(self) -> gpd.GeoSeries | None:
+        """The outline of each district by its name. No two overlap."""
+        layer = self.layer(DISTRICTS)
+        return None if layer is None else district_outlines(layer)
 
     @cached_property
     def buildings(self) -> gpd.GeoDataFrame | None:
@@ -187,10 +207,23 @@ class Study:
         return None if self.receptor_parts is None else inventory(self.receptor_parts)
 
     @cached_property
+    def area_survey(self) -> AreaSurvey | None:
+        """The protected areas, and how far each of their sources reaches."""
+        sources = self.project.layers.protected_areas
+        if not sources:
+            return None
+        works = list(self.road.sections.geometry)
+        if self.sites is not None:
+            works += list(self.sites.geometry)
+        if self.designed_land is not None:
+            works += [self.designed_land.permanent, self.designed_land.temporary]
+        near = gpd.GeoSeries([shape for shape in works if not shape.is_empty], crs=self.road.crs)
+        return read_areas(sources, self.folder, near, self.project.language, self.parcel_reach_m)
+
+    @property
     def protected_areas(self) -> gpd.GeoDataFrame | None:
-        """The protected areas, each with a name. No two zones of one area overlap."""
-        layer = self.named(PROTECTED_AREAS)
-        return None if layer is None else unnested(layer)
+        """The protected areas, as `AreaSurvey.areas` describes them."""
+        return None if self.area_survey is None else self.area_survey.areas
 
 
 def open_study(project: Project, folder: Path) -> Study:

@@ -80,7 +80,7 @@ def _ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
 
 def _beyond_land_take(study: Study, width_m: float) -> shapely.Geometry:
     """Tunnels take no land, but they do meet groundwater."""
-    beside_road = study.road.strip(study.road.sections["land_take"].to_numpy() + width_m)
+    beside_road = study.road.strip(study.footprint.widths_m.to_numpy() + width_m)
     return beside_road | study.footprint.occupied.buffer(width_m, quad_segs=32)
 
 

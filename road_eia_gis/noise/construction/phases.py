@@ -112,4 +112,4 @@ def _on_road(works: Works, study: Study, phase: Phase, key: str) -> Works:
         ]
         spans = sections[["start_m", "end_m"]].clip(start, end).itertuples(index=False)
         lines = np.array([road.line(route, *span) for span in spans], object)
-    return replace(works, places=lines, boundary_m=sections["land_take"].min())
+    return replace(works, places=lines, boundary_m=study.footprint.widths_m[sections.index].min())

@@ -16,7 +16,6 @@ ON_EDGE_M = 1.5
 BARRIER_ABSORPTION = 0.1
 """Of a hard wall: a crash wall, and a barrier of which nothing else is known."""
 _PANEL_M = 10.0
-_SLOPE_RUNS_M = np.r_[0:20:0.5, 20:121:2.0]  # where the end of a side slope is looked for
 _LEVEL_M = 0.05
 
 
@@ -40,7 +39,7 @@ def earthworks(bed: Roadbed, natural: Ground) -> tuple[Floats, Floats]:
         rim = [ends[n] + side * normals[n] * edge[:, None] for n in (0, 1)]
         kind = np.where(bridge, fan.DECK, fan.EARTH)
         found.append(_edges(rim[0], rim[1], z[0] + wall, z[1] + wall, kind, wall, kept))
-        slopes = [_side_slope(rim[n], side * normals[n], z[n], side_slope, natural) for n in (0, 1)]
+        slopes = [natural.side_slopes(rim[n], side * normals[n], z[n], side_slope) for n in (0, 1)]
         runs, depths = np.array(slopes).transpose(1, 0, 2) * ~bridge
         brows = [rim[n] + side * normals[n] * (runs[n] * (depths[n] > 0) + 0.01)[:, None] for n in (0, 1)]
         found.append(_edges(brows[0], brows[1], np.nan, np.nan, fan.EARTH)[:, depths.max(axis=0) > _LEVEL_M])
@@ -109,18 +108,3 @@ def _mitres(start: Floats, end: Floats) -> tuple[Floats, Floats]:
     agreement = 1 + (normal[joint] * normal[joint + 1]).sum(axis=1, keepdims=True)
     last[joint] = first[joint + 1] = (normal[joint] + normal[joint + 1]) / np.maximum(agreement, 0.5)
     return first, last
-
-
-def _side_slope(
-    rim: Floats, outward: Floats, surface: Floats, side_slope: Floats, natural: Ground
-) -> tuple[Floats, Floats]:
-    """How far from the road's edge its slope meets the ground, and the depth of the cutting at the edge."""
-    depth = np.nan_to_num(natural.natural(rim) - surface)
-    run, going = np.abs(depth) * side_slope, np.arange(len(rim) if natural.terrain else 0)
-    for step in _SLOPE_RUNS_M[1:] if natural.terrain else ():
-        here = np.nan_to_num(natural.natural(rim[going] + step * outward[going]) - surface[going])
-        run[going] = step
-        going = going[here * np.sign(depth[going]) * side_slope[going] > step]
-        if not len(going):
-            break
-    return run, depth
