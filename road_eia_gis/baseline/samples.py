@@ -83,6 +83,8 @@ def _sample(
         try:
             value = parse_number(text, "mg/m3", decimal, scale)
         except InputError as error:
+            if (problem := error.problems[0]).key == "error.which_decimal":
+                raise InputError("error.at_place", key=origin, problem=problem) from error
             raise InputError("error.not_sample", origin=origin, value=text) from error
         if value < 0:
             raise InputError("error.not_sample", origin=origin, value=text)

@@ -73,7 +73,7 @@ def question_settings(settings: Mapping[str, object], kind_name: str, key: str) 
                 plausible.refuse_impossible(value)
             except InputError as error:
                 problem = error.problems[0]
-                raise InputError("error.impossible_setting", key=f"{key}.{name}", problem=problem) from error
+                raise InputError("error.at_place", key=f"{key}.{name}", problem=problem) from error
             if not plausible.is_usual(value):
                 journal.warn(
                     "warning.unusual_setting", key=f"{key}.{name}", value=value, cause=plausible.doubt

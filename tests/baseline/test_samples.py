@@ -57,3 +57,10 @@ def test_a_table_with_a_column_for_each_pollutant(tmp_path):
 def test_bad_rows_are_named(tmp_path, row, message):
     with pytest.raises(InputError, match=message):
         summary(tmp_path, row)
+
+
+def test_mixed_decimal_marks_are_named_as_the_cause(tmp_path):
+    rows = "name;date;pollutant;averaging;value;detection_limit\n" + "A;2025-10-13;NO2;1h;0.008;0,005\n" * 2
+    (tmp_path / "mixed.csv").write_text(rows + "A;2025-10-13;NO2;1h;0,01;0,005\n", "utf-8")
+    with pytest.raises(InputError, match=r"mixed\.csv:2: .* Write all numbers alike"):
+        run(tmp_path, baseline={"samples": "mixed.csv"}, only="baseline")
