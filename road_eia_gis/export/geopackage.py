@@ -10,7 +10,8 @@ import pyogrio
 
 from road_eia_gis.export.disk import plainly_named
 from road_eia_gis.export.layers import Layer
-from road_eia_gis.export.styles import layer_style
+from road_eia_gis.export.styles import stored_style
+from road_eia_gis.export.symbology import Look
 
 # `layer_styles` is the table that QGIS reads. The schema extension gives aliases to other programs too.
 _TABLES = """
@@ -38,7 +39,7 @@ _STYLE = """INSERT INTO layer_styles (f_table_name, f_geometry_column, styleName
 _ALIAS = "INSERT OR IGNORE INTO gpkg_data_columns (table_name, column_name, name, title) VALUES (?, ?, ?, ?)"
 
 
-def write_geopackage(layers: Sequence[Layer], path: Path) -> None:
+def write_geopackage(layers: Sequence[Layer], path: Path, look: Look | None = None) -> None:
     """Every layer, styled, in the working CRS. Version 1.2 opens without a warning in older GIS programs."""
     # ArcGIS wants one kind of geometry in a layer, so one that mixes them is also written kind by kind.
     named = [(layer.name, layer) for layer in layers]
@@ -53,7 +54,7 @@ def write_geopackage(layers: Sequence[Layer], path: Path) -> None:
             multiple = len(layer.kinds) == 1 and layer.frame.geom_type.nunique() > 1
             options = {"promote_to_multi": multiple, "dataset_options": {"VERSION": "1.2"}}
             pyogrio.write_dataframe(layer.frame, folder / path.name, layer=name, **options)
-    styles = [(name, layer_style(layer)) for name, layer in named if layer.kinds]
+    styles = [(name, stored_style(layer, look or Look())) for name, layer in named if layer.kinds]
     aliases = [(name, column, text, text) for name, layer in named for column, text in layer.aliases.items()]
     try:
         with closing(sqlite3.connect(path)) as database, database:

@@ -149,7 +149,7 @@ def _band_keys(rows: pd.DataFrame, ends: tuple[str, str]) -> Iterator[Key]:
 
 
 def gis_layers(results: Results) -> list[Layer]:
-    """The results' layers, and the tables of levels at receptors joined to the points that they are for."""
+    """The results' layers, the levels at receptors joined to their points, and the chainage marks."""
     results = results.worded
     topics = {name: part.topic for part in reversed(results.parts) for name in (*part.layers, *part.tables)}
     frames = dict(results.layers)
@@ -159,6 +159,9 @@ def gis_layers(results: Results) -> list[Layer]:
                 frames[points][[*key, "geometry"]], "left", key, validate="m:1"
             )
             frames[name] = gpd.GeoDataFrame(placed, crs=results.crs)
+    if (marks := results.map_data.get("chainage_marks")) is not None:
+        frames["chainage_marks"] = marks
+        topics["chainage_marks"] = "road"
     return [Layer(name, topics[name], plain(frame, name), results.language) for name, frame in frames.items()]
 
 

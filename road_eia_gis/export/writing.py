@@ -8,10 +8,9 @@ from road_eia_gis import journal
 from road_eia_gis.errors import InputError
 from road_eia_gis.export.dxf import write_dxf
 from road_eia_gis.export.folder import staged
-from road_eia_gis.export.geopackage import write_geopackage
 from road_eia_gis.export.kmz import write_kmz
 from road_eia_gis.export.layers import gis_layers
-from road_eia_gis.export.qgis import write_qgis_project
+from road_eia_gis.export.qgis import write_qgis_files
 from road_eia_gis.export.rasters import write_grids
 from road_eia_gis.export.record import write_record
 from road_eia_gis.export.shapefiles import write_shapefiles
@@ -35,7 +34,7 @@ def write_results(results: Results, out: Path, products: Collection[str]) -> Non
             plates = _write_with_maps(results, folder)
         else:
             plates = []
-            _write_data(results, folder)
+            _write_data(results, folder, with_image=False)
         if "report" in products:
             with journal.step("report"):
                 from road_eia_gis.report import write_report
@@ -64,17 +63,17 @@ def _write_with_maps(results: Results, folder: Path) -> list["Plate"]:
         from road_eia_gis.webmap import write_webmap
 
         def meanwhile() -> None:
-            _write_data(results, folder)
+            _write_data(results, folder, with_image=True)
             write_webmap(results, folder / "map.html")
 
         return draw_maps(results, folder / "maps", meanwhile)
 
 
 @journal.step("write")
-def _write_data(results: Results, folder: Path) -> None:
+def _write_data(results: Results, folder: Path, with_image: bool) -> None:
+    """Write the layers, tables and grids, and the QGIS project with or without the base image."""
     layers = gis_layers(results)
-    write_geopackage(layers, folder / "results.gpkg")
-    write_qgis_project(results, layers, folder / "results.qgz")
+    write_qgis_files(results, layers, folder, with_image)
     for name in dict.fromkeys(results.project.outputs.formats):
         _FORMATS[name](layers, folder)
     write_tables(results, folder / "tables")

@@ -5,6 +5,7 @@
 | `buildings` | All of today's, with `building_id`, `height`, `floors` and `cleared` |
 | `water`, `local_roads`, `sites` | The features, each with its `name`; sites also have their `kind` |
 | `existing_roads` | Their sections |
+| `chainage_marks` | As `Road.chainage_marks(100)` gives them |
 | `terrain`, `wide_terrain` | `cell_m` and `tiles` of a `Terrain`: along the road, and coarsely all round it |
 | `profiles` | By principal route: `stations`, the `ground` at them, and `sections` with their `surface` |
 | `close_ups` | `receptors`, worst first; for the first, the fields of a Section in `sections`, and `floors` |

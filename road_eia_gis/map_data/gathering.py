@@ -13,9 +13,11 @@ from road_eia_gis.land.people import LOCAL_ROADS
 from road_eia_gis.map_data.close_ups import close_ups
 from road_eia_gis.map_data.elevations import profiles, terrain_all_round, terrain_along_road
 from road_eia_gis.results import LazyMapping, Results
+from road_eia_gis.road.chainage_marks import chainage_marks
 from road_eia_gis.study import Study
 from road_eia_gis.study.waters import WATER
 
+_MOST_MARKED_ROUTES = 100
 _FIRST_CREDITED = ("road", "terrain", "water", "local_roads")
 
 
@@ -27,6 +29,7 @@ def gather_map_data(study: Study, results: Results) -> LazyMapping[Any]:
         "local_roads": lambda: _with_columns(study.layer(LOCAL_ROADS), "name"),
         "sites": lambda: _with_columns(study.sites, "name", "kind"),
         "existing_roads": partial(_existing_sections, study),
+        "chainage_marks": partial(_chainage_marks, study),
         "terrain": partial(terrain_along_road, study),
         "wide_terrain": partial(terrain_all_round, study),
         "profiles": partial(profiles, study, results.layers["alignment"]),
@@ -53,6 +56,11 @@ def _logo(study: Study) -> dict[str, Any] | None:
     if not name or not (path := study.folder / name.replace("\\", "/")).is_file():
         return None
     return {"path": name, "content": np.frombuffer(path.read_bytes(), np.uint8)}
+
+
+def _chainage_marks(study: Study) -> gpd.GeoDataFrame | None:
+    """A mark at every 100 m of each route. A network of streets has none."""
+    return chainage_marks(study.road, 100) if len(study.road.routes) <= _MOST_MARKED_ROUTES else None
 
 
 def _input_files(study: Study) -> list[dict[str, Any]]:

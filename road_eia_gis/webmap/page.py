@@ -37,6 +37,7 @@ _IMAGE_MARGIN_M = 1500
 
 def write_webmap(results: Results, path: Path) -> None:
     """Write the page, with every layer, the receptors' tables and the base image inside it."""
+    results = results.worded
     blocks = _data_blocks(results)
     leaflet = _read(_LEAFLET / "leaflet.js").partition("//# sourceMappingURL")[0]
     script = "\n".join([leaflet, *(_read(_HERE / f"{name}.js") for name in _SCRIPTS)])

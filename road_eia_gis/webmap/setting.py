@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -33,18 +34,29 @@ def common_layers(results: Results) -> Iterator[MapLayer]:
     chosen = [known[kind] for kind in sections["type"]]
     yield MapLayer("alignment", say("webmap.road_ground", language), sections, chosen)
     yield from receptor_outlines(results)
-    buildings = features_of(results, "buildings")
-    if buildings is not None:
+    background = _background(results)
+    buildings = background["buildings"]
+    if buildings is not None and len(buildings):
         strokes = symbols.building(colours.colour_of("buildings"), interactive=False)
         label = say("webmap.building", language)
         yield uniform_layer("buildings", label, buildings[["geometry"]], strokes, merged=True)
     for name, width in _BACKGROUND_WIDTHS_PX.items():
-        layer = features_of(results, name)
-        if layer is not None:
-            dimension = shapely.get_dimensions(layer.geometry[0])
+        layer = background[name]
+        if layer is not None and len(layer):
+            dimension = shapely.get_dimensions(layer.geometry.iloc[0])
             strokes = symbols.background(colours.colour_of(name), dimension, width)
             label = title("layer", name, language)
             yield uniform_layer(f"background_{name}", label, layer[["geometry"]], strokes, merged=True)
+
+
+def _background(results: Results) -> dict[str, gpd.GeoDataFrame | None]:
+    """All the buildings, waters and roads that were given. Older results have only some."""
+    given = results.map_data
+    found = {name: features_of(results, name) for name in ("buildings", *_BACKGROUND_WIDTHS_PX)}
+    found |= {name: given[name] for name in ("buildings", "local_roads", "existing_roads") if name in given}
+    if (water := given.get("water")) is not None:
+        found |= {"water_surfaces": water[water.area > 0], "rivers": water[water.area == 0]}
+    return found
 
 
 def road_sections(results: Results, origin: Floats) -> list[dict[str, Any]]:

@@ -72,8 +72,7 @@ def test_qgis_opens_the_project_with_every_layer_and_grid_in_groups(job, probe):
 
 def test_qgis_paints_a_band_in_the_colour_of_the_maps(probe):
     colour = np.array(list(bytes.fromhex(colours.band_colour("noise", (), 50)[1:]))) / 255
-    on_white = 0.8 * colour + 0.2
-    assert (np.abs(probe["picture"][..., :3] - on_white).max(axis=2) < 0.01).mean() > 0.02
+    assert (np.abs(probe["picture"][..., :3] - colour).max(axis=2) < 0.01).mean() > 0.02
 
 
 def test_shapefiles_keep_chinese_text_and_have_short_names(job):
