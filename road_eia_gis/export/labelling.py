@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from road_eia_gis.export.layers import Layer
 from road_eia_gis.export.markup import node
 from road_eia_gis.export.qml import expression_properties, quoted, text_style
-from road_eia_gis.export.symbology import CHAINAGE_IS_SHOWN, Look
+from road_eia_gis.export.symbology import CHAINAGE_IS_SHOWN, IS_OF_THE_PAGE, Look
 from road_eia_gis.maps import colours
 from road_eia_gis.project.maps import LabelStyle
 
@@ -35,7 +35,8 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
         return _labelling(size, look.font, 7, "#00602a", place, _up_to_scale(_CONTOUR_LABELS_FROM))
     if layer.name == "point_levels":
         place = {"placement": _AROUND_POINT, "dist": 2, "priority": 9}
-        return _labelling('"label"', look.font, 7, "#000000", place, _up_to_scale(_LEVEL_LABELS_FROM))
+        drawing = _up_to_scale(_LEVEL_LABELS_FROM)
+        return _labelling('"label"', look.font, 7.5, "#000000", place, drawing, {"Show": IS_OF_THE_PAGE})
     if layer.name == "match_lines":
         place = {
             "placement": _ALONG_LINE,
@@ -77,7 +78,7 @@ def _name_labelling(layer: Layer, dimension: int, look: Look) -> Element:
         "dist": (2, 0.3, 0)[dimension],
         "priority": 10 if is_receptor else 4 - 2 * (dimension == 1),
     }
-    drawing = {"mergeLines": 1, "minFeatureSize": (0, _SHORTEST_LABELLED_MM, 3)[dimension]}
+    drawing = {"mergeLines": 1, "minFeatureSize": (0, 50, 3)[dimension]}
     colour = "#1a6aa5" if "rivers" in layer.name or "water_surfaces" in layer.name else "#000000"
     return _labelling(
         text, look.font, 8.5 if is_receptor else 7, colour, place, drawing, _moved_labels(styles)

@@ -24,6 +24,8 @@ class Stroke:
     options: Mapping[str, Any]
     expressions: Mapping[str, str] = field(default_factory=dict)
     """The options that depend on the feature or the scale."""
+    level: int = 0
+    """Among all features of a layer, strokes of a higher level are painted later."""
 
 
 def line(colour: str, width: float, dashes: str = "", opacity: float = 1) -> Stroke:
@@ -59,7 +61,7 @@ def symbol(strokes: Sequence[Stroke], dimension: int, name: object = "") -> Elem
     """A symbol for points, lines or areas. The first stroke is painted first."""
     layers = []
     for stroke in strokes:
-        layer = node("layer", option_map(stroke.options), **{"class": stroke.kind})
+        layer = node("layer", option_map(stroke.options), **{"class": stroke.kind, "pass": stroke.level})
         layer.append(node("data_defined_properties", expression_properties(stroke.expressions)))
         if stroke.kind == "LinePatternFill":  # its lines are a symbol of their own
             pen = Stroke("SimpleLine", {"line_color": stroke.options["color"], "line_width": 0.2})
@@ -100,7 +102,14 @@ def text_style(
     )
     family = {"fontFamily": font} if font else {}
     return node(
-        "text-style", buffer, fontSize=size, fontSizeUnit="Point", textColor=rgba(colour), **family, **more
+        "text-style",
+        buffer,
+        fontSize=size,
+        fontWeight=50,
+        fontSizeUnit="Point",
+        textColor=rgba(colour),
+        **family,
+        **more,
     )
 
 

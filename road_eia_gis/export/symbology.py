@@ -17,6 +17,9 @@ CHAINAGE_IS_SHOWN = (
     " WHEN @map_scale <= 150000 THEN 2000 WHEN @map_scale <= 400000 THEN 5000 ELSE 20000 END = 0"
 )
 """True for the chainage marks that lie about 15 mm apart or more at the map's scale."""
+_RECEPTOR_OF_THE_PAGE = "if(@atlas_feature IS NULL, NULL, attribute(@atlas_feature, 'id'))"
+IS_OF_THE_PAGE = f'coalesce({_RECEPTOR_OF_THE_PAGE} = "id", true)'
+"""False for another receptor's features on a page of the receptors' atlas."""
 _RECEPTOR_SHAPES = {
     "residential": "circle",
     "school": "triangle",
@@ -41,7 +44,7 @@ _LINES = {
     "match_lines": (0.25, "4;1;0.6;1"),
     "section_lines": (0.3, "3;1;0.6;1"),
 }
-_OUTLINED = {"receptor_outlines": 0.3, "land_take": 0.2, "strip_frames": 0.25, "receptor_frames": 0.25}
+_OUTLINED = {"land_take": 0.2, "strip_frames": 0.25, "receptor_frames": 0.25}
 _OWN_COLOURS = {
     "match_lines": colours.ROUTE_NAME,
     "strip_frames": colours.ROUTE_NAME,
@@ -137,7 +140,12 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
         label = say(f"webmap.road_{category}", layer.language)
     elif name.startswith("range_"):
         label = say("webmap.range_of", layer.language, topic=key.label)
-    strokes = draw(layer.name, category, own.colour or colour, own)
+    elif layer.name in ("point_levels", "air_receptors"):
+        label = say("qgis_map.point_verdict", layer.language, verdict=key.label)
+    if layer.name == "protected_areas" and dimension == 2:
+        strokes = _protected_area_strokes(category, own.colour or colour, own, look)
+    else:
+        strokes = draw(layer.name, category, own.colour or colour, own)
     return _styled_rule(name, condition(key.where), label, strokes, look)
 
 
@@ -146,7 +154,7 @@ def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) ->
     if name == "chainage_marks":
         tick = marker(colour, 3, "line", edge=colour)
         return [replace(tick, expressions={"angle": '"bearing_deg" + 90', "enabled": CHAINAGE_IS_SHOWN})]
-    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 2.2}.get(
+    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 3.6}.get(
         name, 2.2
     )
     return [marker(colour, size, "diamond" if name == "point_levels" else "circle")]
@@ -157,12 +165,13 @@ def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> 
     if name == "alignment":
         width = own.width or 0.9
         casing = line("#111111", width + 0.7) if category == "bridge" else line("#ffffff", width + 0.5)
-        return [casing, line(colour, width, "2;1.2" if category == "tunnel" else "")]
+        return [casing, replace(line(colour, width, "2;1.2" if category == "tunnel" else ""), level=1)]
     if name in ("barriers", "barriers_proposed"):
         width = own.width or 0.8
         return [line("#ffffff", width + 0.4), line(colour, width)]
     width, dashes = _LINES.get(name, (1.8, ""))
-    return [line(colour, own.width or width, dashes)]
+    stroke = line(colour, own.width or width, dashes)
+    return [replace(stroke, expressions={"enabled": IS_OF_THE_PAGE}) if name == "section_lines" else stroke]
 
 
 def _area_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
@@ -170,13 +179,32 @@ def _area_strokes(name: str, category: object, colour: str, own: LayerStyle) -> 
     if name in ("ranges", "evaluation_ranges"):
         width, dashes = _RANGE_LINES.get(str(category), (0.35, "2;2"))
         return [line(colour, own.width or width, dashes)]
+    if name == "receptor_outlines":
+        width = own.width or 0.3
+        bold_on_its_page = f'if({_RECEPTOR_OF_THE_PAGE} = "id", {2.5 * width}, {width})'
+        return [replace(line(colour, width), expressions={"outlineWidth": bold_on_its_page})]
     if name in _OUTLINED:
         return [line(colour, own.width or _OUTLINED[name])]
-    if name == "woods" or category == "red_line":
-        return [hatching(colour), line(colour, own.width or (0.2 if name == "woods" else 0.5))]
+    if name == "woods":
+        return [hatching(colour), line(colour, own.width or 0.2)]
     if name in ("base_buildings", "buildings", "base_water_surfaces", "demolition", "occupied"):
         return [fill(colour)]
-    return [fill(colour, 0.3 if name == "protected_areas" else 0.55), line(colour, own.width or 0.2)]
+    return [fill(colour, 0.55), line(colour, own.width or 0.2)]
+
+
+def _protected_area_strokes(kind: object, colour: str, own: LayerStyle, look: Look) -> list[Stroke]:
+    """A protected area. Its tint is opaque, so that areas which overlap keep the legend's colours.
+
+    Farmland and towns lie lowest, and the red line is hatched over all. Over an image there is no tint.
+    """
+    if kind == "red_line":
+        return [replace(hatching(colour), level=4), replace(line(colour, own.width or 0.5), level=5)]
+    level = {"basic_farmland": 0, "town": 1}.get(str(kind), 2)
+    edge = replace(line(colour, own.width or (0.35 if look.over_image else 0.2)), level=level + (level == 2))
+    if look.over_image:
+        return [edge]
+    pale = "#" + bytes(round(255 - 0.3 * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+    return [replace(fill(pale), level=level), edge]
 
 
 def _receptor_rules(layer: Layer, dimension: int, look: Look) -> Iterator[Rule]:

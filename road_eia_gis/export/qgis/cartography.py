@@ -119,6 +119,7 @@ def _receptor_frames(results: Results, page: Page) -> gpd.GeoDataFrame | None:
         return None
     road = shapely.multilinestrings(results.layers["alignment"].geometry.to_numpy())
     outlines = results.layers.get("receptor_outlines", receptors[:0]).set_index("id").geometry
+    predicted = results.layers.get("noise_points", receptors)
     options = results.project.maps
     rows = []
     for number, receptor in enumerate(receptors.itertuples(), 1):
@@ -126,7 +127,8 @@ def _receptor_frames(results: Results, page: Page) -> gpd.GeoDataFrame | None:
         east, north = np.diff(shapely.get_coordinates(to_road), axis=0)[0]
         near = receptor.geometry.buffer(_AROUND_RECEPTOR_M, quad_segs=4)
         outline = near & outlines[receptor.id] if receptor.id in outlines.index else None
-        points = shapely.get_coordinates([to_road.buffer(40, quad_segs=2), outline])
+        own_points = shapely.multipoints(predicted.geometry[predicted["id"] == receptor.id].to_numpy())
+        points = shapely.get_coordinates([shapely.buffer(shapely.union(to_road, own_points), 40), outline])
         view = View.around(points, page, upright(north, -east))
         view = replace(view, scale=options.receptor_scale or max(view.scale, 2000))
         own = options.labels.get(str(receptor.name))

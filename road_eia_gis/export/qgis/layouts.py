@@ -234,7 +234,7 @@ class LayoutMaker:
         )
         road = self.entries["alignment"]
         layers = node("LayerSet", node("Layer", road.id, name=road.title, source=road.source, provider="ogr"))
-        mark = qml.symbol([qml.fill("#b3001b", 0.35), qml.line("#b3001b", 0.2)], 2)
+        mark = qml.symbol([qml.fill("#b3001b", 0.35), qml.line("#b3001b", 0.5)], 2)
         overview = node(
             "ComposerMapOverview", mark, name="page", show=1, frameMap=items.uuid("map"), position=3
         )
