@@ -88,6 +88,8 @@ class Layer:
         """Each year, period and so on that the layer holds. A layer that has none has one empty case."""
         declared = declaration_of(self.name)
         columns = [name for name in CASE_COLUMNS if name in self.frame and not declared.is_own(name)]
+        if "phase" in self.frame and self.name.endswith(("_bands", "_contours")):
+            columns.append("phase")
         found = self.frame[columns].drop_duplicates().to_dict("records") if columns else []
         return found or [{}]
 

@@ -107,6 +107,8 @@ def rules_of(layer: Layer, dimension: int, case: Case, look: Look) -> list[Rule]
             Rule(condition(key.where), f"{key.label} {unit}".strip(), [fill(key.colour, opacity)])
             for key in reversed(keys)
         ]
+    if layer.name == "alignment":
+        keys = sorted(keys, key=lambda key: key.where["type"] != "ground")
     return [_ordinary_rule(layer, dimension, key, look) for key in keys]
 
 
@@ -134,6 +136,8 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
     name = style_name(layer.name, category)
     own = layer_style(look.options.layers, name)
     colour = key.colour if key.where else _OWN_COLOURS.get(layer.name) or colours.colour_of(name)
+    if name.startswith("range_"):
+        colour = colours.colour_of("ranges", category)
     draw = (_point_strokes, _line_strokes, _area_strokes)[dimension]
     label = capital(key.label)
     if layer.name == "alignment":
@@ -154,7 +158,7 @@ def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) ->
     if name == "chainage_marks":
         tick = marker(colour, 3, "line", edge=colour)
         return [replace(tick, expressions={"angle": '"bearing_deg" + 90', "enabled": CHAINAGE_IS_SHOWN})]
-    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 3.6}.get(
+    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 4.4}.get(
         name, 2.2
     )
     return [marker(colour, size, "diamond" if name == "point_levels" else "circle")]

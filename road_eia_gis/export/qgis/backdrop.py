@@ -20,8 +20,8 @@ _LEVEL_GREY = 243
 _CONTRAST = 60
 _GENTLEST_SLOPE = 0.08  # it gets half of the contrast, even where it is the steepest
 _IMAGE_REACH_M = 1500
-_IMAGE_PIXELS = 1.6e7
-_FINEST_IMAGE_CELL_M = 0.5
+_IMAGE_PIXELS = 1.2e7
+_FINEST_IMAGE_CELL_M = 1.0
 _IMAGE_WINDOW = 1024
 
 

@@ -118,6 +118,7 @@ class Items:
             intervalY=interval_m,
             showAnnotation=1,
             annotationFormat=8,
+            rotatedAnnotationsMinimumAngle=45,  # so that each edge has only eastings or only northings
             annotationExpression=text,
             frameAnnotationDistance=0.8,
             leftAnnotationPosition=1,

@@ -78,10 +78,15 @@ class LayoutMaker:
                     self._whole_plan(theme) if kind == "whole" else self._atlas_plan(theme, kind)
                 )
 
-    def whole_view(self) -> View:
-        """The largest view of the road and its ranges of noise and air, turned if that gains much."""
+    def _whole_view(self, theme: Theme) -> View:
+        """The largest view of the road and of the ranges that a theme shows, turned if that gains much."""
         road = shapely.multilinestrings(self.results.layers["alignment"].geometry.to_numpy()).convex_hull
-        return View.fitting(road.buffer(400), [self.page], long_axis(road))
+        ranges = self.results.layers["ranges"]
+        topics = ["noise", *(entry.case.get("topic") for entry in theme.entries)]
+        shown = shapely.geometrycollections(
+            [road.buffer(200), *ranges.geometry[ranges["topic"].isin(topics)]]
+        )
+        return View.fitting(shown, [self.page], long_axis(road))
 
     @cached_property
     def _sheets(self) -> dict[str, "ListedSheet"]:
@@ -103,7 +108,7 @@ class LayoutMaker:
         """A theme on one page, with the number, and any scale or extent, that the style gives its sheet."""
         style = self.options.of_sheet(theme.sheet)
         sheet = self._sheets.get(theme.sheet)
-        view = self.whole_view()
+        view = self._whole_view(theme)
         if sheet and (style.scale or style.extent or style.north_up is not None):
             centre = sheet.frame.centroid
             view = View(self.page, centre.x, centre.y, sheet.scale, sheet.angle_deg)
@@ -165,24 +170,13 @@ class LayoutMaker:
     def _add_map(self, items: Items, plan: _Plan) -> None:
         """Add the map, which follows its theme and, in an atlas, the scale and turn of each page."""
         view = plan.view
-        columns = view_columns(view)
-        turn, interval = (
-            ('"rotation_deg"', '"grid_m"') if plan.coverage else (columns["rotation_deg"], columns["grid_m"])
-        )
-        # Each edge gives the coordinate that changes most along it.
-        is_level = f"abs(cos(radians({turn}))) >= sqrt(0.5)"
-        grid = {
-            "dataDefinedMapGridIntervalX": str(interval),
-            "dataDefinedMapGridIntervalY": str(interval),
-            "dataDefinedMapGridAnnotationDisplayLeft": f"if({is_level}, 'y_only', 'x_only')",
-            "dataDefinedMapGridAnnotationDisplayBottom": f"if({is_level}, 'x_only', 'y_only')",
-        }
-        content = [items.coordinate_grid(columns["grid_m"], grid)]
-        if plan.coverage:
-            content.append(
-                page_expressions({"dataDefinedMapRotation": str(turn), "dataDefinedMapScale": '"scale"'})
-            )
-            content.append(node("AtlasMap", atlasDriven=1, scalingMode=0))
+        by_page = {"dataDefinedMapRotation": '"rotation_deg"', "dataDefinedMapScale": '"scale"'}
+        grid_by_page = {f"dataDefinedMapGridInterval{axis}": '"grid_m"' for axis in "XY"}
+        content = [
+            page_expressions(by_page if plan.coverage else {}),  # first, or QGIS 3.44 takes the grid's for it
+            items.coordinate_grid(view_columns(view)["grid_m"], grid_by_page if plan.coverage else {}),
+            node("AtlasMap", atlasDriven=int(bool(plan.coverage)), scalingMode=0),
+        ]
         following = {
             "followPreset": "true",
             "followPresetName": plan.theme.title,

@@ -25,6 +25,7 @@ _SHOWN_ALONE = {  # each covers the ground, so it has a theme of its own; with t
     "vegetation_cover": "vegetation_cover",
     "ecology_grades": "ecology",
 }
+_NOISE_LAYOUTS = {"noise": ("whole", "strips"), "noise_after": ("whole", "strips")}
 _IN_THE_BACKGROUND = ("rivers", "water_surfaces", "local_roads")
 _OWN_THEMES = ("road", "scoping", "noise", "air", "cartography", "")
 
@@ -87,7 +88,7 @@ class ThemeMaker:
                 title = self._say(stem, **self._in_words(case))
                 own = [*self._isopleths(stem, case, sheet), *screens]
                 is_last = case.get("year") == usual_case(cases).get("year")
-                layouts = ("whole", "strips") if is_last and stem in ("noise", "noise_after") else ()
+                layouts = _NOISE_LAYOUTS.get(stem, ()) if is_last else ()
                 if stem == "noise_after":
                     own += self._named("barriers_proposed")
                 elif stem == "noise_fixed":

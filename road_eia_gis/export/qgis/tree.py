@@ -116,7 +116,7 @@ class LayerTree:
 
     def _topic_members(self, layers: list[Layer]) -> Iterator[Entry | Group]:
         """A topic's layers: points above lines above areas, with isopleths grouped by their case."""
-        layers.sort(key=lambda layer: (layer.dimensions.max(), bool(colours.band_columns(layer.frame))))
+        layers.sort(key=_depth)
         families: dict[tuple[str, ...], list[Layer]] = {}
         for layer in layers:
             stem = layer.name.removesuffix("_contours").removesuffix("_bands").removesuffix("_receptors")
@@ -186,6 +186,14 @@ class LayerTree:
         self.definitions.append(node("maplayer", *about, *style, **settings))
         self.entries.append(entry)
         return entry
+
+
+def _depth(layer: Layer) -> int:
+    """How low a layer lies within its topic: points, lines, outlines, pieces of ground, areas, and bands."""
+    if colours.band_columns(layer.frame):
+        return 5
+    over_areas = {"evaluation_ranges": 2, "land_take": 2, "occupied": 3, "demolition": 3}
+    return over_areas.get(layer.name, (0, 1, 4)[layer.dimensions.max()])
 
 
 def _grid_style(name: str, grid: Grid, layers: Sequence[Layer]) -> Iterator[Element]:
