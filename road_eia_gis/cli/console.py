@@ -34,7 +34,7 @@ def reporting() -> Iterator[journal.Journal]:
     """Show progress inside the block, which does the work, and turn an error into a message."""
     errors = console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    progress = Progress(*columns, console=errors, disable=not errors.is_terminal)
+    progress = Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal)
     bars: dict[str, TaskID] = {}
 
     def watch(step: str, done: int, total: int | None) -> None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from road_eia_gis.export.layers import Case, Key, Layer
 from road_eia_gis.export.qml import Stroke, condition, fill, hatching, line, marker
 from road_eia_gis.maps import colours
+from road_eia_gis.maps.limit_lines import LimitLine
 from road_eia_gis.project.maps import LayerStyle, MapsSettings, layer_style
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import capital, cell_text
@@ -54,23 +55,12 @@ _OWN_COLOURS = {
 }
 
 
-class Limit(NamedTuple):
-    """A contour that is a limit."""
-
-    where: dict[str, Any]
-    """The year, period and so on for which it holds."""
-    level: float
-    label: str
-    colour: str
-    dashed: bool = False
-
-
 @dataclass(frozen=True)
 class Look:
     """What decides the symbols, apart from the layer itself."""
 
     options: MapsSettings = field(default_factory=MapsSettings)
-    limits: Mapping[str, list[Limit]] = field(default_factory=dict)
+    limits: Mapping[str, list[LimitLine]] = field(default_factory=dict)
     """By the name of a layer of contours."""
     over_image: bool = False
     font: str = ""

@@ -1,13 +1,13 @@
 """Bands and contours as layers of the web map, with round breaks and the limits picked out."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from road_eia_gis.maps import colours
+from road_eia_gis.maps.limit_lines import LimitLine, limit_lines
 from road_eia_gis.results import Results
 from road_eia_gis.webmap import symbols
 from road_eia_gis.webmap.layers import MapLayer, features_of
@@ -15,17 +15,12 @@ from road_eia_gis.webmap.symbols import Symbol
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import header, title
 
-Limits = Callable[[dict[str, Any], float], Symbol | None]
-"""From a contour's year and period, and its level, to its symbol if it is a limit."""
-_SCENARIO = ("year", "period")
-
 
 def isopleth_layers(
     results: Results,
     stem: str,
     name: str,
     tags: Mapping[str, Any],
-    limits: Limits | None = None,
     **options: Any,
 ) -> Iterator[MapLayer]:
     """The rows of `<stem>_bands` and `<stem>_contours` that have these tags, as `<name>_bands` and so on."""
@@ -51,10 +46,12 @@ def isopleth_layers(
     )
     lines = features_of(results, f"{stem}_contours")
     if lines is not None and len(lines := _tagged(lines, tags)):
-        scenarios = lines[[column for column in _SCENARIO if column in lines]].assign(level=0)
-        ordinary = Symbol("", symbols.contour(colours.CONTOUR))
-        rows = zip(scenarios.to_dict("records"), lines[f"level_{unit}"], strict=True)
-        chosen = [(limits and limits(scenario, level)) or ordinary for scenario, level in rows]
+        limits = [
+            each
+            for each in limit_lines(results).get(f"{stem}_contours", ())
+            if tags.items() <= each.where.items()
+        ]
+        chosen = _contour_symbols(lines, f"level_{unit}", limits)
         yield MapLayer(
             f"{name}_contours", "", lines, chosen, f"{stem}_contours", merged=True, options=options
         )
@@ -75,28 +72,15 @@ def with_round_breaks(bands: gpd.GeoDataFrame, ends: tuple[str, str]) -> gpd.Geo
     return bands
 
 
-def noise_limits(results: Results) -> Limits:
-    """The contours at the limits of the acoustic classes along the road. Those of class 4 are dashed."""
-    zones = results.layers.get("noise_zones")
-    found = {}
-    for period in () if zones is None else ("day", "night"):
-        for limit, classes in results.layers["noise_zones"].groupby(f"{period}_limit_db")["zone"]:
-            label = say("webmap.noise_limit", results.language, zones=sorted(set(classes)), limit=limit)
-            strokes = symbols.contour(colours.LIMITS["noise"], 2, dashed=min(classes).startswith("4"))
-            found[period, limit] = Symbol(label, strokes, limit)
-    return lambda scenario, level: found.get((scenario["period"], level))
-
-
-def air_limits(results: Results, maxima: pd.DataFrame) -> Limits:
-    """The contour at which each year's total reaches the limit, given one map's rows of `air_maxima`."""
-    found = {}
-    for row in maxima.itertuples():
-        with_background = pd.notna(row.allowance_mg_m3)
-        level = row.allowance_mg_m3 if with_background else row.limit_mg_m3
-        key = "webmap.air_limit_with_background" if with_background else "webmap.air_limit"
-        label = say(key, results.language, limit=row.limit_mg_m3)
-        found[row.year, level] = Symbol(label, symbols.contour(colours.LIMITS["air"], 2.2))
-    return lambda scenario, level: found.get((scenario.get("year"), level))
+def _contour_symbols(lines: gpd.GeoDataFrame, column: str, limits: list[LimitLine]) -> list[Symbol]:
+    """A symbol for each row: a bold one with a label for a limit, and a fine one for any other level."""
+    chosen = [Symbol("", symbols.contour(colours.CONTOUR))] * len(lines)
+    for limit in limits:
+        bold = Symbol(limit.label, symbols.contour(limit.colour, 2, limit.dashed), limit.level)
+        scenario = {name: value for name, value in limit.where.items() if name in lines}
+        for row in _tagged(lines.assign(row=range(len(lines))), scenario | {column: limit.level})["row"]:
+            chosen[row] = bold
+    return chosen
 
 
 def _tagged(layer: gpd.GeoDataFrame, tags: Mapping[str, Any]) -> gpd.GeoDataFrame:

@@ -14,8 +14,9 @@ from road_eia_gis.maps import colours
 from road_eia_gis.report.cells import cells_of, with_chainages
 from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
+from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.webmap import symbols
-from road_eia_gis.webmap.packing import pack_shapes, pack_table
+from road_eia_gis.webmap.packing import OWN_PREFIX, pack_shapes, pack_table
 from road_eia_gis.webmap.symbols import Symbol
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import capital, header, title
@@ -90,11 +91,16 @@ class MapLayer:
 
 
 def features_of(results: Results, name: str) -> gpd.GeoDataFrame | None:
-    """The rows of a layer that have a shape, or None. A name made of a file and a row is left out."""
+    """The rows of a layer that have a shape, or None. A name made of a file and a row is left out.
+
+    The user's own columns become text, under names that none of ours has.
+    """
     layer = results.layers.get(name)
     if layer is None or layer.crs != results.crs:
         return None
     layer = layer[~(layer.geometry.isna() | layer.geometry.is_empty)].reset_index(drop=True)
+    for column in filter(declaration_of(name).is_own, list(layer.columns)):
+        layer[OWN_PREFIX + column] = layer.pop(column).map(str, na_action="ignore")
     if "name" in layer:
         layer["name"] = layer["name"].astype(object).mask(layer["name"].map(is_unnamed).astype(bool))
     return layer if len(layer) else None

@@ -12,6 +12,8 @@ from road_eia_gis.words.labels import header
 
 STEP_M = 0.1
 """Coordinates are whole steps from the page's origin."""
+OWN_PREFIX = "own:"
+"""Marks a column that came with the user's features. It is shown under its own name."""
 
 
 def pack_table(name: str, table: pd.DataFrame, language: str) -> dict[str, dict[str, Any]]:
@@ -24,7 +26,7 @@ def pack_table(name: str, table: pd.DataFrame, language: str) -> dict[str, dict[
         cells = cells_of(table, column, language)
         rows, texts = pd.factorize(np.array([cell.text for cell in cells], object))
         columns[column] = {
-            "header": header(name, column, language),
+            "header": header(name, column, language).removeprefix(OWN_PREFIX),
             "texts": texts.tolist(),
             "rows": rows.tolist(),
             "marked": [row for row, cell in enumerate(cells) if cell.marked],

@@ -10,7 +10,7 @@ import shapely
 from road_eia_gis.maps import colours
 from road_eia_gis.results import Results
 from road_eia_gis.webmap import symbols
-from road_eia_gis.webmap.isopleths import air_limits, isopleth_layers, noise_limits
+from road_eia_gis.webmap.isopleths import isopleth_layers
 from road_eia_gis.webmap.layers import MapLayer, features_of, plain_layer, texts_of, uniform_layer
 from road_eia_gis.webmap.receptors import air_receptors, noise_receptors, plain_receptors
 from road_eia_gis.webmap.symbols import Symbol
@@ -151,13 +151,12 @@ def _traffic_noise_map(results: Results) -> list[Map]:
     """The road's noise, before the measures and, if any are built, after them. Empty without noise."""
     if "noise_zones" not in results.layers:
         return []
-    limits = noise_limits(results)
     has_after = "noise_mitigated" in results.tables
     layers = [
         *noise_receptors(results, "before"),
         *(noise_receptors(results, "after") if has_after else ()),
-        *isopleth_layers(results, "noise", "noise", {}, limits, state="before"),
-        *isopleth_layers(results, "noise_after", "noise_after", {}, limits, state="after"),
+        *isopleth_layers(results, "noise", "noise", {}, state="before"),
+        *isopleth_layers(results, "noise_after", "noise_after", {}, state="after"),
         *_ground_not_recomputed(results),
         *_buildings_over_limit(results),
         *_barrier_layers(results),
@@ -273,8 +272,7 @@ def _air_maps(results: Results) -> Iterator[Map]:
     for number, tags in enumerate(cases.to_dict("records"), 1):
         name = f"air{number}"
         own_maxima = maxima[(maxima[_AIR_TAGS] == pd.Series(tags)).all(axis=1)]
-        limits = air_limits(results, own_maxima)
-        layers = [*air_receptors(results, name, tags), *isopleth_layers(results, "air", name, tags, limits)]
+        layers = [*air_receptors(results, name, tags), *isopleth_layers(results, "air", name, tags)]
         model = say("map.air_model", results.language, model=term(results.project.air.model))
         years = sorted({*own_maxima["year"], *at_receptors["year"]})
         remarks = _limits_without_contour(own_maxima, results.language)

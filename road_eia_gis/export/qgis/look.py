@@ -1,18 +1,14 @@
 """Working out how one run's layers look in QGIS: its limits, its fonts, and whether it lies on an image."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
 import shapely
 
-from road_eia_gis.export.symbology import Limit, Look
-from road_eia_gis.maps import colours
+from road_eia_gis.export.symbology import Look
+from road_eia_gis.maps.limit_lines import limit_lines
 from road_eia_gis.project.house_style import FONT_SUFFIXES
 from road_eia_gis.results import Results
-from road_eia_gis.words import say
 
-_AIR_TAGS = ["year", "pollutant", "averaging", "weather"]
 _BUNDLED_FONTS = {"sans": "", "serif": "Serif"}  # QGIS cannot use the package's own files
 
 
@@ -23,39 +19,9 @@ def look_of(results: Results, image_cover: shapely.Geometry | None) -> Look:
     over_image = (
         image_cover is not None and road.intersection(image_cover).length.sum() >= road.length.sum() / 2
     )
-    noise = list(_noise_limits(results))
-    limits = {
-        "noise_contours": noise,
-        "noise_after_contours": noise,
-        "air_contours": list(_air_limits(results)),
-    }
     font = _font_family(options.font, results.folder)
     title_font = _font_family(options.title_font or options.font, results.folder)
-    return Look(options, limits, bool(over_image), font, title_font)
-
-
-def _noise_limits(results: Results) -> Iterator[Limit]:
-    """The limits of the acoustic classes along the road, by day and by night. Those of class 4 are dashed."""
-    zones = results.layers.get("noise_zones")
-    if zones is None:
-        return
-    for period in ("day", "night"):
-        for limit, classes in zones.groupby(f"{period}_limit_db")["zone"]:
-            label = say("webmap.noise_limit", results.language, zones=sorted(set(classes)), limit=limit)
-            yield Limit(
-                {"period": period}, limit, label, colours.LIMITS["noise"], min(classes).startswith("4")
-            )
-
-
-def _air_limits(results: Results) -> Iterator[Limit]:
-    """For each map of concentrations, the contribution at which the total reaches the limit."""
-    for row in results.tables.get("air_maxima", pd.DataFrame()).to_dict("records"):
-        with_background = pd.notna(row["allowance_mg_m3"])
-        level = row["allowance_mg_m3" if with_background else "limit_mg_m3"]
-        if 0 < level < row["contribution_mg_m3"]:
-            key = "webmap.air_limit_with_background" if with_background else "webmap.air_limit"
-            label = say(key, results.language, limit=row["limit_mg_m3"])
-            yield Limit({tag: row[tag] for tag in _AIR_TAGS}, level, label, colours.LIMITS["air"])
+    return Look(options, limit_lines(results), bool(over_image), font, title_font)
 
 
 def _font_family(names: list[str], folder: Path) -> str:
