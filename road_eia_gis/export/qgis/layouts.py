@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -99,10 +98,9 @@ class LayoutMaker:
 
     @cached_property
     def _logo(self) -> bytes | None:
-        """The content of the logo's file. Drawing the sheets reports one that cannot be read."""
-        with suppress(OSError):
-            return (self.results.folder / self.options.logo).read_bytes() if self.options.logo else None
-        return None
+        """The content of the logo's file, if there is one."""
+        logo = self.results.map_data.get("logo")
+        return None if logo is None else logo["content"].tobytes()
 
     def _whole_plan(self, theme: Theme) -> _Plan:
         """A theme on one page, with the number, and any scale or extent, that the style gives its sheet."""
