@@ -57,7 +57,10 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
 def _contour_labelling(layer: Layer, look: Look) -> Element:
     """Values on the contours, repeated along long ones and left off small rings."""
     place = {"placement": _ALONG_LINE, "placementFlags": _ON_LINE, "repeatDistance": 75, "priority": 3}
-    drawing = _up_to_scale(_CONTOUR_LABELS_FROM) | {"minFeatureSize": _SHORTEST_LABELLED_MM}
+    drawing = _up_to_scale(_CONTOUR_LABELS_FROM) | {
+        "minFeatureSize": _SHORTEST_LABELLED_MM,
+        "labelPerPart": 1,
+    }
     return _labelling(f'"{layer.label_column}"', look.font, 6.5, "#222222", place, drawing)
 
 

@@ -148,10 +148,10 @@ def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) ->
     if name == "chainage_marks":
         tick = marker(colour, 3, "line", edge=colour)
         return [replace(tick, expressions={"angle": '"bearing_deg" + 90', "enabled": CHAINAGE_IS_SHOWN})]
-    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 4.4}.get(
+    size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 4.2}.get(
         name, 2.2
     )
-    return [marker(colour, size, "diamond" if name == "point_levels" else "circle")]
+    return [marker(colour, size)]
 
 
 def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
