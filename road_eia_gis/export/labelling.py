@@ -27,7 +27,7 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
     if layer.name == "chainage_marks":
         # The label lies across the road. Spaces on both sides keep it clear even when QGIS turns it upright.
         turned = {"Show": CHAINAGE_IS_SHOWN, "LabelRotation": '"bearing_deg" - 180'}
-        place = {"placement": _OVER_POINT, "quadOffset": 5, "priority": 6}
+        place: dict[str, float] = {"placement": _OVER_POINT, "quadOffset": 5, "priority": 6}
         return _labelling("'     ' || \"chainage\" || '     '", look.font, 6.5, "#000000", place, {}, turned)
     if layer.name == "barriers_proposed":
         size = """format_number("length_m", 0) || ' m × ' || "height_m" || ' m'"""

@@ -284,6 +284,8 @@ def _air_maps(results: Results) -> Iterator[Map]:
 
 def _limits_without_contour(maxima: pd.DataFrame, language: str) -> list[tuple[str, str]]:
     """For each year in which no contour marks the limit, a remark for the legend that states it."""
+    if maxima.empty:
+        return []
     level = maxima["allowance_mg_m3"].fillna(maxima["limit_mg_m3"])
     drawn = (level > 0) & (level < maxima["contribution_mg_m3"])
     return [

@@ -64,7 +64,7 @@ def made(tmp_path_factory):
         "mitigation": {"barriers": "always", "year": 2036},
         "maps": {"base_image": write_image(folder / "a.tif", degrees=0.01)},
     }
-    results = run(folder, layers=layers, only="noise,air", name=MARKUP, **tables)
+    results = run(folder, layers=layers, only="noise,air", name=MARKUP, **tables).worded
     shapes = [placed(shapely.box(900, 150, 1100, 300)), placed(shapely.Point(300, -600)), None]
     unknown = gpd.GeoDataFrame(
         {"name": ["pond", None, "nowhere"], "depth_m": [2.5, np.nan, 1]}, geometry=shapes, crs=CRS
@@ -144,6 +144,12 @@ def test_a_parcel_without_a_name_is_not_called_after_its_file(made):
         "River line"
     ]
     assert "p.gpkg:" not in made[1].read_text("utf-8")
+
+
+def test_without_grids_the_receptors_still_have_their_verdicts(tmp_path):
+    write_webmap(run(tmp_path, points=[(500, 60)], only="noise,air"), tmp_path / "map.html")
+    for name in ("noise_receptors_before", "air1_receptors"):
+        assert block_in_page(tmp_path / "map.html", f"layer-{name}")["columns"]["verdict"]["texts"]
 
 
 def test_bands_that_meet_at_a_limit_less_its_background_are_joined():
