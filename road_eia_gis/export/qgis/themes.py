@@ -113,7 +113,11 @@ class ThemeMaker:
         for case in cases:
             sheet = next((name for name, grid in grids if grid.tags == case), "air")
             own = [*self._isopleths("air", case, sheet), *self._named("air_receptors", **case)]
-            layouts = ("whole", "strips") if all(nearest.get(tag, value) == value for tag, value in case.items()) else ()
+            layouts = (
+                ("whole", "strips")
+                if all(nearest.get(tag, value) == value for tag, value in case.items())
+                else ()
+            )
             yield self._theme(sheet, self._say("air", **self._in_words(case)), own, *layouts)
 
     def _other_themes(self) -> Iterator[Theme]:
