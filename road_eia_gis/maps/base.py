@@ -109,7 +109,7 @@ def label_routes(labels: Labels, lines: Sequence[Track], routes: Mapping[str, Tr
 
 
 def mark_chainage(labels: Labels, track: Track, stations: np.ndarray) -> None:
-    """Draw ticks at stations, each with its chainage square to the road."""
+    """Draw ticks at stations, each with its chainage square to the road, and off the houses if it can be."""
     canvas = labels.canvas
     places = canvas.view.to_page(track.at(stations))
     inside = shapely.contains_xy(canvas.page.frame_box, *places.T)
@@ -119,6 +119,9 @@ def mark_chainage(labels: Labels, track: Track, stations: np.ndarray) -> None:
         text = track.text(station)
         half = canvas.width(text, 7) / 2
         reaches = [side * (gap + half) for gap in (2.6, 5.5) for side in (1, -1)]
+        texts = [shapely.LineString(here + np.outer([reach - half, reach + half], left)) for reach in reaches]
+        on_houses = labels.solids.query(texts, "dwithin", 1.2)[0]
+        reaches = [reaches[row] for row in np.argsort(np.isin(range(len(reaches)), on_houses), kind="stable")]
         spots = np.array([(*(here + reach * left), upright(*left)) for reach in reaches])
         if (spot := labels.place(text, spots, 7, tick.line or "black")) is not None:
             tip = here + (reaches[spot] - np.sign(reaches[spot]) * (half + 0.5)) * left

@@ -20,7 +20,7 @@ from road_eia_gis.results import Results
 from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.words import Message
 
-_EXISTING_ROAD = Symbol(colours.colour_of("existing_roads"), 1.7, core="white")
+_EXISTING_ROAD = Symbol(colours.colour_of("existing_roads"), 2.0, core="white")
 
 
 def base_map_layers(results: Results) -> BaseMap:

@@ -131,7 +131,7 @@ class Canvas:
         if symbol.casing:
             strokes.insert(0, Symbol("white", symbol.width + 2 * symbol.casing, order=symbol.order - 0.01))
         if symbol.core:
-            strokes.append(Symbol(symbol.core, 0.5 * symbol.width, order=symbol.order + 0.01))
+            strokes.append(Symbol(symbol.core, 0.45 * symbol.width, order=symbol.order + 0.01))
         self.drawing.marks += [Mark(points, codes, stroke, frame) for stroke in strokes]
 
 

@@ -51,7 +51,7 @@ AREAS = {
     "town": "#e0867a",
     "protected_area": "#44aa77",
 }
-ZONES = {"0": "#fff7bc", "1": "#a6dba0", "2": "#74add1", "3": "#bf812d", "4a": "#d73027", "4b": "#762a83"}
+ZONES = {"0": "#fff7bc", "1": "#a6dba0", "2": "#f0b400", "3": "#bf812d", "4a": "#d73027", "4b": "#762a83"}
 VERDICTS = {
     "exceeds": "#c1121f",
     "complies": "#5ab4e5",
@@ -119,8 +119,8 @@ _CATEGORIES = {
         {"0": "#f3efd9", "20": "#d5e6a5", "40": "#9ccb7c", "60": "#52a35b", "80": "#1c6b3c"},
     ),
     "sites": ("kind", SITES),
-    "ecology_grades": ("grade", {"1": "#d55e00", "2": "#f0c93b", "3": "#b5d8ef"}),
-    "views": ("visibility", {"visible": "#e69f00", "hidden": "#56b4e9", "not_assessed": "#bbbbbb"}),
+    "ecology_grades": ("grade", {"1": "#d55e00", "2": "#f0c93b", "3": "#a8dba0"}),
+    "views": ("visibility", {"visible": "#d6249f", "hidden": "#8fcf8f", "not_assessed": "#bbbbbb"}),
     "monitoring_points": ("topic", RANGES),
 }
 
@@ -165,7 +165,8 @@ def band_columns(layer: pd.DataFrame) -> tuple[str, str] | None:
 def band_colours(layer: pd.DataFrame) -> pd.Series:
     """The colour of each row of a whole layer of bands. Each pollutant is a series of its own."""
     low, high = band_columns(layer) or ("low", "high")
-    ramp, colours = "noise" if low == "low_db" else "air", pd.Series("", layer.index)
+    ramp = "noise" if low == "low_db" else "air"
+    colours = pd.Series("", layer.index)
     for _, rows in layer.groupby(layer.get("pollutant", colours)):
         levels = sorted({*rows[low].dropna(), *rows[high].dropna()})
         starts, which = np.unique(rows[low].to_numpy(float), return_inverse=True)

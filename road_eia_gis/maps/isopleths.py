@@ -21,7 +21,7 @@ _LABEL_EVERY = 110
 _LIMIT_DASHES = ((), (4, 2), (6, 1.5, 1, 1.5), (1, 1.5))
 _OPACITY_OVER_IMAGE = 0.75
 _COARSE_CELL = 1.2  # on paper: the contours of larger cells show their corners
-_SPECK_AREA = 12.0  # on paper: a ring that is smaller could not hold its value
+_SPECK_AREA = 25.0  # on paper: a ring that is smaller could not hold its value
 _ON_BANDS = Symbol(colours.CONTOUR, 0.25, order=3)
 _ALONE = Symbol(colours.CONTOUR_ALONE, 0.7, casing=0.3, order=3)
 

@@ -23,7 +23,7 @@ _STROKES = {
     "dashed": Symbol(width=1.0, dashes=(5, 2.5)),
     "dotted": Symbol(width=1.1, dashes=(1, 1.6)),
     "thin": Symbol(width=0.5),
-    "bold": Symbol(width=7.5, order=5),
+    "bold": Symbol(width=8, order=5),
     "wall": Symbol(width=2.0, casing=0.5, order=8),
 }
 _FILLS = {
@@ -44,10 +44,10 @@ def road_symbol(canvas: Canvas, kind: str) -> Symbol:
     return road
 
 
-def draw_features(labels: Labels, item: Features, beneath: bool = False) -> list[Entry]:
+def draw_features(labels: Labels, item: Features, surface_order: float | None = None) -> list[Entry]:
     """Draw polygons, lines or points, and return the legend's entry if any is in view.
 
-    Surfaces that lie `beneath` go under isopleths, but over tinted areas.
+    An item of the background has a `surface_order`, at which its polygons are filled.
     """
     canvas = labels.canvas
     if not canvas.shows(item.layer_name) or not len(parts := canvas.visible(item.shapes)):
@@ -62,10 +62,10 @@ def draw_features(labels: Labels, item: Features, beneath: bool = False) -> list
         symbol = _symbol(canvas, item, dimension, len(shapes))
         symbols.append(symbol)
         if dimension == 2 and symbol.fill and symbol.order < 3:  # an edge shows through what overlaps it
-            canvas.draw(shapes, replace(symbol, line=None, order=1.8 if beneath else symbol.order))
+            canvas.draw(shapes, replace(symbol, line=None, order=surface_order or symbol.order))
             canvas.draw(shapes, replace(symbol, fill=None, hatch=None, order=2.8 + symbol.order / 100))
         else:
-            canvas.draw(shapes, replace(symbol, order=2.9) if beneath else symbol)
+            canvas.draw(shapes, replace(symbol, order=2.9) if surface_order else symbol)
         if item.style == "block":
             labels.hide(shapes)
         elif item.style.startswith("road_"):

@@ -1,5 +1,6 @@
 """The legend, set in as many columns and as small a type as its room demands."""
 
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from road_eia_gis.words.labels import capital
 _KEY_WIDTH = 7.0
 _GAP = 2.0
 _WIDEST = 62.0
+_BROAD_STROKE = 6.0
+_ROAD_ON_A_STROKE = Symbol("#111111", 1.4, casing=0.3, order=6)
 
 
 class Entry(NamedTuple):
@@ -117,4 +120,7 @@ def _draw_key(canvas: Canvas, symbol: Symbol, left: float, y: float, width: floa
     elif symbol.fill or symbol.hatch:
         canvas.box((left, y - height / 2, left + width, y + height / 2), symbol)
     else:
-        canvas.line([(left, y), (left + width, y)], symbol, clipped=False)
+        ends = [(left, y), (left + width, y)]
+        canvas.line(ends, replace(symbol, width=min(symbol.width, height / MM_PER_POINT)), clipped=False)
+        if symbol.width >= _BROAD_STROKE:  # with the road on it, as on the map, or it would look like an area
+            canvas.line(ends, _ROAD_ON_A_STROKE, clipped=False)

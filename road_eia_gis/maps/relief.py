@@ -45,7 +45,8 @@ def _shade_view(terrain: Terrain, view: View, steep_slope: float) -> np.ndarray:
     pixel_m = view.metres / _PIXELS_PER_MM
     step = int(2 ** np.clip(np.floor(np.log2(pixel_m / terrain.cell_m)), 0, np.log2(TILE) - 1))
     cells, corner = _cells_in_view(terrain, view, step)
-    cell_m, towards = step * terrain.cell_m, np.radians(view.angle_deg + 135)
+    cell_m = step * terrain.cell_m
+    towards = np.radians(view.angle_deg + 135)
     north, east = np.gradient(gaussian_filter(cells, 0.8, truncate=2), cell_m)
     away = (east * np.cos(towards) + north * np.sin(towards)) / steep_slope
     grey = _LEVEL - _CONTRAST * np.tanh(0.4 * away + 0.2 * np.hypot(east, north) / steep_slope)
@@ -58,7 +59,8 @@ def _shade_view(terrain: Terrain, view: View, steep_slope: float) -> np.ndarray:
 
 def _cells_in_view(terrain: Terrain, view: View, step: int) -> tuple[Floats, Floats]:
     """Every so many cells of the tiles in a view, and the centre of the first."""
-    size_m, side = TILE * terrain.cell_m, TILE // step
+    size_m = TILE * terrain.cell_m
+    side = TILE // step
     low, high = (np.reshape(view.box.bounds, (2, 2)) // size_m).astype(int)
     columns, rows = high - low + 1
     cells = np.full((rows * side, columns * side), np.nan, np.float32)

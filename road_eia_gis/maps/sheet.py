@@ -24,6 +24,8 @@ from road_eia_gis.project.maps import SheetStyle
 from road_eia_gis.words import Message
 
 _INSET_FRAME = Symbol("#a4133c", 1.0, "white", opacity=0, casing=0.3, order=8.8)
+_UNDER_BANDS = 1.8
+_OVER_TINTS = 2.75
 _SMALLEST_INSET_FRAME = 4.0
 
 
@@ -121,7 +123,7 @@ def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> li
     for item in (*works, *features, *receptors):
         entries += items.draw_features(labels, item)
     for item in ground:
-        entries += items.draw_features(labels, item, beneath=True)
+        entries += items.draw_features(labels, item, _UNDER_BANDS if isopleths else _OVER_TINTS)
     # Labels come in order of importance, since each takes the room that is left.
     if canvas.style.labels:
         for item in (*receptors, *features, *works, *ground):

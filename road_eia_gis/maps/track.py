@@ -54,9 +54,11 @@ class Track:
     def marks(self, step_m: float) -> Floats:
         """The stations at which the chainage is a multiple of a step."""
         found = []
-        first, last = np.ceil(self.chainages[:-1] / step_m), np.ceil(self.chainages[1:] / step_m)
+        first = np.ceil(self.chainages[:-1] / step_m)
+        last = np.ceil(self.chainages[1:] / step_m)
         for index in np.flatnonzero((last > first) & (np.diff(self.stations) > 0)):
-            chainages, ends = np.arange(first[index], last[index]) * step_m, slice(index, index + 2)
+            chainages = np.arange(first[index], last[index]) * step_m
+            ends = slice(index, index + 2)
             found += list(np.interp(chainages, self.chainages[ends], self.stations[ends]))
         return np.array(found)
 
@@ -80,7 +82,8 @@ def main_line(alignment: gpd.GeoDataFrame) -> Bools:
 
 def tracks_of(alignment: gpd.GeoDataFrame) -> dict[str, Track]:
     """Every route, the main line first."""
-    lines, spans = alignment.geometry.to_numpy(), alignment[["from_m", "to_m"]].to_numpy()
+    lines = alignment.geometry.to_numpy()
+    spans = alignment[["from_m", "to_m"]].to_numpy()
     tracks = {}
     for name, rows in alignment.groupby("route", sort=False).indices.items():
         xy, section = shapely.get_coordinates(lines[rows], return_index=True)

@@ -113,7 +113,7 @@ def test_a_villages_sheet_has_each_point_with_its_class_limit_and_excess(results
 def test_the_houses_that_exceed_are_the_villages_own_and_the_section_meets_one(results):
     plan, section = sheets_of(results)["receptor_1_2030"].panes[2:]
     facades = results.layers["noise_facades"].query("period == 'night' and verdict == 'exceeds'")
-    over = results.layers["buildings"].query("building_id in @facades.building_id").geometry
+    over = results.layers["buildings"].set_index("building_id").geometry[facades["building_id"].unique()]
     own = over[over.bounds["minx"] < ORIGIN[0] + 1100]
     assert 0 < len(own) < len(over)
 

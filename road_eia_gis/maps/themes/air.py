@@ -134,11 +134,11 @@ def _source_features(results: Results) -> Iterator[Features]:
     if "air_siting_zones" in results.layers:
         for verdict, zones in results.layers["air_siting_zones"].groupby("verdict"):
             label = Message("map.air_siting_zone", verdict=term(verdict))
-            yield Features(zones, label, _SITING.get(verdict, colours.VERDICTS["complies"]))
+            yield Features(zones, label, _SITING.get(verdict, "#2fb344"))
         yield Features(
             results.layers["air_dusty_sites"], Message("map.air_dusty_site"), "#8c510a", "solid", "s", "name"
         )
     if "air_stacks" in results.layers:
         yield Features(
-            results.layers["air_stacks"], Message("map.air_stack"), "#000000", marker="^", names="name"
+            results.layers["air_stacks"], Message("map.air_stack"), "#000000", marker="X", names="name"
         )

@@ -25,7 +25,7 @@ from road_eia_gis.words import Message, text_of
 
 _WIDEST_M = 8000.0  # an area that is wider is shown only near the road
 _INSET_REACH_M = 130.0
-_TAKEN = Symbol("#7a0060", 0.3, "#e619b8", order=5.4)
+_TAKEN = Symbol("#7a0060", 0.3, "#e24fb8", order=5.4)
 
 
 def area_themes(results: Results) -> Iterator[Theme]:
@@ -59,7 +59,7 @@ def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> T
     inset = None
     if len(pieces := _pieces_taken(results, group)):
         area_m2 = shapely.area(pieces).sum()
-        taken = features_of(pieces, Message("map.piece_taken", area=area_m2), "#e619b8", symbol=_TAKEN)
+        taken = features_of(pieces, Message("map.piece_taken", area=area_m2), "#e24fb8", symbol=_TAKEN)
         items.append(taken)
         inset = _inset(pieces, [*ground, taken])
     near = shapely.geometrycollections([each.line for each in found])

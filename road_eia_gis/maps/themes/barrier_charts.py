@@ -16,8 +16,10 @@ if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_ACROSS, _PANELS = 2, 6
-_ROW_MM, _LEGEND_MM = 55, 20
+_ACROSS = 2
+_PANELS = 6
+_ROW_MM = 55
+_LEGEND_MM = 20
 _NAME_CHARACTERS = 16
 
 
@@ -36,7 +38,8 @@ def barrier_charts(table: pd.DataFrame) -> Iterator[Chart]:
 
 def _draw_groups(groups: list[pd.DataFrame], figure: "Figure", language: str) -> None:
     """Draw a panel for each group of receptors, over one legend."""
-    across, keys = min(len(groups), _ACROSS), dict[str, Any]()
+    across = min(len(groups), _ACROSS)
+    keys = dict[str, Any]()
     for number, rows in enumerate(groups, 1):
         axes = figure.add_subplot(-(-len(groups) // across), across, number)
         _draw_group(rows, axes, language)
@@ -50,7 +53,9 @@ def _draw_group(rows: pd.DataFrame, axes: "Axes", language: str) -> None:
     """Draw one group's cost against the households cured or, if those are not known, the excess left."""
     counted = rows["households_cured"].notna().all()
     column = "households_cured" if counted else "excess_after_db"
-    cost, gain, proposed = rows["cost"], rows[column], rows["proposed"].astype(bool)
+    cost = rows["cost"]
+    gain = rows[column]
+    proposed = rows["proposed"].astype(bool)
     axes.plot(
         cost, gain, "o-", color=SERIES[0], markersize=3, label=say("map.barrier_options_heights", language)
     )

@@ -33,7 +33,8 @@ def _draw_bars(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     """Draw a bar for each pollutant and statistic, in the colour of its verdict."""
     axes = figure.add_subplot()
     for verdict, some in rows.groupby("verdict"):
-        label, colour = say(f"value.{verdict}", language), colours.VERDICTS[verdict]
+        label = say(f"value.{verdict}", language)
+        colour = colours.VERDICTS[verdict]
         axes.bar_label(
             axes.barh(some.index, some["share_of_limit_pct"], color=colour, label=label),
             fmt="%.0f",

@@ -1,7 +1,7 @@
 """How the road passes each protected area, merged into rows that a sheet can number and table."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -85,6 +85,7 @@ def passages(results: Results, groups: Sequence[AreaGroup]) -> list[Passage]:
     found = []
     for group in groups:
         found += _merged_crossings(group) if group.is_crossed else [_nearest_approach(results, group)]
+        found += (_nearest_approach(results, zone) for zone in _other_zones(group))
     return sorted(
         found, key=lambda each: (colours.area_rank(each.group.kind), routes.index(each.route), each.from_m)
     )
@@ -100,7 +101,7 @@ def passages_on_map(found: Sequence[Passage]) -> Iterator[Features]:
         lines = np.array([each.line for each in crossed if each.group.kind == kind])
         overlaps = shapely.intersects(lines[:, None], [each.line for each in crossed]).sum() > len(lines)
         colour = darker(colours.colour_of("protected_areas", kind), 0.8)
-        symbol = Symbol(colour, 6.5 + 2 * min(rank, 3) * overlaps, order=5 - rank / 100)
+        symbol = Symbol(colour, 8 + 2.5 * min(rank, 3) * overlaps, order=5 - rank / 100)
         label = Message("map.crossing_of", kind=term(kind))
         yield features_of(lines, label, colour, layer="crossings", symbol=symbol)
     ways = [each.line for each in found if not each.group.is_crossed]
@@ -156,6 +157,15 @@ def _merged_crossings(group: AreaGroup) -> Iterator[Passage]:
             yield Passage(
                 group, zone, route, starts[run[0]], ends[run].max(), (lengths - shared_m)[run].sum(), line
             )
+
+
+def _other_zones(group: AreaGroup) -> Iterator[AreaGroup]:
+    """Each zone of a named area that is neither crossed nor the nearest, such as a reserve's core."""
+    told = set(group.crossings["zone"] if group.is_crossed else group.rows["zone"][:1])
+    if not group.is_parcels:
+        for zone, rows in group.rows.groupby("zone", sort=False):
+            if zone not in told:
+                yield replace(group, rows=rows, crossings=group.crossings[:0])
 
 
 def _nearest_approach(results: Results, group: AreaGroup) -> Passage:

@@ -6,7 +6,7 @@ import shapely
 
 from road_eia_gis.maps.colours import NOISE_LEVELS_DB
 from road_eia_gis.maps.theme import Features, Isopleths, Theme
-from road_eia_gis.maps.themes.isopleths import contours_of
+from road_eia_gis.maps.themes.isopleths import cell_size_m, contours_of, grid_edge
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message
 
@@ -19,11 +19,15 @@ def fixed_source_themes(results: Results) -> Iterator[Theme]:
         return
     for phase, sources in results.layers["noise_fixed_sources"].groupby("phase"):
         bands, lines = contours_of(results, "noise_fixed", {"phase": phase})
-        levels = Isopleths(bands, lines, Message("map.noise_legend"), NOISE_LEVELS_DB, "noise")
+        grid = f"noise_fixed_{phase}"
+        cell_m = cell_size_m(results, grid)
+        levels = Isopleths(bands, lines, Message("map.noise_legend"), NOISE_LEVELS_DB, "noise", cell_m=cell_m)
+        remarks = [Message("map.fixed_remark"), Message("map.grid_cell", cell=cell_m)]
         places = sources.drop_duplicates("geometry")
         labels = "name" if phase == "during_construction" else None  # every map names the permanent sites
         marks = Features(places, Message("map.fixed_source"), "#000000", marker="s", names=labels)
         for number, area in enumerate(shapely.get_parts(bands.buffer(1).union_all()), 1):
             names = list(places["name"][places.intersects(area)])
-            title, remarks = Message(f"map.fixed_{phase}", names=names), [Message("map.fixed_remark")]
-            yield Theme(f"{_STEMS[phase]}_{number}", title, [levels, marks], remarks=remarks, focus=area)
+            title = Message(f"map.fixed_{phase}", names=names)
+            items = [levels, *grid_edge(results, grid), marks]
+            yield Theme(f"{_STEMS[phase]}_{number}", title, items, remarks=remarks, focus=area)

@@ -17,7 +17,7 @@ _SCREENS: dict[str, tuple[str, Style]] = {
     "woods": ("map.noise_woods", "hatch"),
     "barriers": ("map.noise_barriers", "wall"),
 }
-_COMPUTED_EDGE = Symbol("#555555", 1.3, dashes=(2, 1.6), casing=0.2, order=3.6)
+_COMPUTED_EDGE = Symbol("#555555", 0.9, dashes=(9, 3), casing=0.2, order=3.6)
 
 
 def contours_of(

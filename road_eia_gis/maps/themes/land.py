@@ -12,7 +12,8 @@ from road_eia_gis.words import Message, term
 
 def themes(results: Results) -> Iterator[Theme]:
     """The maps of land use, vegetation cover and ecology that the results have the layers for."""
-    layers, extent = results.layers, range_of(results.layers["ranges"], "ecology")
+    layers = results.layers
+    extent = range_of(results.layers["ranges"], "ecology")
     outline = range_outline(results, "ecology")
     if "land_cover" in layers:
         items = [

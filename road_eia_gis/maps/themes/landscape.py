@@ -19,7 +19,8 @@ def themes(results: Results) -> Iterator[Theme]:
         views["length_m"].where(views["visibility"] == "visible", 0).groupby(views["name"], sort=False).sum()
     )
     for number, name in enumerate(seen_m.nlargest(_MOST_MAPS).index, 1):
-        rows, point = views[views["name"] == name], points[points["name"] == name]
+        rows = views[views["name"] == name]
+        point = points[points["name"] == name]
         items = [
             Features(each, term(code), colours.colour_of("views", code), "bold")
             for code, each in rows.groupby("visibility")

@@ -23,7 +23,8 @@ def themes(results: Results) -> Iterator[Theme]:
     places.geometry = places.representative_point()
     for number, (topics, rows) in enumerate(places.groupby("topic")):
         label = Message("map.monitored", topic=list(map(term, topics)))
-        colour, marker = colours.SERIES[number % len(colours.SERIES)], _MARKERS[number % len(_MARKERS)]
+        colour = colours.SERIES[number % len(colours.SERIES)]
+        marker = _MARKERS[number % len(_MARKERS)]
         items.append(Features(rows, label, colour, marker=marker, names="name"))
     extent = points.buffer(200).union_all()
     yield Theme("monitoring", Message("map.monitoring"), items, extent, receptors=False)

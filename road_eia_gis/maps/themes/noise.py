@@ -58,7 +58,7 @@ def _zones_map(results: Results) -> Theme:
     items += screens(results)
     if "noise_monitoring" in results.layers:
         label = Message("map.noise_measured")
-        items.append(Features(results.layers["noise_monitoring"], label, "#000000", marker="^", names="name"))
+        items.append(Features(results.layers["noise_monitoring"], label, "#000000", marker="X", names="name"))
     extent = shapely.geometrycollections(results.layers["noise_zones"].geometry.to_numpy())
     return Theme("noise_zones", Message("map.noise_zones"), items, extent)
 

@@ -122,6 +122,8 @@ def _draw_vertical(
         axes.contour(x, z, filled, [limits[period]], colors=LIMIT, linewidths=1.1)
         for label in axes.clabel(lines, fontsize=8, colors="black", zorder=2.5):
             label.set_gid("halo")
+            at_x, at_z = label.get_position()
+            label.set_visible(not indoors.flat[np.hypot(x - at_x, z - at_z).argmin()])
         axes.fill_between(offset, ground.min() - 1, ground, color="#5c4a36", linewidth=0, zorder=4)
         axes.set(title=text_of(term(period), language), ylabel=say("map.noise_elevation", language))
         axes.set_ylim(ground.min() - 1, z[-1].min())

@@ -12,10 +12,12 @@ _PASSING = {"severed": ("#d55e00", "X"), "under_bridge": ("#0072b2", "s"), "over
 
 def themes(results: Results) -> Iterator[Theme]:
     """The map of demolition and severed roads, if there is any of either."""
-    layers, items = results.layers, list[Features]()
+    layers = results.layers
+    items = list[Features]()
     if "local_road_crossings" in layers:
         for relation, rows in layers["local_road_crossings"].groupby("relation"):
-            label, (colour, marker) = Message("map.local_road", relation=term(relation)), _PASSING[relation]
+            label = Message("map.local_road", relation=term(relation))
+            colour, marker = _PASSING[relation]
             items.append(Features(rows, label, colour, marker=marker))
     if "demolition" in layers:
         # A house is too small to be seen on a map of the whole road.

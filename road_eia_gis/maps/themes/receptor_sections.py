@@ -19,8 +19,8 @@ from road_eia_gis.words import Message, term
 
 _HOUSES = {
     "neighbour": ("map.base_buildings", Symbol("#333333", 0.15, colours.BUILDING, order=3.7)),
-    "own": ("map.own_house", Symbol("black", 0.45, "white", order=3.8)),
-    "exceeds": ("map.house_exceeds", Symbol("black", 0.45, "#ff1a1a", casing=0.45, order=3.9)),
+    "own": ("map.own_house", Symbol("black", 0.45, "white", order=4.7)),
+    "exceeds": ("map.house_exceeds", Symbol("black", 0.45, "#ff1a1a", casing=0.3, order=4.8)),
 }
 
 
@@ -99,7 +99,7 @@ class SectionGraph:
             *zip(cut.offsets, self.ground, strict=True),
             *((x, self.floor_m) for x in cut.offsets[[-1, 0]]),
         ]
-        symbol = Symbol("#57503f", 0.4, colours.EARTH, order=4)
+        symbol = Symbol("#57503f", 0.4, colours.EARTH, order=4.9)
         yield features_of(
             [shapely.Polygon(earth)], Message("map.section_ground"), colours.EARTH, "block", symbol=symbol
         )

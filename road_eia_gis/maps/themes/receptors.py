@@ -32,7 +32,7 @@ _AT_A_HOUSE_M = 2.0
 _BAND_OPACITY = 0.55  # pale enough for houses and boundaries to stand out
 _MOST_ROWS = 8
 _VERDICT_ORDER = ["exceeds", "not_assessed", "contribution_within", "complies"]
-_OWN_OUTLINE = Symbol(colours.RECEPTOR, 1.5, "white", opacity=0, casing=0.5, order=4.6)
+_OWN_OUTLINE = Symbol(colours.RECEPTOR, 1.5, "white", opacity=0, casing=0.25, order=4.6)
 _OTHER_OUTLINE = Symbol(colours.RECEPTOR, 0.4, "white", opacity=0, dashes=(5, 4), order=4.5)
 _SECTION_LINE = Symbol("black", 0.7, casing=0.35, order=8.5)
 _CLASS_4A_EDGE = Symbol("#008a3e", 1.3, dashes=(6, 1.5, 1, 1.5), casing=0.2, order=4.4)

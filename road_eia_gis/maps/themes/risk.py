@@ -16,7 +16,8 @@ def themes(results: Results) -> Iterator[Theme]:
     if (rows := results.layers.get("risk_stretches")) is None:
         return
     spans = [results.chainage(row.route, row.from_m, row.to_m) for row in rows.itertuples()]
-    label, colour = Message("layer.risk_stretches"), colours.RANGES["risk"]
+    label = Message("layer.risk_stretches")
+    colour = colours.RANGES["risk"]
     stretches = Features(rows.assign(span=spans), label, colour, "bold", names="span")
     items = [
         *protected_areas(results),

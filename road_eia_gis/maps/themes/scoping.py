@@ -123,6 +123,8 @@ def _area_symbol(kind: str, colour: str) -> Symbol:
     """
     if kind == "red_line":
         return Symbol(colour, 1.1, hatch="///", dashes=(5, 1.8), order=2.85)
+    if kind == "water_source":  # a blue tint would be taken for water
+        return Symbol(colour, 0.8, hatch="\\" * 5, order=2.84)
     symbol = _BROAD_AREAS.get(kind, Symbol(width=0.8, order=2.5))
     return replace(
         symbol,

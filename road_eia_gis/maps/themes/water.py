@@ -14,13 +14,16 @@ def themes(results: Results) -> Iterator[Theme]:
     if not (items := list(waters(results))):
         return
     rows = results.layers["ranges"].query("topic == 'water'")
-    along = rows[~(on_land := rows["basis"].isin(["general", "round_sites"]))]
+    on_land = rows["basis"].isin(["general", "round_sites"])
+    along = rows[~on_land]
     items += source_zones(results)
     if on_land.any():
         label = Message("map.range", topic=term("water"), width=f"{rows['width_m'].iloc[0]:g}")
-        items.append(Features(rows[on_land].dissolve(), label, colours.RANGES["water"], "dashed"))
+        items.append(
+            Features(rows[on_land].dissolve(), label, colours.RANGES["water"], "dashed", layer="range_water")
+        )
     if len(along):
-        items.append(Features(along.dissolve(), Message("map.water_range"), "#332288", "hatch"))
+        items.append(Features(along.dissolve(), Message("map.water_range"), "#8e44ad"))
     if (crossings := results.layers.get("water_crossings")) is not None:
         crossings = crossings.assign(
             at=list(map(results.chainage, crossings["route"], crossings["chainage_m"]))

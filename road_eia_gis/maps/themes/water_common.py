@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.theme import Features, Style
+from road_eia_gis.maps.themes.scoping import protected_areas
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, term
+from road_eia_gis.words import Message
 
 
 def optional(results: Results, layer: str, style: Style = "fill", marker: str = "o") -> Iterator[Features]:
@@ -18,6 +19,4 @@ def optional(results: Results, layer: str, style: Style = "fill", marker: str = 
 
 def source_zones(results: Results) -> Iterator[Features]:
     """The protected areas that guard drinking water."""
-    areas = results.layers.get("protected_areas")
-    if areas is not None and len(zones := areas[areas["kind"] == "water_source"]):
-        yield Features(zones, term("water_source"), colours.AREAS["water_source"], "fill", names="name")
+    return (item for item in protected_areas(results) if item.layer == "water_source")
