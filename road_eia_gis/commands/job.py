@@ -8,8 +8,8 @@ from typing import Any
 from road_eia_gis import journal
 from road_eia_gis.assessment import TOPICS, assess
 from road_eia_gis.errors import InputError, suggestion
-from road_eia_gis.export import PRODUCTS, write_results
 from road_eia_gis.export.folder import check_folder
+from road_eia_gis.export.writing import PRODUCTS, write_results
 from road_eia_gis.grid import workers
 from road_eia_gis.io.files import record
 from road_eia_gis.maps.image import check_style_files

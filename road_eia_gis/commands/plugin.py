@@ -17,7 +17,7 @@ from road_eia_gis import qgis_plugin
 from road_eia_gis._version import __version__
 from road_eia_gis.assessment import TOPICS
 from road_eia_gis.errors import InputError, suggestion
-from road_eia_gis.export import PRODUCTS
+from road_eia_gis.export.writing import PRODUCTS
 from road_eia_gis.project.air import Stability
 from road_eia_gis.project.noise import ZoneClass
 from road_eia_gis.project.road import RoadClass

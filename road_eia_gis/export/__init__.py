@@ -1,5 +1,1 @@
-"""Results in, files out. Nothing is computed here."""
-
-from road_eia_gis.export.writing import PRODUCTS, write_results
-
-__all__ = ["PRODUCTS", "write_results"]
+"""Results in, files out, and stored folders back in. Nothing is computed here."""

@@ -8,8 +8,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from road_eia_gis.arrays import Bools, Geometries
 from road_eia_gis.grid.tiles import TILE, TiledValues
@@ -49,7 +47,9 @@ def _teeth(shapes: Geometries, ground: Geometries, cells: Geometries) -> Bools:
     empty = np.setdiff1d(np.arange(len(shapes)), holding)
     tree = shapely.STRtree(shapes[empty])
     shape, neighbour = tree.query(shapes, "dwithin", _SEAM_M)
+    from scipy.sparse import coo_array, csgraph  # slow to import
+
     links = coo_array((np.ones(len(shape)), (shape, empty[neighbour])), (len(shapes), len(shapes)))
-    patch = connected_components(links, directed=False)[1]
+    patch = csgraph.connected_components(links, directed=False)[1]
     bordering = empty[tree.query(ground, "dwithin", _SEAM_M)[1]]
     return np.isin(patch, np.setdiff1d(patch[bordering], patch[holding]))

@@ -8,7 +8,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
@@ -226,6 +225,8 @@ def _nearest_owners(drawn: gpd.GeoDataFrame, labels: gpd.GeoDataFrame, reach: fl
 
 def _convex_hulls(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     """The convex hull of each entity. Open lines that touch share one, as the sides of an outline do."""
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import
+
     hulls, lines = shapes.convex_hull, shapes[(shapes.geom_type == "LineString") & ~shapes.is_closed]
     groups = DisjointSet(lines.index)
     for one, other in lines.sindex.query(lines, "dwithin", distance=0.01).T:

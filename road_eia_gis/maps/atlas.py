@@ -14,7 +14,7 @@ from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.framing import Framer
 from road_eia_gis.maps.page import wide_page
-from road_eia_gis.maps.sheet import Sheet
+from road_eia_gis.maps.sheet import DeferredSheet, Sheet
 from road_eia_gis.maps.strips import Strip, busiest, cut_blocks, cut_strips
 from road_eia_gis.maps.styling import HouseStyle, renamed
 from road_eia_gis.maps.theme import Chart, Features, Isopleths, Theme
@@ -47,6 +47,16 @@ class AtlasPage(NamedTuple):
         return self.content.figure_number if isinstance(self.content, Sheet) else ""
 
 
+class _PlannedPage(NamedTuple):
+    """An `AtlasPage` before the style is applied."""
+
+    topic: str
+    name: str
+    content: Sheet | DeferredSheet | Chart
+    as_image: bool = True
+    in_report: bool = True
+
+
 class Atlas:
     """The plan of a set of maps: every theme on one sheet, then the index and the strip sheets."""
 
@@ -57,22 +67,28 @@ class Atlas:
         self.lines = results.layers["alignment"].geometry.to_numpy()
         self.framer = Framer(self.lines, base_map.tracks, results.language, house)
 
-    def pages(self) -> list[AtlasPage]:
-        """The pages that the style chooses, in its order, with its titles, frames and figure numbers."""
-        available = list[AtlasPage]()
+    def pages(self, wanted: Sequence[str] = ()) -> list[AtlasPage]:
+        """The pages that the style chooses, in its order, with its titles, frames and figure numbers.
+
+        Patterns in `wanted` narrow them down. Each such page keeps its number, and is drawn as an image.
+        """
+        available = list[_PlannedPage]()
         for page in self._default_pages():
             available.append(page._replace(name=file_stem(page.name, (each.name for each in available))))
         self._warn_of_unused_keys([page.name for page in available])
+        chosen = _pages_matching(available, self.options.sheets, "maps.sheets", each_must_match=False)
+        maps = [page.name for page in chosen if not isinstance(page.content, Chart)]
+        figure_numbers = {name: self.options.figure_label(number) for number, name in enumerate(maps, 1)}
+        if wanted:
+            chosen = _pages_matching(chosen, wanted, "--sheets", each_must_match=True)
         pages = []
-        sheet_count = 0
-        for page in pages_matching(available, self.options.sheets, "maps.sheets", each_must_match=False):
-            style = self.options.of_sheet(page.name)
-            content = replace(page.content, title=self._title(page.content.title, style))
+        for topic, name, planned, as_image, in_report in chosen:
+            style = self.options.of_sheet(name)
+            content = planned.lay_out() if isinstance(planned, DeferredSheet) else planned
+            content = replace(content, title=self._title(content.title, style))
             if isinstance(content, Sheet):
-                sheet_count += 1
-                sheet = self.styled(content, style, page.name)
-                content = replace(sheet, figure_number=self.options.figure_label(sheet_count))
-            pages.append(page._replace(content=content))
+                content = replace(self.styled(content, style, name), figure_number=figure_numbers[name])
+            pages.append(AtlasPage(topic, name, content, as_image or bool(wanted), in_report))
         self._warn_of_sheets_without_image(pages)
         return pages
 
@@ -161,19 +177,22 @@ class Atlas:
                 hint = hint if "word" in hint.values else suggestion(name, sorted(known)[:20])
                 journal.warn("warning.label_unused", name=name, hint=hint)
 
-    def _default_pages(self) -> list[AtlasPage]:
+    def _default_pages(self) -> list[_PlannedPage]:
         """Every page that the results have the layers for."""
-        whole = list[AtlasPage]()
-        in_strips = list[AtlasPage]()
+        whole = list[_PlannedPage]()
+        in_strips = list[_PlannedPage]()
         undrawn = 0
         noise_is_too_thin = False
         for topic, theme in themes(self.results):
             if isinstance(theme, Chart):
-                whole.append(AtlasPage(topic, theme.name, theme))
+                whole.append(_PlannedPage(topic, theme.name, theme))
+                continue
+            if isinstance(theme, DeferredSheet):
+                whole.append(_PlannedPage(topic, theme.name, theme, in_report=theme.in_report))
                 continue
             sheets = [theme] if isinstance(theme, Sheet) else list(self.framer.sheets(theme))
             pages = [
-                AtlasPage(topic, each.theme.name, each, in_report=each.theme.in_report) for each in sheets
+                _PlannedPage(topic, each.theme.name, each, in_report=each.theme.in_report) for each in sheets
             ]
             if isinstance(theme, Sheet) or theme.focus:
                 whole += pages
@@ -192,7 +211,8 @@ class Atlas:
                 whole += self._close_up(topic, theme)
         if noise_is_too_thin:
             whole += [
-                AtlasPage("noise", each.name, self.framer.whole(each)) for each in reach_themes(self.results)
+                _PlannedPage("noise", each.name, self.framer.whole(each))
+                for each in reach_themes(self.results)
             ]
         if undrawn:
             journal.note("note.maps_undrawn", count=undrawn)
@@ -231,22 +251,22 @@ class Atlas:
             weights += list(np.where(crossings["kind"].isin(["basic_farmland", "town"]), 0.01, 1))
         return np.array(shapes, object), np.array(weights, float)
 
-    def _index(self) -> AtlasPage:
+    def _index(self) -> _PlannedPage:
         """The sheet that shows where the strip sheets lie."""
         theme = Theme("index", Message("map.index_title"), [])
         frames = shapely.geometrycollections([strip.view.box for strip in self.strips])
         sheet = Sheet(
             theme, self.framer.fit(self.framer.road, frames), theme.title, self.strips, shown=frames
         )
-        return AtlasPage("scoping", theme.name, sheet, in_report=False)
+        return _PlannedPage("scoping", theme.name, sheet, in_report=False)
 
-    def _close_up(self, topic: str, theme: Theme) -> Iterator[AtlasPage]:
+    def _close_up(self, topic: str, theme: Theme) -> Iterator[_PlannedPage]:
         """The stretch of the busiest strip sheet, for what the sheet of the whole road cannot show."""
         for index in busiest(self.strips, *self._places(topic), 1):
             title = Message("map.close_up", title=theme.title)
-            yield AtlasPage(topic, f"{theme.name}_close_up", Sheet(theme, self.strips[index].view, title))
+            yield _PlannedPage(topic, f"{theme.name}_close_up", Sheet(theme, self.strips[index].view, title))
 
-    def _strip_pages(self, topic: str, theme: Theme, is_large: bool) -> Iterator[AtlasPage]:
+    def _strip_pages(self, topic: str, theme: Theme, is_large: bool) -> Iterator[_PlannedPage]:
         """A theme's strip sheets. The report gets the busiest, unless the whole road fits a large scale."""
         strips = self.strips
         places = self._places(topic)
@@ -256,16 +276,16 @@ class Atlas:
         for index, strip in enumerate(strips):
             title = _strip_title(strip, title=theme.title, number=index + 1, count=len(strips))
             sheet = Sheet(theme, strip.view, title, strips, strip)
-            yield AtlasPage(
+            yield _PlannedPage(
                 topic, f"{theme.name}_sheet_{index + 1:02d}", sheet, index in images, index in reported
             )
 
 
-def pages_matching(
-    pages: Sequence[AtlasPage], patterns: Sequence[str], key: str, each_must_match: bool
-) -> list[AtlasPage]:
+def _pages_matching(
+    pages: Sequence[_PlannedPage], patterns: Sequence[str], key: str, each_must_match: bool
+) -> list[_PlannedPage]:
     """The pages that fit some patterns, in the patterns' order. It is an error if there are none."""
-    chosen: dict[str, AtlasPage] = {}
+    chosen: dict[str, _PlannedPage] = {}
     for pattern in patterns:
         fitting = {page.name: page for page in pages if sheet_matches(page.name, pattern)}
         chosen |= fitting

@@ -17,7 +17,6 @@ from road_eia_gis.maps.sheet import Sheet
 from road_eia_gis.maps.theme import Features
 from road_eia_gis.maps.themes.scoping import receptor_features
 from road_eia_gis.results import Results
-from road_eia_gis.study.sites import PERMANENT
 from road_eia_gis.words import Message
 
 _EXISTING_ROAD = Symbol(colours.colour_of("existing_roads"), 2.0, core="white")
@@ -79,7 +78,10 @@ def _water_and_roads(results: Results) -> Iterator[Features]:
 
 def _permanent_sites(results: Results) -> Iterator[Features]:
     """Service areas and the like, which are part of the land take."""
-    sites = _ground_layer(results, "sites", "sites")
-    if sites is not None and (is_permanent := sites["kind"].isin(PERMANENT) & (sites.area > 0)).any():
+    if (sites := _ground_layer(results, "sites", "sites")) is None:
+        return
+    from road_eia_gis.study.sites import PERMANENT  # slow to import
+
+    if (is_permanent := sites["kind"].isin(PERMANENT) & (sites.area > 0)).any():
         frame = sites.loc[is_permanent, ["name", "geometry"]]
         yield Features(frame, Message("map.permanent_site"), "#444444", "hatch", names="name", layer="sites")

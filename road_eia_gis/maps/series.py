@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from road_eia_gis import journal
 from road_eia_gis.grid.pools import job_count
-from road_eia_gis.maps.atlas import Atlas, AtlasPage, pages_matching
+from road_eia_gis.maps.atlas import Atlas, AtlasPage
 from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
 from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.contents import chart_page, contents_pages, with_page_number
@@ -83,9 +83,7 @@ def draw_maps(
     results = results.worded
     house = house_style_of(results)
     base_map = base_map_layers(results)
-    pages = Atlas(results, base_map, house).pages()
-    if sheets:
-        pages = [page._replace(as_image=True) for page in pages_matching(pages, sheets, "--sheets", True)]
+    pages = Atlas(results, base_map, house).pages(sheets)
     folder.mkdir()
     map_sheets = [page.content for page in pages if isinstance(page.content, Sheet)]
     renderer = PageRenderer(

@@ -1,6 +1,6 @@
 """One sheet: the map and everything around it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -62,6 +62,14 @@ class Sheet:
     def panes(self) -> list[Pane]:
         """All frames, the main map first."""
         return [Pane(self.theme, self.view), *self.others]
+
+
+class DeferredSheet(NamedTuple):
+    """A sheet that is costly to lay out. Its name is enough for numbering the others."""
+
+    name: str
+    in_report: bool
+    lay_out: Callable[[], Sheet]
 
 
 class DrawnSheet(NamedTuple):

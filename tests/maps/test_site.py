@@ -13,11 +13,13 @@ from rasterio.transform import Affine
 
 from road_eia_gis.journal import recording
 from road_eia_gis.map_data import gather_map_data
+from road_eia_gis.maps import relief
 from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.series import PageRenderer
 from road_eia_gis.maps.styling import house_style_of
 from road_eia_gis.maps.themes.receptors import close_ups
+from road_eia_gis.study.terrain import REACH_M
 from tests.builders import CRS, ORIGIN, TRAFFIC, run, write_layer
 from tests.maps.helpers import drawing_of, pages_of, sheets_of, with_maps, words_on
 
@@ -83,6 +85,10 @@ def test_the_slope_that_faces_the_top_left_is_light_and_the_other_dark(site):
     assert drawing_of(with_maps(site, shading=False), sheet).pictures == []
 
 
+def test_relief_takes_the_finer_terrain_just_as_far_as_it_is_stored():
+    assert relief._NEAR_M == REACH_M
+
+
 def test_the_source_and_date_are_the_users_or_else_the_files(site):
     for path in site.folder.iterdir():
         os.utime(path, (0, datetime(2021 + (path.name == "w.gpkg"), 3, 4, 12).timestamp()))
@@ -137,7 +143,7 @@ def test_a_section_has_the_tabled_level_at_the_receptor_and_the_house_behind_it(
 
 def test_a_cap_keeps_the_worst_receptor_and_says_so(site):
     with recording() as journal:
-        names = [sheet.theme.name for sheet in close_ups(with_maps(site, max_receptors=1))]
+        names = [sheet.name for sheet in close_ups(with_maps(site, max_receptors=1))]
     assert names == ["receptor_1_2025", "receptor_1_2030"]
     assert "Of 2 receptors, 1 exceed" in str(journal.notes[0])
 

@@ -1,8 +1,8 @@
 """For each receptor and year, a sheet that explains its verdict in plan, in section and in a table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,10 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bounds
-from road_eia_gis.judging.verdicts import excess_text
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.page import Page, wide_page
-from road_eia_gis.maps.sheet import Pane, Sheet
+from road_eia_gis.maps.sheet import DeferredSheet, Pane, Sheet
 from road_eia_gis.maps.styling import is_a_name
 from road_eia_gis.maps.table import height_under_map
 from road_eia_gis.maps.theme import Axes, Features, SheetTable, TableRow, Theme, features_of
@@ -38,7 +37,7 @@ _SECTION_LINE = Symbol("black", 0.7, casing=0.35, order=8.5)
 _CLASS_4A_EDGE = Symbol("#008a3e", 1.3, dashes=(6, 1.5, 1, 1.5), casing=0.2, order=4.4)
 
 
-def close_ups(results: Results) -> Iterator[Sheet]:
+def close_ups(results: Results) -> Iterator[DeferredSheet]:
     """The receptors' sheets. Those of the receptors that exceed in any year go into the report."""
     if not (stored := results.map_data.get("close_ups")):
         return
@@ -50,8 +49,17 @@ def close_ups(results: Results) -> Iterator[Sheet]:
         tell("warning.receptors_capped", count=len(ranked), over=int(ranked["over"].sum()), kept=most)
     for rank, receptor in ranked.head(most).sort_values("id").to_dict("index").items():
         floors = stored["floors"][rank]
-        close_up = _CloseUp(surroundings, receptor, Section(**stored["sections"][rank]), floors)
-        yield from (close_up.sheet(year) for year in sorted(floors["year"].unique().tolist()))
+        close_up = cache(
+            partial(_CloseUp, surroundings, receptor, Section(**stored["sections"][rank]), floors)
+        )
+        for year in sorted(floors["year"].unique().tolist()):
+            name = f"receptor_{receptor['id']}_{year}"
+            yield DeferredSheet(name, receptor["over"], partial(_sheet_of_year, close_up, year))
+
+
+def _sheet_of_year(close_up: Callable[[], "_CloseUp"], year: int) -> Sheet:
+    """Lay out one year's sheet, after what the receptor's sheets share if it is the first."""
+    return close_up().sheet(year)
 
 
 class _Surroundings:
@@ -141,8 +149,7 @@ class _CloseUp:
         remarks = [Message("map.receptor_remark"), *grid_remarks(self.results, "noise", cell_m)]
         if not self.section_point.dwithin(shapely.multipoints(list(self.points.values())), 0.1):
             remarks.append(Message("map.section_at_house"))
-        name = f"receptor_{self.receptor['id']}_{year}"
-        theme = replace(first.theme, name=name, remarks=remarks, in_report=self.receptor["over"], table=table)
+        theme = replace(first.theme, remarks=remarks, table=table)
         label = self.receptor["name"]
         if not is_a_name(label):
             label = Message("map.unnamed_receptor", number=self.receptor["id"])
@@ -271,6 +278,8 @@ def _severity(row: dict[str, Any]) -> tuple[int, float]:
 
 def _level_cells(row: dict[str, Any]) -> list[Any]:
     """The level, the limit, and the excess or else the verdict. A bare contribution is called so."""
+    from road_eia_gis.judging.verdicts import excess_text  # slow to import
+
     level: Any = "—"
     if np.isfinite(row["predicted_db"]):
         level = f"{row['predicted_db']:.1f}"
