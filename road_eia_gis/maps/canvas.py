@@ -111,6 +111,8 @@ class Canvas:
         """Write a text in a box: in smaller type, then on more lines, and only then cut short."""
         left, bottom, right, top = box
         width = right - left - 1.4
+        if 0.8 * (unbroken := self.width(text, size)) <= width < unbroken:
+            size *= 0.999 * width / unbroken
         for trial in size * np.array([1, 0.93, 0.86, 0.79, 0.72, 0.65]):
             lines = self.wrap(text, trial, width)
             step = 1.12 * trial * MM_PER_POINT

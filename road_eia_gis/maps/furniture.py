@@ -7,7 +7,7 @@ import shapely
 
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.lettering import MM_PER_POINT, Text, text_width, wrap
+from road_eia_gis.maps.lettering import MM_PER_POINT, Text, text_width
 from road_eia_gis.maps.theme import Axes
 from road_eia_gis.maps.title_block import logo_width
 from road_eia_gis.maps.view import turning
@@ -24,19 +24,18 @@ _PAGE_NUMBER_WIDTH = 14.0
 _STEPS_M = [step * 10**power for power in range(8) for step in (1, 2, 5)]
 
 
-def draw_title(canvas: Canvas, text: str) -> None:
-    """Write the title over the sheet: if it is long in smaller type, and then on two lines."""
+def draw_title(canvas: Canvas, lead: str, title: str) -> None:
+    """Write the title after its lead: if they are long in smaller type, and then each on a line of its own."""
     width, height = canvas.page.size
     font = canvas.house.title_font
     room = width - 26
     if canvas.house.logo is not None and not canvas.page.block_rows:
         room -= 2 * logo_width(canvas.house.logo, 10) + 4
-    whole_width = max(text_width(text, 1, font), 1e-9)
-    size = min(14.0, room / whole_width)
-    lines = [text]
-    if size < 10.5:
-        size = min(10.5, 1.6 * size)
-        lines = wrap(text, size, 0.6 * whole_width * size, font)
+    lines = [f"{lead} {title}".strip()]
+    size = min(14.0, room / max(text_width(lines[0], 1, font), 1e-9))
+    if size < 11 and lead:
+        lines = [lead, title]
+        size = min(11.0, room / max(text_width(line, 1, font) for line in lines))
     for number, line in enumerate(lines):
         y = height - 12 + ((len(lines) - 1) / 2 - number) * 1.25 * size * MM_PER_POINT
         canvas.drawing.texts.append(Text(line, width / 2, y, size, font=font))

@@ -224,8 +224,9 @@ def _draw_panel(canvas: Canvas, base_map: BaseMap, sheet: Sheet, entries: list[E
 
 def _draw_titles(canvas: Canvas, base_map: BaseMap, sheet: Sheet) -> None:
     """Write the title, the remarks, the credits and the title block."""
-    heading = Message("map.heading", name=base_map.name, title=sheet.title) if base_map.name else sheet.title
-    furniture.draw_title(canvas, f"{canvas.words(sheet.figure_number)}  {canvas.words(heading)}".strip())
+    lead = Message("map.heading", name=base_map.name, title="") if base_map.name else ""
+    lead_text = f"{canvas.words(sheet.figure_number)}  {canvas.words(lead)}".strip()
+    furniture.draw_title(canvas, lead_text, canvas.words(sheet.title))
     remarks = [text for text in (sheet.theme.wind_label, *sheet.theme.remarks) if text]
     credits = [text for text in base_map.credits if canvas.over_image or text.key != "map.base_credit"]
     furniture.draw_remarks(canvas, ["    ".join(map(canvas.words, texts)) for texts in (remarks, credits)])

@@ -1,7 +1,7 @@
 """The part of the ground that a sheet shows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 ROUND_SCALES = [int(step * 10**power) for power in range(3, 9) for step in _STEPS]
+_MARGIN = 3.0  # of the page, round what a view is fitted to
 _STEEP_DEG = 80  # under 90, or the labels of a level road would flip at its slightest bend
 _WORTH_TURNING = 1.3  # north stays up unless turning gains this much scale
 
@@ -63,7 +64,7 @@ class View:
         """Centred on the points, by default at the largest round scale at which they fit with a margin."""
         turned = points @ turning(angle_deg)
         x, y = (turned.min(axis=0) + turned.max(axis=0)) / 2 @ turning(-angle_deg)
-        needed = (np.ptp(turned, axis=0) / np.subtract(page.frame_size, 6)).max() * 1000 / page.zoom
+        needed = (np.ptp(turned, axis=0) / np.subtract(page.frame_size, 2 * _MARGIN)).max() * 1000 / page.zoom
         return cls(page, x, y, scale or next(each for each in ROUND_SCALES if each >= needed), angle_deg)
 
     @classmethod
@@ -79,6 +80,17 @@ class View:
             (cls.around(points, page, angle_deg) for page in pages[::-1]), key=lambda view: view.scale
         )
         return turned if turned.scale * _WORTH_TURNING <= best.scale else best
+
+    def moved_to_hold(self, points: Floats) -> "View | None":
+        """The view moved as little as brings some points inside its frame, or None if they cannot all fit."""
+        low, high = np.reshape(self.page.frame, (2, 2))
+        on_page = self.to_page(points)
+        least = on_page.max(axis=0) - high + _MARGIN
+        most = on_page.min(axis=0) - low - _MARGIN
+        if (least > most).any():
+            return None
+        x, y = self.to_ground(self._middle + np.clip(0, least, most))
+        return replace(self, x=x, y=y)
 
     @property
     def metres(self) -> float:

@@ -20,6 +20,5 @@ if __name__ == "__main__":
     alone = min(tries, key=lambda run: run.seconds)
     for name, run in (("the run", whole), (sheet, alone)):
         print(f"{name:<24}{run.seconds:7.1f} s {run.cpu_seconds:7.1f} s of CPU on {os.cpu_count()} cores")
-    print(
-        f"share {alone.seconds / whole.seconds:.3f} ({alone.cpu_seconds / whole.cpu_seconds:.3f} in CPU); target 0.1"
-    )
+    share = alone.seconds / whole.seconds
+    print(f"share {share:.3f} ({alone.cpu_seconds / whole.cpu_seconds:.3f} in CPU time); target 0.1")

@@ -106,6 +106,12 @@ def test_one_sheet_takes_a_scale_an_extent_and_north_up(results):
     assert {pane.view.scale for pane in sheets["receptor_1_2030"].panes if not pane.theme.axes} == {2000}
 
 
+def test_a_plan_too_small_for_its_receptor_keeps_the_road_and_the_point_in_view(results):
+    view = sheets_of(with_maps(results, receptor_scale=1250))["receptor_1_2030"].view
+    assert view.box.contains(results.layers["noise_points"].query("id == 1").geometry.item())
+    assert results.layers["alignment"].intersects(view.box).any()
+
+
 def test_layers_are_coloured_widened_hidden_added_and_reworded(results):
     keys = {
         "layers": {"road": {"colour": "#ff0000", "width": 1.27}, "rivers": False},

@@ -172,7 +172,7 @@ def _nearest_approach(results: Results, group: AreaGroup) -> Passage:
     """The shortest way from an area to the road, at the chainage that the table `protected_areas` gives."""
     nearest = group.rows.iloc[0]
     table = results.tables["protected_areas"]
-    rows = table[table["name"] == nearest["name"]]
+    rows = table[table["kind"].astype(object).fillna("protected_area") == group.kind]
     row = rows.loc[(rows["distance_m"] - nearest["distance_m"]).abs().idxmin()]
     road = shapely.multilinestrings(results.layers["alignment"].geometry.to_numpy())
     way = shapely.shortest_line(nearest.geometry, road)

@@ -225,12 +225,11 @@ class _CloseUp:
         scale = self.results.project.maps.receptor_scale
         if scale is None or scale >= fitted.scale:
             return replace(fitted, scale=scale or fitted.scale)
-        point = self.cut.foot + self.cut.distance_m * self.cut.way
-        for wanted in ([*self.points.values(), self.cut.line], [self.cut.line]):
-            view = View.around(shapely.get_coordinates(wanted), page, angle_deg, scale)
-            if view.box.buffer(-3 * view.metres).contains(shapely.geometrycollections(wanted)):
+        road_and_point = [shapely.Point(self.cut.foot), self.section_point.buffer(15, 1)]
+        for needed in ([*self.points.values(), self.cut.line], [self.cut.line], road_and_point):
+            if view := replace(fitted, scale=scale).moved_to_hold(shapely.get_coordinates(needed)):
                 return view
-        return View.around(point[None], page, angle_deg, scale)
+        return View.around(shapely.get_coordinates(self.section_point), page, angle_deg, scale)
 
     def _section(self, year: int, period: str, page: Page) -> Pane:
         """The section of one period."""
