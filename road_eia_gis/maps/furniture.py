@@ -25,7 +25,7 @@ _STEPS_M = [step * 10**power for power in range(8) for step in (1, 2, 5)]
 
 
 def draw_title(canvas: Canvas, lead: str, title: str) -> None:
-    """Write the title after its lead: if they are long in smaller type, and then each on a line of its own."""
+    """Write the title after its lead: if they are long in smaller type, and then on two lines."""
     width, height = canvas.page.size
     font = canvas.house.title_font
     room = width - 26

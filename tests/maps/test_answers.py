@@ -59,8 +59,8 @@ def test_crossings_are_merged_counted_once_and_tabled_with_the_red_line_first(re
     assert [row[:3] for row in rows_of(results, "protected_areas")] == [
         ["Red", "K1+700~K1+800", "100"],
         ["Park", f"K1+{beside - 1000:.0f}", "—"],
-        ["permanent basic farmland", "K0+000~K0+700", "680"],
-        ["permanent basic farmland", "K1+500~K1+600", "100"],
+        ["basic farmland", "K0+000~K0+700", "680"],
+        ["basic farmland", "K1+500~K1+600", "100"],
     ]
     texts = words_on(results, sheets_of(results)["protected_areas"])
     assert {"on a bridge", "at grade", "land taken; 15 m from the centre line"} <= set(texts)

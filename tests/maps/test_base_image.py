@@ -56,6 +56,7 @@ def test_the_image_is_placed_on_a_turned_sheet(tmp_path, file, form, dark, light
     assert picture[len(picture) - y, x].tolist() == [list(dark), [light] * 3, [light] * 3]
 
 
+@pytest.mark.filterwarnings("ignore:maps.base_image covers")
 def test_a_wide_image_brings_a_location_map_and_a_narrow_one_ends_in_white(tmp_path):
     wide = run(tmp_path, ROAD, maps={"base_image": write_image(tmp_path / "a.tif")})
     assert sheets_of(wide)["location"].view.scale > 2 * sheets_of(wide)["overview"].view.scale
