@@ -170,7 +170,7 @@ SUBJECTS = {
     "investment": _measures("management/*"),
     "monitoring": _measures("management/*monitoring* land/*monitoring*"),
 }
-RETOLD_METHODS = "noise/noise air/air_worst noise/noise_points"
+RETOLD_METHODS = "noise/noise air/air_worst* noise/noise_points"
 """The sentences of method whose content our own sentences give."""
 FOR_THE_WORKBOOK = (
     "noise_terms noise_vertical noise_exposure construction_vibration air_traffic air_maxima "

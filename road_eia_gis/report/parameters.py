@@ -5,6 +5,7 @@ from functools import reduce
 
 import pandas as pd
 
+from road_eia_gis.project.air import SURFACE_LAYER
 from road_eia_gis.report.prose.facts import is_default, table_of
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, catalogue
@@ -29,6 +30,8 @@ _KEYS = {
         "air.emission_stage": "air_emissions",
         "air.source_height": "air_emissions",
         "air.height": "air_emissions",
+        "air.roughness": "air_emissions",
+        "air.initial_spread": "air_emissions",
     },
     "water": {"water.rainfall": "runoff", "water.runoff_coefficient": "runoff"},
     "soil": {"soil.background": "erosion"},
@@ -73,6 +76,8 @@ def _of_key(results: Results, key: str) -> Iterator[tuple[Message, object, Messa
             yield Message("parameter.stage_of_year", year=year), _worded(stage), Message("source.given")
         if len(by_year) == results.tables["traffic"]["year"].nunique():
             return
+    if key in ("air.roughness", "air.initial_spread") and results.project.air.model != SURFACE_LAYER:
+        return
     if value is not None:
         default = is_default(results, key) or name not in table.model_fields_set
         yield (
@@ -90,6 +95,8 @@ def _other_defaults(results: Results) -> Iterator[tuple[Message, object, Message
         if each.key == "assumption.runoff":
             name = Message("parameter.runoff", pollutant=_worded(key))
             yield name, _worded(each.values["value"]), Message("source.default")
+        elif each.key == "assumption.roughness":
+            yield Message("parameter.air.roughness"), _worded(each.values["value"]), Message("source.default")
         elif each.key == "assumption.default" and key not in listed and f"parameter.{key}" in catalogue():
             yield Message(f"parameter.{key}"), _worded(each.values["value"]), Message("source.default")
 

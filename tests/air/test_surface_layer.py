@@ -1,6 +1,7 @@
 """The surface-layer model and ARM2, as a project and the library use them."""
 
 import math
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,14 @@ import shapely
 import road_eia_gis as eia
 from road_eia_gis.air.no2 import Arm2
 from road_eia_gis.air.surface_layer import turbulence
+from road_eia_gis.arrays import bounds_of
 from road_eia_gis.errors import InputError
+from road_eia_gis.maps.themes import air as air_maps
+from road_eia_gis.report.prose import air as air_prose
+from road_eia_gis.report.prose import formulas
 from road_eia_gis.standards import load_rules
 from tests.air.surface_layer_sum import brute_force, psi
-from tests.builders import STRAIGHT, TRAFFIC, frame_of
+from tests.builders import ORIGIN, STRAIGHT, TRAFFIC, frame_of
 from tests.reference import surface_layer as reference
 from tests.reference.test_standing import assert_printed
 
@@ -81,6 +86,25 @@ def test_run_and_the_library_agree_and_name_the_model():
         assert set(frames[f"air_{name}"]["model"]) == {"surface_layer"}
     assert {grid.tags["model"] for grid in results.grids.values()} == {"surface_layer"}
     assert "surface-layer line-source model" in str([part.method for part in results.worded.parts])
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [("standard", "the model of JTG B03—2006"), ("surface_layer", "the surface-layer model")],
+)
+def test_maps_and_documents_name_the_model_and_give_its_formula(model, words):
+    results = run(model=model, grid=200).worded
+    assert words in str(next(air_maps.themes(results)).remarks)
+    assert words in [each.text for each in air_prose.verdict(results)][-1]
+    assert ("meander" in str(list(formulas.of("air", results)))) == (model == "surface_layer")
+
+
+def test_a_tile_of_the_series_can_go_to_a_worker():
+    inputs = eia.AirModel(ROAD, **SURFACE, no2="arm2", weather=hours_of(**WIND))._inputs
+    [case] = inputs.series_cases(inputs.exhaust)
+    points = np.insert(ORIGIN + PLACES, 2, 1.5, axis=1)
+    sent = pickle.loads(pickle.dumps(case.model.near(bounds_of(points))))
+    np.testing.assert_array_equal(sent(points), case.model(points))
 
 
 def test_the_profile_is_that_of_a_long_road():

@@ -8,6 +8,7 @@ import argparse
 import os
 import sys
 import time
+import warnings
 from pathlib import Path
 
 os.environ |= {"ROAD_EIA_CACHE": "off", "OPENBLAS_NUM_THREADS": "1"}  # before NumPy starts its threads
@@ -100,4 +101,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with warnings.catch_warnings(action="ignore", category=eia.InputWarning):
+        main()

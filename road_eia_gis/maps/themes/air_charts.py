@@ -13,7 +13,8 @@ from road_eia_gis.maps.theme import Chart
 from road_eia_gis.project.air import STANDARD
 from road_eia_gis.results import Results
 from road_eia_gis.standards.air_limits import typeset
-from road_eia_gis.words import Message, say, term
+from road_eia_gis.words import Message, say, term, text_of
+from road_eia_gis.words.labels import capital
 
 if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
     from matplotlib.figure import Figure
@@ -93,4 +94,4 @@ def _draw_profile(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     )
     axes.grid(alpha=0.4)
     model = term(rows["model"].iloc[0] if "model" in rows else STANDARD)
-    axes.legend(frameon=False, title=say("map.air_model", language, model=model))
+    axes.legend(frameon=False, title=capital(text_of(model, language)))

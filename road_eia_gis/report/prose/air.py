@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from road_eia_gis.judging.naming import named
+from road_eia_gis.project.air import STANDARD
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.prose.facts import is_brief, table_of, terms
+from road_eia_gis.report.prose.facts import finding, is_brief, table_of, terms
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
@@ -46,6 +47,14 @@ def verdict(results: Results) -> Iterator[Sentence]:
         yield sentence("air_too" if len(over) else "air.within", language, "", True, pollutants=terms(within))
     if len(unsure):
         yield sentence("air_alone", language, "", True, pollutants=terms(unsure))
+    if len(table):
+        yield _model(results)
+
+
+def _model(results: Results) -> Sentence:
+    """Name the model, and say if a verdict of the standard's rests on less than it is known to understate."""
+    key = "air_model.near_limit" if finding(results, "air_near_limit") else "air_model.named"
+    return sentence(key, results.language, model=term(results.project.air.model))
 
 
 def receptors(results: Results) -> Iterator[Sentence]:
@@ -55,15 +64,19 @@ def receptors(results: Results) -> Iterator[Sentence]:
 
 
 def profile(results: Results) -> Iterator[Sentence]:
-    """What the worst weather is, if only the chart shows it. A brief assessment has no chart."""
+    """The model and the worst weather, if only the chart shows them. A brief assessment has no chart."""
     if not len(table_of(results, "air_receptors")) and not is_brief(results, "air"):
+        if "air_profile" in results.tables:
+            yield _model(results)
         yield from _worst_weather(results, "air_profile")
 
 
 def _worst_weather(results: Results, table: str) -> Iterator[Sentence]:
     """Explain the worst weather, if a table has it."""
     if "worst" in set(table_of(results, table, "weather")["weather"]):
-        yield sentence("worst_weather", results.language, name=term("worst"))
+        is_standard = results.project.air.model == STANDARD
+        key = "worst_weather" if is_standard else "worst_weather.surface_layer"
+        yield sentence(key, results.language, name=term("worst"))
 
 
 def emissions(results: Results) -> Iterator[Sentence]:

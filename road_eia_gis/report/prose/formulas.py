@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from road_eia_gis.project.air import SURFACE_LAYER
 from road_eia_gis.report.blocks import Block, Equation, Prose
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
@@ -20,13 +21,18 @@ _EQUATIONS = {
     "emission": r"Q = \sum{i}{\frac{N_i E_i}{3600}}",
     "plume": r"C = \frac{Q}{2 π u} \int{A}{B}{\frac{1}{σ_y σ_z} \text{exp} (\frac{-y^2}{2 σ_y^2})"
     r" [\text{exp} (\frac{-(z - h)^2}{2 σ_z^2}) + \text{exp} (\frac{-(z + h)^2}{2 σ_z^2})] \text{d} l}",
+    "surface_layer": r"C = Q \int{A}{B}{[(1 - f) \frac{V (x)}{(2 π)^{0.5} σ_y}"
+    r" \text{exp} (\frac{-y^2}{2 σ_y^2}) + f \frac{V (r)}{2 π r}] \text{d} l}",
+    "vertical": r"V = \frac{1}{(2 π)^{0.5} σ_z U}"
+    r" [\text{exp} (\frac{-(z - h)^2}{2 σ_z^2}) + \text{exp} (\frac{-(z + h)^2}{2 σ_z^2})]",
     "mixing": r"C = \frac{C_h Q_h + C_p Q_p}{Q_h + Q_p} \text{exp} (\frac{-K x}{86400 u})",
 }
 
 
 def of(subject: str, results: Results) -> Iterator[Block]:
     """The formulas of one subject."""
-    names = {"construction_noise": ["machine"], "air": ["emission", "plume"]}.get(subject, [])
+    dispersion = ["surface_layer", "vertical"] if results.project.air.model == SURFACE_LAYER else ["plume"]
+    names = {"construction_noise": ["machine"], "air": ["emission", *dispersion]}.get(subject, [])
     for name in names + ["mixing"] * (subject == "water" and "river_prediction" in results.tables):
         yield from _formula(name, results)
 
