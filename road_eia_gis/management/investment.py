@@ -65,7 +65,8 @@ def _noise(results: Results) -> Iterator[Line]:
             amount = (barriers["length_m"].sum(), "metres")
         elif measure == "windows" and not unpriced:
             amount = (rows["households"].sum(), "count_of_households")
-        yield Line("noise", term(measure), *amount, None if unpriced else rows["cost"].sum())
+        name = Message("text.windows_unpriced") if measure == "windows" and unpriced else term(measure)
+        yield Line("noise", name, *amount, None if unpriced else rows["cost"].sum())
 
 
 def _by_quantity(results: Results) -> Iterator[Line]:

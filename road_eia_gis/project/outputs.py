@@ -1,6 +1,5 @@
 """`[outputs]` and `[report]`."""
 
-import re
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
@@ -30,8 +29,3 @@ class ReportSettings(Table):
     """Whether a tunnel passes through it."""
     measures: Name | None = None
     """A file of usual measures, in place of ours."""
-
-    @property
-    def says_rebuilding(self) -> bool:
-        """True if `nature` calls the project a reconstruction or a widening."""
-        return bool(re.search("改建|扩建|改造|reconstruct|rebuil|widen|upgrad", self.nature, re.IGNORECASE))

@@ -1,5 +1,6 @@
 """The top level of the project file."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -66,6 +67,12 @@ class Project(Table):
     def last_year(self) -> int | None:
         """The last year that has traffic."""
         return max((row.year for row in self.traffic), default=None)
+
+    @property
+    def says_rebuilding(self) -> bool:
+        """True if `report.nature`, or without it the name, speaks of a reconstruction or a widening."""
+        words = "改建|扩建|改造|reconstruct|rebuil|widen|upgrad"
+        return bool(re.search(words, self.report.nature or self.name, re.IGNORECASE))
 
     @model_validator(mode="after")
     def _not_both(self) -> Self:

@@ -13,7 +13,7 @@ from road_eia_gis.report.asides import split_aside, with_stop
 from road_eia_gis.report.cells import NONE, Cell, with_chainages
 from road_eia_gis.report.parameters import parameter_table
 from road_eia_gis.report.printed_table import Printed
-from road_eia_gis.report.prose.facts import is_brief, of_phase, station_name, table_of
+from road_eia_gis.report.prose.facts import is_brief, of_phase, span, station_name, table_of
 from road_eia_gis.report.receptor_records import present_levels
 from road_eia_gis.report.sources import cited
 from road_eia_gis.report.table_list import print_table
@@ -37,7 +37,10 @@ def document_tables(results: Results, leave_out: Collection[str]) -> Iterator[tu
     for address, (table, layout) in _own_tables(results).items():
         if len(table):
             table = with_chainages(_worded(table, language), results.prefixes)
-            yield address, [_tidy(arrange(address.partition("/")[2], table, layout, language), language)]
+            printed = arrange(address.partition("/")[2], table, layout, language)
+            if address == "report/road_structures" and table["type"].nunique() == 1:
+                printed.title = say(f"heading.only_{table['type'].iloc[0]}s", language)
+            yield address, [_tidy(printed, language)]
     for address, table in _result_tables(results, leave_out):
         name = address.partition("/")[2]
         table = _worded(table.drop(columns=_UNPRINTED, errors="ignore"), language)
@@ -109,8 +112,6 @@ def _tidy(table: Printed, language: str) -> Printed:
         return Cell(NONE) if cell.value == unjudged else cell._replace(value=typeset(cell.value, language))
 
     notes = [note for note in table.notes if note != say("text.more_columns", language, name=table.name)]
-    if any(cell.value == unjudged for row in table.rows for cell in row):
-        notes.append(say("text.unjudged_note", language))
     notes = [_in_plain_words(language).get(note, note) for note in notes]
     headers = [tuple(typeset(text, language) for text in path) for path in table.header]
     if sum(any(text.endswith(_DECIBELS) and text[0] > "9" for text in path) for path in headers) > 3:
@@ -119,8 +120,11 @@ def _tidy(table: Printed, language: str) -> Printed:
             for p in headers
         ]
         notes.insert(0, say("text.decibel_note", language))
-    table = replace(table, header=headers, rows=[list(map(reworded, row)) for row in table.rows], notes=notes)
-    return table.without(n for n in range(1, len(headers)) if all(row[n].value == NONE for row in table.rows))
+    empty = [n for n in range(1, len(headers)) if all(row[n].value in (NONE, unjudged) for row in table.rows)]
+    table = replace(table, header=headers, notes=notes).without(empty)
+    if any(cell.value == unjudged for row in table.rows for cell in row):
+        notes.append(say("text.unjudged_note", language))
+    return replace(table, rows=[list(map(reworded, row)) for row in table.rows])
 
 
 @cache
@@ -155,7 +159,13 @@ def _shortened(table: Printed, language: str) -> Printed:
     if table.excerpt:
         return table.excerpt
     order = sorted(range(len(table.rows)), key=lambda n: not any(cell.marked for cell in table.rows[n]))
-    note = say("text.some_rows", language, shown=_EXCERPT_ROWS, count=len(table.rows))
+    any_over = any(cell.marked for row in table.rows for cell in row)
+    note = say(
+        "text.some_rows" if any_over else "text.first_rows",
+        language,
+        shown=_EXCERPT_ROWS,
+        count=len(table.rows),
+    )
     return replace(
         table, rows=[table.rows[n] for n in sorted(order[:_EXCERPT_ROWS])], notes=[note, *table.notes]
     )
@@ -195,6 +205,13 @@ def _by_air_grade(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """Keep the excesses alone if air is assessed briefly, or if every other row would say the same."""
     without_background = (table["verdict"] != "complies").all()
     return table[table["verdict"] == "exceeds"] if is_brief(results, "air") or without_background else table
+
+
+def _by_basis(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Give one row for each way in which a topic's range is set, with the span of its widths."""
+    groups = table.groupby(["topic", "basis", "clause"], sort=False, dropna=False)["width_m"]
+    widths = groups.agg(lambda each: span(each, 0) if each.notna().any() else None)
+    return widths.reset_index()[["topic", "basis", "width_m", "clause"]]
 
 
 def _by_land_class(table: pd.DataFrame, _: Results) -> pd.DataFrame:
@@ -245,7 +262,7 @@ _DIGESTS: dict[str, Digest] = {
     "air_receptors": _by_air_grade,
     "air_series": _by_air_grade,
     "monitoring_plan": _by_task,
-    "ranges": lambda table, _: table.drop(columns="area_m2").round({"width_m": 0}).drop_duplicates(),
+    "ranges": _by_basis,
     "land_take": _by_land_class,
     "sewage": _with_source_of_concentrations,
     "noise_measurements": _measured_once,

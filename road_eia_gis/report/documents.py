@@ -70,7 +70,9 @@ class Document:
 
     def section(self, key: str, blocks: Sequence[Block] | None = None, level: int = 2) -> Iterator[Block]:
         """A heading, its subject or other blocks, and its gap if it has one. Nothing if it is empty."""
-        blocks = self.subjects.blocks(key, method=key != "noise") if blocks is None else blocks
+        blocks = (
+            self.subjects.blocks(key, method=None if key == "noise" else True) if blocks is None else blocks
+        )
         gaps = self.gap(key) if level < 4 else []
         if blocks or gaps:
             yield from (Heading(level, key, self.subjects.heading(key)), *blocks, *gaps)

@@ -1,5 +1,6 @@
 """The usual measures, from a data file. Each is offered only where the findings call for it."""
 
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
@@ -14,7 +15,7 @@ from road_eia_gis.project import Project
 from road_eia_gis.project.base import Table
 from road_eia_gis.report.cells import FAILING
 from road_eia_gis.report.prose.facts import names_in
-from road_eia_gis.report.wording import plain
+from road_eia_gis.report.wording import plain, spaced
 from road_eia_gis.results import Results
 from road_eia_gis.standards.tomlfile import read_toml
 from road_eia_gis.words import LANGUAGES, Message
@@ -153,11 +154,21 @@ def read_measures(project: Project, folder: Path) -> list[_Measure]:
     return measures
 
 
+def _with_names(text: str, names: str, language: str) -> str:
+    """Put names in the place of `{names}`. Any other braces are the user's text."""
+    pieces = re.split("({names})", text)
+    filled = (names if piece == "{names}" else piece for piece in pieces)
+    return spaced(filled) if language == "zh" else "".join(filled)
+
+
 def proposals(results: Results) -> Iterator[Proposal]:
     """In the order of the file. `{names}` in a text stands for what calls for the measure."""
     index = LANGUAGES.index(results.language)
     for measure in read_measures(results.project, results.folder):
         if (names := CONDITIONS[measure.when](results)) is not None:
             listed = plain(Message("text.as_is", items=named(names)), results.language)
-            texts = (each[index].replace("{names}", listed) for each in (measure.text, measure.acceptance))
+            texts = (
+                _with_names(each[index], listed, results.language)
+                for each in (measure.text, measure.acceptance)
+            )
             yield Proposal(measure.row, measure.phase, measure.when, *texts)

@@ -45,7 +45,7 @@ def plain(message: Message, language: str) -> str:
 
     words = _UNLESS_ZERO.sub(unless_zero, template(message.key, language))
     pieces = _filled(words, _with_cut_lists_marked(message.values), language)
-    return _NO_SPAN.sub(r"\1", _spaced(pieces) if language == "zh" else "".join(pieces))
+    return _NO_SPAN.sub(r"\1", spaced(pieces) if language == "zh" else "".join(pieces))
 
 
 def _has_words(message: Message) -> bool:
@@ -158,8 +158,8 @@ def _printed(value: Any, spec: str, language: str) -> str:
     return format(rounded(float(value), int(fixed[1])) if fixed else value, spec)
 
 
-def _spaced(pieces: Iterator[str]) -> str:
-    """A value may be Chinese or not. A space parts it from words of the other kind, and from no others."""
+def spaced(pieces: Iterator[str]) -> str:
+    """Join the pieces of a Chinese text, with a space only where Chinese meets Latin letters or figures."""
     text = ""
     for piece in filter(None, pieces):
         seam = f"{text[-2:]}|{piece[:2]}"

@@ -5,6 +5,7 @@ from datetime import date
 import docx
 import pandas as pd
 import pytest
+import shapely
 from PIL import Image
 
 from road_eia_gis.maps import Plate
@@ -19,7 +20,7 @@ from road_eia_gis.report.wording import plain, typeset
 from road_eia_gis.results import Part
 from road_eia_gis.standards.texts import day_of_report
 from road_eia_gis.words import Message, StoredMessage, catalogue
-from tests.builders import run
+from tests.builders import TRAFFIC, run, write_layer
 from tests.report.reading import body_text, with_settings
 
 TOPICS = "road scoping noise air baseline water groundwater land soil people landscape risk management bats"
@@ -61,6 +62,28 @@ def test_a_gap_on_a_camp_and_a_toll_station_is_filed_under_both_phases(results):
         ("construction", "gap", ["甲"]),
         ("operation", "gap", ["乙"]),
     ]
+
+
+def test_where_monitoring_is_proposed_no_other_option_is_ticked_or_printed(tmp_path):
+    """The background alone is 1 dB over the night limit of class 2, which calls for monitoring."""
+    homes = write_layer(tmp_path / "homes.gpkg", [shapely.Point(200, 150)], name=["甲村"], households=[9])
+    quiet = TRAFFIC | {"night": {"small": 20}}
+    noise = {"background": {"day": 50, "night": 51}}
+    found = run(
+        tmp_path,
+        [[(0, 0), (400, 0)]],
+        layers={"receptors": homes},
+        only="noise",
+        traffic=[quiet],
+        noise=noise,
+    )
+    assert list(found.tables["noise_measures"]["measure"]) == ["monitor"]
+    assert not found.tables["barrier_options"]["proposed"].any()
+    write_documents(with_settings(found, "zh"), [], tmp_path)
+    text = body_text(tmp_path / "report.docx")
+    assert "甲村有跟踪监测记录" in text
+    assert "声屏障" not in text
+    assert "隔声窗" not in text
 
 
 def test_a_list_that_was_cut_says_so():

@@ -102,7 +102,7 @@ def test_nothing_is_said_of_what_is_not_there(case):
 
 def test_acceptance_follows_the_measure_and_the_conclusion_names_every_gap(case):
     text = body_text(case[0])
-    assert "乙村安装隔声窗的住户室内噪声达标" in text
+    assert "乙村安装隔声窗的房屋室内噪声达标" in text
     assert "乙村室外噪声达标" not in text
     left_out = next(each for each in filed_and_shaded(case[0])[1] if "以上结论不含" in each)
     assert all(part in left_out for part in ("植被覆盖度", "生物量损失", "拆迁", "施工期环境空气"))

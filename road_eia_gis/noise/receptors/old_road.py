@@ -31,7 +31,7 @@ def old_road_findings(tabled: Levels, study: Study) -> Iterator[Message]:
             groups["finding.old_road_in_background"] = names[is_given & ~is_measured]
     else:
         rebuilt = study.rebuilt_sections
-        if study.project.report.says_rebuilding and not rebuilt.any():
+        if study.project.says_rebuilding and not rebuilt.any():
             rebuilt = np.ones_like(rebuilt)
         nothing_taken_out = (tabled.others >= tabled.present - _UNCHANGED_DB) & ~np.isnan(tabled.given)
         in_doubt = rebuilt[points["section"].to_numpy(int)] & nothing_taken_out.any(axis=0)

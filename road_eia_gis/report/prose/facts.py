@@ -73,13 +73,15 @@ def is_reconstruction(results: Results) -> bool:
     """True if the project is said to rebuild a road, is built over one, or stands on its land."""
     on_old_land = (results.layers["alignment"]["existing_land_take"].astype(float) > 0).any()
     replaces = any(each.key == "note.existing_replaced" for each in results.journal.notes)
-    return bool(on_old_land or replaces or old_road_hm2(results) or results.project.report.says_rebuilding)
+    return bool(on_old_land or replaces or old_road_hm2(results) or results.project.says_rebuilding)
 
 
 def names_in(table: pd.DataFrame) -> list[object]:
     """What has no name of its own is called by its kind, as parcels of farmland come by the thousand."""
     if "name" not in table:
         return []
+    if "id" in table:
+        table = table.sort_values("id", kind="stable")
     rows = zip(table["name"], table.get("kind", [None] * len(table)), strict=True)
     return [
         term(kind) if is_unnamed(name) and pd.notna(kind) else name for name, kind in rows if pd.notna(name)

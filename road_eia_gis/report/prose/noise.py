@@ -7,7 +7,15 @@ import pandas as pd
 from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.limits import noise_limits
-from road_eia_gis.report.prose.facts import excess, finding, grade_of, span, table_of
+from road_eia_gis.report.prose.facts import (
+    excess,
+    finding,
+    grade_of,
+    is_reconstruction,
+    old_road_hm2,
+    span,
+    table_of,
+)
 from road_eia_gis.report.receptor_records import classes_of, compared_options
 from road_eia_gis.report.wording import caveat, sentence
 from road_eia_gis.results import Results
@@ -86,6 +94,12 @@ def targets(results: Results) -> Iterator[Sentence]:
     changing = classes["id"][classes["zone_today"].notna() & (classes["zone_today"] != classes["zone"])]
     if len(changing):
         yield sentence("classes_change", language, names=named(table["name"][table["id"].isin(changing)]))
+        if (
+            is_reconstruction(results)
+            and "existing_roads" not in results.layers
+            and not old_road_hm2(results)
+        ):
+            yield sentence("old_classes_unknown", language)
     if len(table) > len(inside):
         yield sentence("other_targets", language, names=named(table["name"].drop(inside.index)))
     yield from estimates(results)
@@ -219,7 +233,9 @@ def after_measures(results: Results) -> Iterator[Sentence]:
     table = table_of(results, "noise_mitigated", "excess_after_db")
     measures = table_of(results, "noise_measures", "excess_after_db")
     if not len(table) and len(left := measures[measures["excess_after_db"] > 0]):
-        yield sentence("after.unchanged", results.language, "", True, names=named(left["name"]))
+        yield sentence(
+            "after.unchanged", results.language, "", True, names=named(left.sort_values("id")["name"])
+        )
     if len(table):
         over = table[table["excess_after_db"] > 0]
         key = "over" if len(over) else "within" if (table["verdict"] == "complies").all() else "alone"

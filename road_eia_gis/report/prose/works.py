@@ -9,7 +9,14 @@ import shapely
 from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.prose import general, land
-from road_eia_gis.report.prose.facts import finding, is_default, is_reconstruction, table_of, terms
+from road_eia_gis.report.prose.facts import (
+    finding,
+    is_default,
+    is_reconstruction,
+    old_road_hm2,
+    table_of,
+    terms,
+)
 from road_eia_gis.report.road_tables import machines
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
@@ -39,6 +46,8 @@ def rebuilding(results: Results) -> Iterator[Sentence]:
     on_old_land = (sections["existing_land_take"].astype(float) > 0) & (sections["standing"] == "principal")
     if on_old_land.any():
         yield sentence("rebuilt", results.language, km=sections["length_m"][on_old_land].sum() / 1000)
+    elif not old_road_hm2(results) and results.project.says_rebuilding:
+        yield sentence("old_land_unknown", results.language)
     yield sentence("old_road_wanted", results.language)
 
 
