@@ -17,7 +17,7 @@ PROGRAM = re.compile(
     r"[A-Za-z\d]+_\w+"  # a code or a column
     r"|\b[a-z]{2,}\.[a-z]{2,}\w*|\w\.(?:csv|gpkg|geojson|shp|toml|tif|xlsx|json)\b"  # a key or a file
     r"|\b(?:True|False|nan|NaN|NaT|inf)\b|\bNone\b(?! of|\.)|[{}⟦⟧\0]|\[['\"]|--[a-z]"
-    r"|\b(?:NO2|NOx|SO2|BOD5|PM10|PM2\.5)\b|[Ll]ayers?\b|project file|图层|项目文件",
+    r"|\b(?:NO2|NOx|SO2|BOD5|PM10|PM2\.5)\b|(?<!surface.)[Ll]ayers?\b|project file|图层|项目文件",
     re.ASCII,
 )
 # In Chinese, any word of small letters is a code, but for units and functions
