@@ -190,10 +190,10 @@ def _of_all_machines(table: pd.DataFrame, _: Results) -> pd.DataFrame:
 
 
 def _loudest_phase(table: pd.DataFrame, _: Results) -> pd.DataFrame:
-    """Keep each receptor's point and phase of construction that exceed the most."""
-    worst = table.sort_values(["excess_db", "predicted_db"], ascending=False).drop_duplicates("id")
-    chosen = table.merge(worst[["id", "point", "construction_phase"]])
-    return chosen.assign(point=None)
+    """Keep, for each receptor and class, the phase of construction that exceeds the most."""
+    worst = table.sort_values(["excess_db", "predicted_db"], ascending=False).drop_duplicates(["id", "zone"])
+    chosen = table.merge(worst[["id", "zone", "construction_phase"]])
+    return chosen.sort_values(["id", "zone", "period"], ascending=[True, False, True])
 
 
 def _last_year(table: pd.DataFrame, _: Results) -> pd.DataFrame:

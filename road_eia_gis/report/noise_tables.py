@@ -132,7 +132,7 @@ def _sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
 def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """A row for each point and period, and the years side by side."""
     point = ["id", "name", "point", "distance_m", "zone", "floor", "height_difference_m", "period"]
-    table = with_sides(table, results)
+    table = with_sides(table, results).sort_values(["id", "side"], kind="stable")
     given = [column for column in ("limit_db", "background_db", "present_db") if column in table]
     cases = table.groupby([column for column in point if column in table], dropna=False)
     steady = [column for column in given if (cases[column].nunique() <= 1).all()]
@@ -151,6 +151,8 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
     headings = [(header(name, column, results.language),) for column in idle]
     hidden = [n for n, path in enumerate(printed.header) if path in headings]
     for shown in filter(None, (printed, printed.excerpt)):
+        if (table["background_db"].isna() & table["present_db"].notna()).any():
+            shown.notes.append(say("text.no_background_left_note", results.language))
         shown.notes += [each.text for each in noise.old_road_caveat(results, "table")]
     excerpt = printed.excerpt and printed.excerpt.without(hidden)
     yield replace(printed.without(hidden), excerpt=excerpt)
@@ -164,11 +166,20 @@ def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Prin
         say("text.reason_note", results.language, names=named(rows["name"]), reason=reason)
         for reason, rows in table.groupby("reason", sort=False)
     ]
+    notes.insert(0, say("text.worst_point_note", results.language))
     table = table.drop(columns=["group", "reason", "side"], errors="ignore")
     for position, column in enumerate(("chainage", "distance_m", "height_difference_m"), start=2):
         table.insert(position, column, table["id"].map(places[column]))
     for printed in print_table(name, table, results):
         yield replace(printed, notes=[*printed.notes, *notes])
+
+
+def _construction(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print construction noise with a row for each period, as its worst point can differ between them."""
+    columns = "id name zone construction_phase period distance_m limit_db background_db contribution_db"
+    columns += " predicted_db excess_db"
+    layout = Layout(columns.split(), stubs=4, most_rows=MOST_RECEPTOR_ROWS)
+    yield arrange(name, table, layout, results.language)
 
 
 def _measurements(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
@@ -213,6 +224,7 @@ PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] =
     "traffic": _sources,
     "noise_receptors": _levels,
     "noise_measures": _measures,
+    "construction_receptors": _construction,
     "noise_measurements": _measurements,
     "noise_mitigated": _at_points,
     "barrier_options": _options,

@@ -71,11 +71,13 @@ def with_sides(table: pd.DataFrame, results: Results) -> pd.DataFrame:
 
 
 def present_levels(results: Results) -> pd.DataFrame:
-    """Give the highest present level in each class of the receptors that have no measurement of their own."""
+    """Give the highest present level of each receptor in each class in which it was not measured."""
     columns = ["id", "name", "zone", "period", "present_db", "limit_db", "excess_db", "verdict"]
-    measured = table_of(results, "noise_measurements", "receptor_name")["receptor_name"]
+    measurements = table_of(results, "noise_measurements", "receptor_name", "zone")
+    measured = set(zip(measurements["receptor_name"], measurements["zone"], strict=True))
     rows = _points(results).dropna(subset="present_db")
-    rows = rows[~rows["name"].isin(measured)]
+    records = zip(rows["name"], rows["zone_today"], strict=True)
+    rows = rows[np.array([record not in measured for record in records], bool)]
     if rows.empty:
         return pd.DataFrame(columns=columns)
     rows = rows[rows["year"] == rows["year"].min()].assign(zone=lambda rows: rows["zone_today"])

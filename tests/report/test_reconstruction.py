@@ -47,7 +47,18 @@ def test_the_front_row_of_a_village_has_one_class_in_every_table(case):
     assert first_class("声环境、环境空气保护目标", 1, "声功能区") == "4a 类"
     assert first_class("噪声现状监测结果", 1, "现状声功能区") == "4a 类"
     assert first_class("敏感点噪声预测结果", 2, "声功能区类别") == "4a 类"
+    assert first_class("敏感点施工噪声预测", 1, "现状声功能区") == "4a 类"
     assert "既有道路的等级未给出" in "".join(filed_and_shaded(case[1])[1])
+
+
+def test_each_surveyed_class_is_judged_today_and_during_the_works(case):
+    works = records(document_rows(case[1], "敏感点施工噪声预测"), 1)
+    surveyed = {("甲村", "4a 类"), ("甲村", "2 类"), ("乙村", "4a 类"), ("乙村", "2 类"), ("丙村", "2 类")}
+    assert {(row["名称",], row["现状声功能区",]) for row in works} == surveyed
+    assert len(works) == 2 * len(surveyed)
+    today = records(document_rows(case[1], "噪声现状监测结果"), 1)
+    today += records(document_rows(case[1], "敏感点噪声现状值及达标情况"), 2)
+    assert {(row["名称",], row["现状声功能区",]) for row in today} == surveyed
 
 
 def test_the_survey_table_has_ranges_and_bearings_and_the_levels_have_sides(case):

@@ -95,7 +95,7 @@ def _boundary(phases: list[Works], study: Study) -> pd.DataFrame:
 
 
 def _at_receptors(phases: list[Works], levels: Levels, tabled: Levels, study: Study) -> pd.DataFrame:
-    """The worst spot of each receptor in each phase and period, against the class that it has today."""
+    """The worst spot of each receptor in each of today's classes, for each phase and period."""
     spots = levels.take(~levels.points.duplicated("spot").to_numpy())
     points, limits = spots.points, study.rules["noise.limits"]
     assert study.receptor_parts is not None
@@ -123,7 +123,12 @@ def _at_receptors(phases: list[Works], levels: Levels, tabled: Levels, study: St
     table.insert(table.columns.get_loc("zone"), "predicted_db", predicted)
     margin = table["predicted_db"] - table["limit_db"]
     verdict = verdicts(table["predicted_db"], table["limit_db"], table.pop("given"))
-    worst = margin.fillna(-np.inf).round(6).groupby([table["id"], table.index % len(cases)]).idxmax()
+    worst = (
+        margin.fillna(-np.inf)
+        .round(6)
+        .groupby([table["id"], table["zone"], table.index % len(cases)])
+        .idxmax()
+    )
     table = table.assign(excess_db=margin.clip(lower=0), verdict=verdict).loc[worst]
     table = table.reset_index(drop=True).replace(-np.inf, np.nan)
     return table.astype({"id": int}).assign(clause=limits["clause"])

@@ -225,7 +225,8 @@ def points(results: Results) -> Iterator[Sentence]:
         yield sentence("points", results.language)
     if (table["floor"] > 1).any():
         yield sentence("points_floors", results.language)
-    if len(table) and {"receptor_outlines", "noise_facades"} & results.layers.keys():
+    several_classes = classes_of(results).query("predicted").groupby("id")["zone"].nunique().gt(1).any()
+    if several_classes or (len(table) and {"receptor_outlines", "noise_facades"} & results.layers.keys()):
         yield sentence("points_within", results.language)
 
 

@@ -29,7 +29,10 @@ def noise(results: Results) -> Iterator[Sentence]:
             yield sentence("present.over", language, verdict=True, names=named(over["name"]), most=most)
         elif table["excess_db"].notna().all():
             yield sentence("present.within", language, verdict=True)
-        yield sentence("not_measured", language)
+        derived = table["name"].isin(measured["receptor_name"])
+        if derived.any():
+            yield sentence("present_derived", language, names=named(table["name"][derived]))
+        yield sentence("not_measured.details" if derived.all() else "not_measured", language)
     elif len(measured):
         yield sentence("not_measured.details", language)
 

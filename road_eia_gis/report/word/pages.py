@@ -91,7 +91,7 @@ class Pages:
                 case Picture():
                     self._chart(block)
                 case Equation(source):
-                    self._add(paragraph("Equation", self._marked(marks.FIXED, source) + equation_xml(source)))
+                    self._equation(source)
                 case Frame():
                     self._frame(block)
 
@@ -155,6 +155,12 @@ class Pages:
         self.asides += [Aside(self.place, typeset(part.text, self.language)) for part in parts if part.wanted]
         between = run(" ") if self.language == "en" else ""
         self._add(paragraph(style, between.join(map(self._sentence, parts))))
+
+    def _equation(self, source: str) -> None:
+        """Add an equation, on the page of the words that lead to it."""
+        (added,) = self._add(paragraph("Equation", self._marked(marks.FIXED, source) + equation_xml(source)))
+        for properties in added.xpath("preceding-sibling::*[1]/w:pPr"):
+            properties.keepNext_val = True
 
     def _heading(self, heading: Heading) -> None:
         """Add a heading, and note it for the contents."""
