@@ -38,7 +38,7 @@ def note_unused_columns(raw: Raw, found: dict[str, Header], kind: LayerKind, sou
         key = "note.only_these_read" if used else "note.no_column_read"
         journal.note(key, path=raw.path.name, used=used, count=len(unused), columns=likeliest)
     elif unused:
-        key = "note.only_copied" if kind.keeps_own_columns else "note.unread"
+        key = "note.not_fields" if kind.keeps_own_columns else "note.unread"
         journal.note(key, path=raw.path.name, columns=unused)
 
 

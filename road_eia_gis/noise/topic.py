@@ -22,7 +22,7 @@ from road_eia_gis.noise.receptors import exposure, tabling
 from road_eia_gis.noise.receptors.close_calls import add_close_calls
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.measurements import add_measurements
-from road_eia_gis.noise.receptors.old_road import old_road_findings
+from road_eia_gis.noise.receptors.old_road import old_road_findings, stand_in_findings
 from road_eia_gis.noise.receptors.points import heights_over_road, other_points, receptor_points
 from road_eia_gis.noise.receptors.terms import terms_table
 from road_eia_gis.noise.receptors.vertical import sections_table
@@ -139,6 +139,7 @@ class Noise:
         if doubts := list(old_road_findings(self.tabled, self.study)):
             part.findings += doubts
             journal.warn("warning.old_road_twice")
+        part.findings += stand_in_findings(self.tabled, self.study)
         add_close_calls(part, self.site, self.levels)
 
     def _add_buildings(self, part: Part, area: BaseGeometry, year: int) -> Levels | None:

@@ -195,6 +195,8 @@ class _Forecast:
         single, peak = groups.pop("", {}), groups.pop("peak", None)
         groups.pop("mean", None)
         if "day" in groups:  # the other forms then only repeat it
+            if self.groups.keys() & {"daily", "mix", "mean"} or single.keys() & {"pcu_per_day", "day_share"}:
+                journal.note("note.traffic_repeats")
             groups.pop("daily", None), groups.pop("mix", None), single.pop("pcu_per_day", None)
             single.pop("day_share", None)
         if (mix := groups.get("mix")) and abs(sum(mix.values()) - 100) < 1.1:

@@ -22,6 +22,7 @@ _STEP_M = 10.0
 _PARALLEL = 0.94  # the cosine of 20°
 _LONGEST_SPAN_M = 200.0  # over the old road, a longer bridge is a viaduct and a shorter one a rebuilt bridge
 _LEAST_M = 50.0  # a shorter stretch under the project is a road that joins or crosses it
+_ONLY_OF_THE_PROJECT = ("land_take", "existing_land_take", "start_chainage")
 _AS_THE_NEW_ROAD = (
     *("design_speed", "lanes", "lane_width", "median", "shoulder", "side_slope", "crash_wall"),
     *("pavement", "type", "height", "slope"),
@@ -53,7 +54,7 @@ def about_existing_roads() -> Iterator[None]:
 
 def existing_roads_kind(given: ExistingRoadSettings) -> LayerKind:
     """The layer `existing_roads`, which has the fields of the road's own layer."""
-    return replace(road_kind(given.traffic), name="existing_roads")
+    return replace(road_kind(given.traffic), name="existing_roads", without_effect=_ONLY_OF_THE_PROJECT)
 
 
 def old_road_on_the_same_line(sections: gpd.GeoDataFrame, given: ExistingRoadSettings) -> gpd.GeoDataFrame:

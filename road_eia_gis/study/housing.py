@@ -14,6 +14,8 @@ def buildings_of_receptors(buildings: gpd.GeoDataFrame | None, parts: pd.DataFra
     if buildings is None:
         nothing = dict.fromkeys(["part", "id", *COUNTS], np.empty(0))
         return gpd.GeoDataFrame(nothing | {"cleared": np.empty(0, bool)})
+    if given := [name for name in ("name", "use", "amenity") if buildings[name].notna().any()]:
+        journal.note("note.only_for_finding", columns=given)
     housed = _matched_to_parts(buildings, parts)
     housed["floors"] = _floors_assessed(housed, parts)
     totals = parts.groupby("id")[COUNTS].sum(min_count=1)

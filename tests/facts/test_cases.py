@@ -49,7 +49,9 @@ def test_the_back_rows_are_counted_over_the_limit():
 
 
 def test_the_same_road_and_traffic_bring_no_increase():
-    assert at_night("widening-present-only")["increase_db"].tolist() == pytest.approx([0], abs=0.3)
+    results = eia.run(CASES / "widening-present-only" / "project.toml", only="noise")
+    assert results.tables["noise_receptors"]["increase_db"].tolist() == pytest.approx([0, 0], abs=0.3)
+    assert any("taken out of the present level" in finding for finding in results.findings)
 
 
 def test_only_a_rebuilt_stretch_has_an_old_road_to_take_out():

@@ -47,7 +47,8 @@ class Levels:
         )
         roads = _other_roads(points, site, limit.shape)
         own = _contribution(site.model, points)
-        given, present, others = _ambient(points, site, roads, own)
+        given, present, others, stands_in = _ambient(points, site, roads, own)
+        points = points.assign(old_road_stand_in=stands_in)
         return cls(points, scenarios, own, given, roads.today, present, others, limit)
 
     def under(self, model: PropagationModel, changed: Bools) -> "Levels":
@@ -117,8 +118,11 @@ def _other_roads(points: pd.DataFrame, site: Surroundings, shape: tuple[int, ...
 
 def _ambient(
     points: pd.DataFrame, site: Surroundings, roads: ambient.OtherRoads, project: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The level that was given, the present level and the background."""
+) -> tuple[Floats, Floats, Floats, Bools]:
+    """The level that was given, the present level and the background.
+
+    Last come the points whose background rests on the project standing in for an old road.
+    """
     periods, settings = [period for _, period in site.sources.emitted.scenarios], site.settings
     own, present = (
         np.array([points[f"{name}_{p}"] for p in periods], float) for name in ("background", "present")
@@ -134,16 +138,18 @@ def _ambient(
         present, background = np.where(np.isnan(present), background, present), np.full_like(own, np.nan)
     modelled, others = ambient.apart(background, roads)
     only_measured = ~np.isnan(present) & np.isnan(background)
+    stands_in = np.zeros(len(points), bool)
     if site.replaced_model is None:
         roads = roads._replace(replaced=_stand_in_for_old_road(points, site, project))
         there = there._replace(replaced=np.take_along_axis(roads.replaced, at, axis=1))
-        _warn_of_stand_in(points["name"][(only_measured & np.isfinite(there.replaced)).any(axis=0)], site)
+        stands_in = (only_measured & np.isfinite(there.replaced)).any(axis=0)
+        _warn_of_stand_in(points["name"][stands_in], site)
     heard, rest = ambient.measured(present, roads, there)
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
     unexplained = ambient.less(present, there.replaced + site.study.rules["noise.measured"]["tolerance_db"])
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)
     others = np.where(only_measured, rest, others)
-    return np.fmax(background, present), np.where(np.isnan(present), modelled, heard), others
+    return np.fmax(background, present), np.where(np.isnan(present), modelled, heard), others, stands_in
 
 
 def _stand_in_for_old_road(points: pd.DataFrame, site: Surroundings, project_db: Floats) -> Floats:

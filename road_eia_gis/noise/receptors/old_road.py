@@ -41,3 +41,13 @@ def old_road_findings(tabled: Levels, study: Study) -> Iterator[Message]:
     for key, own in groups.items():
         if len(own):
             yield Message(key, names=named(own))
+
+
+def stand_in_findings(tabled: Levels, study: Study) -> Iterator[Message]:
+    """Name the receptors at which the project's level was taken out of the present one as the old road."""
+    assert study.receptors is not None
+    points = tabled.points[tabled.points["old_road_stand_in"]]
+    if len(points):
+        yield Message(
+            "finding.old_road_stand_in", names=named(points["id"].map(receptor_names(study.receptors)))
+        )
