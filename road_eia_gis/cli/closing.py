@@ -16,20 +16,28 @@ _ROWS_KEPT_FOR_WARNINGS = 9
 _ROWS_KEPT_FOR_MAPS = 4
 _CROSSINGS_BEFORE_ALL = 2  # a protected area can stop a project, so several are told before any other subject
 _NOISE_AT_RECEPTORS = ("noise_over", "noise_within", "noise_contribution_within")
-# The findings that are verdicts, as patterns of their keys. The weightiest subject comes first.
+# The findings that are verdicts, as patterns of their keys. The weightiest subject and key come first.
 _VERDICTS = (
-    ("crosses", "occupies", "crosses_none", "overlay_*"),
+    (
+        "crosses",
+        "occupies",
+        "overlay_temporary",
+        "overlay_not_*",
+        "overlay_only_points",
+        "crosses_none",
+        "overlay_none_found",
+    ),
     (*_NOISE_AT_RECEPTORS, "noise_no_receptors", "no_traffic"),
     ("noise_measures*", "barriers_leave", "barriers_reflect", "no_barrier_enough", "background_over"),
-    ("air", "air_near_limit", "air_no_receptors", "stacks_over"),
+    ("air", "air_near_limit", "air_hours_over", "air_no_receptors", "stacks_over"),
     ("*_decide", "*_decides"),
-    ("outfall_*", "river_exceeds", "sewage_exceeds", "target_below"),
-    ("site_touches", "site_too_*"),
+    ("outfall_*", "river_exceeds", "sewage_exceeds", "target_below", "sewage_raw", "water_taken"),
+    ("site_touches", "site_too_*", "site_upwind_of_receptor"),
     ("grade", "grade_not_assessed"),
-    ("not_attaining", "present_*over", "quality_exceeds", "samples_over"),
-    ("risk_stretches",),
+    ("not_attaining", "present_*over", "quality_exceeds", "samples_*over", "station_over"),
+    ("risk_stretches", "water_crossings"),
     ("construction_receptors",),
-    ("land_take*", "demolition"),
+    ("land_take*", "settlement_cut", "demolition", "settlement_touched"),
     ("investment",),
     ("road",),
 )
@@ -88,7 +96,7 @@ def _ranked_verdicts(findings: list[Message]) -> list[Message]:
     """The verdicts in order of weight: the gravest of every subject, then the second of each, and so on."""
     subjects = []
     for patterns in _VERDICTS:
-        own = [each for each in findings if _fits(each.key.removeprefix("finding."), patterns)]
+        own = [each for pattern in patterns for each in findings if _fits(each.key, [f"finding.{pattern}"])]
         gravest_first = sorted(own, key=_gravity, reverse=True)
         # Of noise, each period's worst year says enough.
         by_period: dict[object, Message] = {}

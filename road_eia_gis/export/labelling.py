@@ -68,6 +68,8 @@ def _name_labelling(layer: Layer, dimension: int, look: Look) -> Element:
     """Features' names. A name that is only a file and a row is none."""
     styles = look.options.labels
     cases = [f'WHEN regexp_match("name", {quoted(_ROW_OF_A_FILE)}) THEN NULL']
+    if "named" in layer.frame:
+        cases = ['WHEN NOT "named" THEN NULL']
     for name, own in styles.items():
         if own.hide or own.text is not None:
             cases.append(

@@ -23,7 +23,8 @@ GEOMETRIES = ("Point", "LineString", "Polygon")
 """By dimension."""
 JOINED_TABLES = {"noise_receptors": ("noise_points", ["id", "point"]), "air_receptors": ("receptors", ["id"])}
 _CATEGORIES = ("verdict", "land_class", "visibility", "grade", "cover_from_pct", "relation", "topic")
-_UNLABELLED = ("receptor_outlines", "crossings", "noise_points")  # what lies beneath has the same name
+# What lies beneath these has the same name.
+_UNLABELLED = ("receptor_outlines", "crossings", "noise_points", "occupied", "occupied_overlaps")
 
 Case = dict[str, Any]
 
@@ -119,7 +120,8 @@ class Layer:
     @cached_property
     def _legends(self) -> dict[str, list[Key]]:
         table, ends = pd.DataFrame(self.frame), colours.band_columns(self.frame)
-        column = colours.category_column(self.name) or next((n for n in _CATEGORIES if n in table), None)
+        ours = [name for name in _CATEGORIES if name in table and not declaration_of(self.name).is_own(name)]
+        column = colours.category_column(self.name) or next(iter(ours), None)
         if not ends and not column:
             colour = colours.CONTOUR if self.name.endswith("_contours") else colours.colour_of(self.name)
             return {str(case): [Key({}, self.title, colour)] for case in self.cases}

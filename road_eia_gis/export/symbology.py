@@ -51,6 +51,7 @@ _OWN_COLOURS = {
     "strip_frames": colours.ROUTE_NAME,
     "receptor_frames": colours.RECEPTOR,
     "section_lines": "#000000",
+    "occupied": "#7a0177",
     "chainage_marks": "#000000",
 }
 

@@ -12,9 +12,9 @@ import shapely
 from road_eia_gis.arrays import Floats
 from road_eia_gis.maps import colours
 from road_eia_gis.report.cells import cells_of, with_chainages
-from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
 from road_eia_gis.results.declarations import declaration_of
+from road_eia_gis.results.overlay import is_named
 from road_eia_gis.webmap import symbols
 from road_eia_gis.webmap.packing import OWN_PREFIX, pack_shapes, pack_table
 from road_eia_gis.webmap.symbols import Symbol
@@ -102,7 +102,8 @@ def features_of(results: Results, name: str) -> gpd.GeoDataFrame | None:
     for column in filter(declaration_of(name).is_own, list(layer.columns)):
         layer[OWN_PREFIX + column] = layer.pop(column).map(str, na_action="ignore")
     if "name" in layer:
-        layer["name"] = layer["name"].astype(object).mask(layer["name"].map(is_unnamed).astype(bool))
+        layer["name"] = layer["name"].astype(object).where(is_named(layer))
+    layer = layer.drop(columns=["named", "source_row"], errors="ignore")
     return layer if len(layer) else None
 
 

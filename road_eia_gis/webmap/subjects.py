@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
 from road_eia_gis.maps import colours
-from road_eia_gis.results import Results
+from road_eia_gis.results import Results, range_of
 from road_eia_gis.webmap import symbols
 from road_eia_gis.webmap.isopleths import isopleth_layers
 from road_eia_gis.webmap.layers import MapLayer, features_of, plain_layer, texts_of, uniform_layer
@@ -128,6 +127,7 @@ def _range_maps(results: Results) -> Iterator[Map]:
     if ranges is None:
         return
     language = results.language
+    outlines = results.layers.get("evaluation_ranges", ranges)  # older results have only the pieces
     layers = []
     for topic, rows in ranges.groupby("topic", sort=False):
         name = capital(text_of(term(topic), language))
@@ -139,7 +139,7 @@ def _range_maps(results: Results) -> Iterator[Map]:
         clauses = say("webmap.separator", language).join(rows["clause"].dropna().map(str).unique())
         outline = gpd.GeoDataFrame(
             {"name": [say("webmap.range_of", language, topic=name)], "note": described, "clause": clauses},
-            geometry=[shapely.union_all(rows.geometry.to_numpy())],
+            geometry=[range_of(outlines, topic)],
         )
         options = {"switch": topic in _RANGES_AT_FIRST}
         symbol = Symbol(described or name, symbols.range_line(topic))
@@ -170,8 +170,7 @@ def _ground_not_recomputed(results: Results) -> Iterator[MapLayer]:
     after = features_of(results, "noise_after_bands")
     if before is None or after is None:
         return
-    ranges = results.layers["ranges"]
-    whole = ranges.geometry[ranges["topic"] == "noise"].union_all()
+    whole = range_of(results.layers["ranges"], "noise")
     rows = before[["year", "period"]].drop_duplicates()
     computed = after.dissolve(["year", "period"]).geometry
     rest = [

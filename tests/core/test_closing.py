@@ -2,11 +2,13 @@
 
 import copy
 import random
+from fnmatch import fnmatchcase
 
 import pytest
 
-from road_eia_gis.cli.closing import MOST_ROWS, short_lines
+from road_eia_gis.cli.closing import _VERDICTS, MOST_ROWS, short_lines
 from road_eia_gis.journal import Journal
+from road_eia_gis.report.findings import declarations
 from road_eia_gis.words import Message
 from tests.builders import write_project
 from tests.core.test_command import command
@@ -50,6 +52,13 @@ def test_lines_that_wrap_still_fit_and_no_warning_goes_uncounted(sample_results,
     warned = [line.text for line in lines if line.style == "yellow"]
     hidden = [int(text.split()[1]) for text in warned if "summary.txt" in text]
     assert len(warned) - len(hidden) + sum(hidden) == count
+
+
+def test_every_finding_of_a_limit_exceeded_or_an_area_touched_can_be_among_the_lines():
+    patterns = [f"finding.{pattern}" for subject in _VERDICTS for pattern in subject]
+    grave = [key for key, declared in declarations().items() if declared.verdict in ("exceeds", "touches")]
+    assert len(grave) > 20
+    assert [key for key in grave if not any(fnmatchcase(key, pattern) for pattern in patterns)] == []
 
 
 def test_verbose_prints_what_the_file_holds(tmp_path):

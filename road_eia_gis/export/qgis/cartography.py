@@ -28,18 +28,14 @@ def cartographic_layers(results: Results) -> list[Layer]:
     strips = _strips(results, page)
     frames = {
         **dict(_background(results)),
-        "evaluation_ranges": results.layers["ranges"][["topic", "geometry"]]
-        .dissolve("topic", sort=False)
-        .reset_index(),
         "strip_frames": _strip_frames(results, strips),
         "match_lines": _match_lines(results, strips),
         "receptor_frames": _receptor_frames(results, page),
         "section_lines": _section_lines(results),
         "point_levels": _point_levels(results),
     }
-    topics = {"point_levels": "noise", "evaluation_ranges": "scoping"}
     return [
-        Layer(name, topics.get(name, "cartography"), frame, results.language)
+        Layer(name, "noise" if name == "point_levels" else "cartography", frame, results.language)
         for name, frame in frames.items()
         if frame is not None and len(frame)
     ]

@@ -124,7 +124,7 @@ class LayerTree:
             if len(layer.cases) > 1 or stem != layer.name:
                 families.setdefault((stem, *layer.cases[0]), []).append(layer)
             elif layer.name == "evaluation_ranges":
-                for topic in layer.frame["topic"]:
+                for topic in layer.frame["topic"].unique():
                     yield from self._entries(layer, {"topic": topic})
             else:
                 yield from self._entries(layer)
