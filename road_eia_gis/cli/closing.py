@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from road_eia_gis.export.summary import SUMMARY, WARNINGS, summary_sections
 from road_eia_gis.results import Results
+from road_eia_gis.results.overlay import area_labels
 from road_eia_gis.words import Message, say
 from road_eia_gis.words.labels import capital
 
@@ -78,21 +79,31 @@ def short_lines(results: Results, out: Path, height: Height) -> list[Line]:
     maps_part = _section("text.maps_left_out", of_maps, min(free, _ROWS_KEPT_FOR_MAPS), language, height)
     free -= sum(map(height, maps_part))
     fewest_warnings = _section(WARNINGS, warnings, min(free, _ROWS_KEPT_FOR_WARNINGS), language, height)
-    verdicts_part = _verdict_lines(findings, free - sum(map(height, fewest_warnings)), language, height)
+    ranked = _ranked_verdicts(findings, _red_line_names(results))
+    verdicts_part = _verdict_lines(
+        findings, ranked, free - sum(map(height, fewest_warnings)), language, height
+    )
     free -= sum(map(height, verdicts_part))
     return [*verdicts_part, *maps_part, *_section(WARNINGS, warnings, free, language, height), *ending]
 
 
-def _verdict_lines(findings: list[Message], rows: int, language: str, height: Height) -> list[Line]:
-    """The weightiest verdicts that fit in some rows, in the order of the assessment."""
-    ranked = _ranked_verdicts(findings)
+def _verdict_lines(
+    findings: list[Message], ranked: list[Message], rows: int, language: str, height: Height
+) -> list[Line]:
+    """The first of the `ranked` findings that fit in some rows, in the order of the assessment."""
     heading = _heading("text.main_verdicts", language)
     count = _count_that_fits(_indented(ranked, language), rows - height(heading), height)
     kept = {id(finding) for finding in ranked[:count]}
     return [heading, *_indented((each for each in findings if id(each) in kept), language)] if kept else []
 
 
-def _ranked_verdicts(findings: list[Message]) -> list[Message]:
+def _red_line_names(results: Results) -> set[str]:
+    """What the findings call the areas of the ecological red line."""
+    areas = results.layers.get("protected_areas")
+    return set() if areas is None else set(map(str, area_labels(areas[areas["kind"] == "red_line"])))
+
+
+def _ranked_verdicts(findings: list[Message], red_lines: set[str]) -> list[Message]:
     """The verdicts in order of weight: the gravest of every subject, then the second of each, and so on."""
     subjects = []
     for patterns in _VERDICTS:
@@ -103,7 +114,7 @@ def _ranked_verdicts(findings: list[Message]) -> list[Message]:
         for each in gravest_first:
             by_period.setdefault(each.values.get("period", id(each)), each)
         subjects.append(list(by_period.values()))
-    crossings = subjects[0]
+    crossings = sorted(subjects[0], key=lambda each: str(each.values.get("name")) not in red_lines)
     first = crossings[:_CROSSINGS_BEFORE_ALL]
     subjects[0] = crossings[_CROSSINGS_BEFORE_ALL:]
     return first + [each for each in chain(*zip_longest(*subjects)) if each is not None]

@@ -198,8 +198,7 @@ def _protected_area_strokes(kind: object, colour: str, own: LayerStyle, look: Lo
     edge = replace(line(colour, own.width or (0.35 if look.over_image else 0.2)), level=level + (level == 2))
     if look.over_image:
         return [edge]
-    pale = "#" + bytes(round(255 - 0.3 * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
-    return [replace(fill(pale), level=level), edge]
+    return [replace(fill(colours.tint(colour)), level=level), edge]
 
 
 def _receptor_rules(layer: Layer, dimension: int, look: Look) -> Iterator[Rule]:

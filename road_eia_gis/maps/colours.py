@@ -141,6 +141,11 @@ def area_rank(kind: str) -> int:
     return order.index(kind if kind in order else "protected_area")
 
 
+def tint(colour: str, share: float = 0.3) -> str:
+    """A share of a colour, mixed with white."""
+    return "#" + bytes(round(255 - share * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+
+
 def band_label(low: float, high: float) -> str:
     """A band as a legend shows it. An open end is NaN."""
     if np.isnan(low) and np.isnan(high):

@@ -1,7 +1,5 @@
 // Turning layers into shapes on the map and entries of the legend.
 
-const BAND_OPACITY_OVER_IMAGE = 0.65;
-
 // A fill of diagonal lines.
 function hatchPattern(colour) {
   const context = element("canvas", { width: 8, height: 8 }).getContext("2d");
@@ -11,15 +9,14 @@ function hatchPattern(colour) {
 }
 
 function imageIsShown() {
-  return Boolean(settings.image) && isSwitchedOn({ name: "base_image" });
+  return Boolean(settings.image) && isSwitchedOn({ name: "base_image", switch: settings.image.shown });
 }
 
 // A stroke of a symbol as the options of a Leaflet path.
 function styleOf(stroke) {
   const style = { lineCap: "butt", fillRule: "nonzero", smoothFactor: 0.4, fill: Boolean(stroke.fillOpacity), ...stroke };
   if (stroke.hatched) style.fillColor = hatchPattern(stroke.color);
-  if (stroke.band && imageIsShown()) style.fillOpacity = BAND_OPACITY_OVER_IMAGE;
-  return style;
+  return imageIsShown() ? { ...style, ...stroke.overImage } : style;
 }
 
 function shapesOf(dimension, points, style) {

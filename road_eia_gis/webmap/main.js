@@ -116,7 +116,7 @@ function redraw() {
   paint(features, selectAt).forEach((shape) => painted.addLayer(shape));
   const legend = layers.map((layer) => legendOf(layer, featuresByLayer.get(layer), onSwitch));
   if (image) {
-    legend.push(legendOf({ name: "base_image", heading: say("base_image"), switch: true, legend: [] }, [], onSwitch));
+    legend.push(legendOf({ name: "base_image", heading: say("base_image"), switch: settings.image.shown, legend: [] }, [], onSwitch));
     map[imageIsShown() ? "addLayer" : "removeLayer"](image);
   }
   byId("legend").replaceChildren(...legend);

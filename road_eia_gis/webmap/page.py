@@ -138,7 +138,10 @@ def _page_words(language: str) -> dict[str, str]:
 
 
 def _image(results: Results, origin: Floats) -> dict[str, Any] | None:
-    """The base image round the road as a JPEG in an address, with its corners; None if there is none."""
+    """The base image round the road as a JPEG in an address, with its corners; None if there is none.
+
+    It is `shown` at first if it covers at least half of the road.
+    """
     alignment = results.layers["alignment"]
     image = base_image(results.project.maps, results.folder, alignment)
     if image is None:
@@ -151,4 +154,9 @@ def _image(results: Results, origin: Floats) -> dict[str, Any] | None:
     pixels = image.pixels(Affine(across, 0, low[0], 0, -down, high[1]), int(width), int(height))
     Image.fromarray(pixels).save(jpeg := io.BytesIO(), "jpeg", quality=75)
     address = "data:image/jpeg;base64," + base64.b64encode(jpeg.getvalue()).decode()
-    return {"address": address, "corners": [(corner - origin)[::-1].tolist() for corner in (low, high)]}
+    shown = bool(alignment.intersection(image.box).length.sum() >= alignment.length.sum() / 2)
+    return {
+        "address": address,
+        "shown": shown,
+        "corners": [(corner - origin)[::-1].tolist() for corner in (low, high)],
+    }

@@ -7,7 +7,7 @@ from typing import Any
 from road_eia_gis.maps import colours
 
 Stroke = dict[str, Any]
-"""The options of one Leaflet path, with its `level`."""
+"""The options of one Leaflet path, with its `level`, and what changes `overImage`."""
 
 
 class Level(IntEnum):
@@ -63,7 +63,8 @@ def range_line(topic: str) -> tuple[Stroke, ...]:
 
 def band(colour: str) -> tuple[Stroke, ...]:
     """A band of levels."""
-    return ({"color": colour, "stroke": False, "fillOpacity": 1, "band": True, "level": Level.BAND},)
+    inside = {"color": colour, "stroke": False, "fillOpacity": 1, "overImage": {"fillOpacity": 0.65}}
+    return (inside | {"band": True, "level": Level.BAND},)
 
 
 def hatching() -> tuple[Stroke, ...]:
@@ -141,15 +142,18 @@ def background(colour: str, dimension: int, weight: float) -> tuple[Stroke, ...]
 def protected_area(kind: str, dimension: int) -> tuple[Stroke, ...]:
     """A protected area. The red line is hatched, so that an area under it keeps its colour.
 
-    The tint of one kind is painted once for all its features, or parcels that overlap would be darker.
+    Tints are opaque, so that areas which overlap keep the legend's colours. Over an image they are not, and
+    the tint of one kind is `shared`: painted once for all its features.
     """
     colour = colours.colour_of("protected_areas", kind)
     if dimension < 2:
         return plain(colour, dimension)
-    tint = {"color": colour, "stroke": False, "fillOpacity": 0.3, "level": Level.TINT}
+    level = Level.TINT + {"basic_farmland": 0, "town": 0.05}.get(kind, 0.1)
+    tint = {"color": colours.tint(colour), "stroke": False, "fillOpacity": 1, "level": level}
+    tint["overImage"] = {"color": colour, "fillOpacity": 0.25}
     edge = {"color": colour, "weight": 1.3, "fillOpacity": 0.001, "level": Level.TINT + 0.5}
     if kind == "red_line":
-        tint |= {"hatched": True, "fillOpacity": 1, "level": Level.TINT + 0.2}
+        tint |= {"color": colour, "hatched": True, "overImage": {}, "level": Level.TINT + 0.2}
         edge |= {"weight": 2, "level": Level.TINT + 0.7}
     return tint | {"shared": True, "interactive": False}, edge
 

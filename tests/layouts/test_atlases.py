@@ -62,6 +62,7 @@ def moved(tmp_path_factory):
     }
     style = {
         "base_image": write_image(inputs / "a.tif", degrees=0.003),
+        "layers": {"image": True},  # it covers too little of the road to be shown unasked
         "strip_scale": 7500,
         "receptor_scale": 2000,
         "figure_number": "Fig. 7-{n}",

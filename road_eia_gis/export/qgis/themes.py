@@ -16,7 +16,7 @@ from road_eia_gis.words.labels import capital, cell_text
 
 _ON_EVERY_MAP = (
     *("receptors", "chainage_marks", "alignment", "receptor_outlines", "base_buildings", "existing_roads"),
-    *("base_local_roads", "base_rivers", "base_water_surfaces", "image", "relief"),
+    *("base_local_roads", "base_rivers", "base_water_surfaces", "relief"),
 )
 _MAIN_RANGES = ("ecology", "noise", "air")
 _SHOWN_ALONE = {  # each covers the ground, so it has a theme of its own; with the name of its sheet
@@ -147,12 +147,20 @@ class ThemeMaker:
             *self._named(*_ON_EVERY_MAP),
             *(self._named("match_lines") if "strips" in layouts else ()),
         ]
+        if self.look.over_image:
+            wanted += self._named("image")
         ids = {entry.id for entry in wanted}
         styles = self.look.options.of_sheet(sheet).layers
         entries = []
         for entry in self.entries:
             show = layer_style(styles, style_name(entry.name, entry.case.get("topic"))).show
-            can_be_added = entry.name in ("protected_areas", "evaluation_ranges", "land_take", "sites")
+            can_be_added = entry.name in (
+                "protected_areas",
+                "evaluation_ranges",
+                "land_take",
+                "sites",
+                "image",
+            )
             if (entry.id in ids and show is not False) or (show and can_be_added):
                 entries.append(entry)
         return Theme(sheet, title, entries, layouts)
