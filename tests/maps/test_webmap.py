@@ -389,7 +389,7 @@ class TestInPrint:
     pytestmark = [*in_browser, pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler")]
 
     def test_a_print_is_one_sheet_with_title_year_colours_and_the_whole_road_to_scale(self, page, tmp_path):
-        find(page, "[name=base_image]").click()
+        assert not find(page, "[name=base_image]").is_selected()  # it covers under half of the road
         on_screen = screen_place(page, *ORIGIN)
         pdf = tmp_path / "sheet.pdf"
         printed = page.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})
