@@ -24,7 +24,7 @@ from road_eia_gis.maps.themes.scoping import optional_layers
 from road_eia_gis.names import file_stem
 from road_eia_gis.project.maps import SheetStyle, fill_in, layer_style, sheet_matches
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, term, text_of
+from road_eia_gis.words import Message, text_of
 
 _SMALLEST_ISOPLETH_SCALE = 75_000  # beyond this a 400 m corridor is under 5 mm wide
 _NARROW = ("noise_zones",)  # subjects whose point is a strip beside the road, some tens of metres wide
@@ -170,7 +170,7 @@ class Atlas:
         known = {
             str(name) for frame in frames for key in ("name", "route") if key in frame for name in frame[key]
         }
-        known |= {text_of(term(route), self.results.language) for route in self.base_map.tracks}
+        known |= {text_of(track.label, self.results.language) for track in self.base_map.tracks.values()}
         for name in dict.fromkeys(labelled):
             if name not in known:
                 hint = suggestion(name, sorted(known))
@@ -308,4 +308,4 @@ def _strip_title(strip: Strip, **values: object) -> Message:
     if strip.track is None:
         return Message("map.block", **values)
     first, last = (strip.track.text(at) for at in (strip.start_m, strip.end_m))
-    return Message("map.sheet", **values, route=term(strip.track.name), first=first, last=last)
+    return Message("map.sheet", **values, route=strip.track.label, first=first, last=last)

@@ -13,9 +13,10 @@ from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.items import road_symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
+from road_eia_gis.maps.styling import paler
 from road_eia_gis.maps.track import Track, main_line
 from road_eia_gis.maps.view import turning, upright
-from road_eia_gis.words import Message, term
+from road_eia_gis.words import Message
 
 _LAND_TAKE = Symbol("#222222", 0.55, dashes=(10, 3, 2, 3), casing=0.25, order=5.5)
 _BUILDING = Symbol("#333333", 0.15, colours.BUILDING, order=3.7)
@@ -37,6 +38,8 @@ def draw_road(labels: Labels, alignment: gpd.GeoDataFrame) -> list[Entry]:
             break
         symbol = road_symbol(canvas, kind if canvas.shows(layer) else "ground")
         thin = replace(symbol, width=symbol.width * 0.45, casing=0, order=5.8)
+        if canvas.view.scale <= _SMALLEST_BUILDING_SCALE:  # there is room, and a branch may be the subject
+            thin = replace(thin, width=symbol.width * 0.85, line=paler(symbol.line or "black", 0.65))
         if kind == "ground":
             thin = canvas.styled(thin, "other_routes")
         of_kind = alignment["type"].to_numpy() == kind
@@ -102,7 +105,7 @@ def label_routes(labels: Labels, lines: Sequence[Track], routes: Mapping[str, Tr
     if len(main_names) + len(branches) > 1:
         for track in [*lines, *branches]:
             size = 9.5 if track.name in main_names else 7.5
-            labels.along(term(track.name), shown[track.name], size, colours.ROUTE_NAME)
+            labels.along(track.label, shown[track.name], size, colours.ROUTE_NAME)
     if canvas.shows("chainage_marks"):
         for track in [*lines, *(track for track in branches if track.prefix)]:
             mark_chainage(labels, track, track.round_stations(canvas.view.metres))

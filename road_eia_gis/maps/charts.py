@@ -123,7 +123,7 @@ class _Recorder(RendererBase):
         fill_opacity = 0.0 if rgbFace is None else gc.get_alpha()
         if rgbFace is not None and len(rgbFace) == 4 and not gc.get_forced_alpha():
             fill_opacity = rgbFace[3]
-        dashes = gc.get_dashes()[1]
+        dashes: Any = gc.get_dashes()[1]
         symbol = Symbol(
             to_hex(on_white) if width and pen_opacity else None,  # type: ignore[arg-type]
             width * _REDUCTION,
@@ -133,7 +133,7 @@ class _Recorder(RendererBase):
             gc.get_hatch(),
         )
         box = gc.get_clip_rectangle()
-        clip: Any = None if box is None else tuple(box.extents * _MM_PER_DOT)
+        clip: Any = None if box is None else tuple(np.multiply(box.extents, _MM_PER_DOT))
         self.drawing.marks.append(Mark(points * (_MM_PER_DOT / _FINENESS), codes, symbol, clip))
 
 

@@ -58,8 +58,8 @@ def glyph_of(letter: str, font: Font) -> Glyph:
     advance = metrics.linearHoriAdvance / 65536 / _OUTLINE_SIZE
     if not len(points):
         return Glyph(advance, np.empty((0, 2)), np.empty(0, np.uint8))
-    points, codes = straightened(Outline(points, codes))
-    return Glyph(advance, points / _OUTLINE_SIZE, codes)
+    outline, codes = straightened(Outline(points, codes))
+    return Glyph(advance, outline / _OUTLINE_SIZE, codes)
 
 
 def straightened(outline: Outline) -> tuple[Floats, np.ndarray]:

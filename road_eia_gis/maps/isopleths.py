@@ -32,7 +32,7 @@ def draw_isopleths(labels: Labels, item: Isopleths) -> list[Entry]:
     manner = canvas.style.isopleths or ("lines" if canvas.over_image else "both")
     entries = [] if manner == "lines" else _draw_bands(canvas, item)
     plain = canvas.styled(_ALONE if manner == "lines" else _ON_BANDS, "contours")
-    to_label = []
+    to_label: list[tuple[float, Geometries, str | None]] = []
     for level, lines in _visible_contours(canvas, item):
         if level in item.limits and canvas.shows("limit_contours"):
             symbol = _limit_symbol(canvas, item, level)

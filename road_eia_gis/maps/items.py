@@ -15,6 +15,7 @@ from road_eia_gis.maps.theme import Features
 
 _MOST_NAMES = 80  # more than this would bury the map
 _FEW_NAMES = 15
+_SMALL_SCALE = 75_000  # beyond this the ranges lie so near the road that full lines would merge with it
 _OPACITY_OVER_IMAGE = 0.55
 _ROAD = Symbol(colours.ROADS["ground"], 2.3, casing=0.45, order=6)
 _STROKES = {
@@ -125,7 +126,10 @@ def _symbol(canvas: Canvas, item: Features, dimension: int, count: int) -> Symbo
     """How an item's points, lines or polygons look in the sheet's style."""
     if item.style.startswith("road_") and dimension:
         return road_symbol(canvas, item.style.removeprefix("road_"))
-    symbol = canvas.styled(_default_symbol(item, dimension, count), item.layer_name)
+    symbol = _default_symbol(item, dimension, count)
+    if item.layer_name.startswith("range_") and canvas.view.scale > _SMALL_SCALE:
+        symbol = replace(symbol, width=0.5 * symbol.width)
+    symbol = canvas.styled(symbol, item.layer_name)
     if canvas.over_image and item.symbol and dimension == 2 and symbol.order < 3:
         return replace(symbol, opacity=min(symbol.opacity, _OPACITY_OVER_IMAGE))
     return symbol

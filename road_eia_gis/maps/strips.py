@@ -78,8 +78,9 @@ def _cut_stretch(track: Track, start_m: float, end_m: float, page: Page, scale: 
     stops = np.r_[marks[(marks > start_m + step_m / 2) & (marks < end_m - step_m / 2)], end_m]
     fewest = _sheet_ends(track, start_m, stops, room_m, 2 * room_m[0])
     even = _sheet_ends(track, start_m, stops, room_m, (end_m - start_m) / (len(fewest) - 1) + step_m)
+    ends = min(even, fewest, key=len)
     strips = []
-    for start, end in pairwise(min(even, fewest, key=len)):
+    for start, end in pairwise(ends):
         points = track.between(start, end)
         strips.append(Strip(track, start, end, View.around(points, page, _chord_angle(points), scale)))
     return strips

@@ -1,5 +1,6 @@
 """A route of the `alignment` layer as one line with its chainage."""
 
+import re
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -8,6 +9,7 @@ import shapely
 
 from road_eia_gis.arrays import Bools, Floats, Number
 from road_eia_gis.project.chainage import format_chainage
+from road_eia_gis.words import Message, term
 
 _MAIN_SHARE = 0.15
 _MARK_STEPS_M = [step * 10**power for power in range(7) for step in (1, 2, 5)]
@@ -33,6 +35,13 @@ class Track:
     def line(self) -> shapely.LineString:
         """The route as one shape."""
         return shapely.LineString(self.xy)
+
+    @property
+    def label(self) -> Message | str:
+        """What a sheet calls it. A route that we only numbered goes by its prefix, or else by nothing."""
+        if not re.fullmatch(r"route_\d+", self.name):
+            return term(self.name)
+        return Message("map.line_of_prefix", prefix=self.prefix) if self.prefix else ""
 
     def at(self, station_m: Number) -> Floats:
         """x and y at stations."""

@@ -12,11 +12,10 @@ import openpyxl
 import pyogrio
 import pytest
 import shapely
-from matplotlib.text import Text
 
 import road_eia_gis
 from road_eia_gis.export.folder import files_in
-from road_eia_gis.maps import lettering
+from road_eia_gis.maps.pdf import PdfWriter
 from tests.builders import CRS, STRAIGHT, write_layer, write_project
 from tests.inputs.small import write_table
 
@@ -26,8 +25,8 @@ MAPS = {"dpi": 72, "strips": "none"}
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    """The result folder, and each text drawn on a map with whether it was typeset as a formula."""
-    folder, drawn, draw = tmp_path_factory.mktemp("names"), set(), Text.draw
+    """The result folder, and each text on a sheet or chart, letter for letter as it is drawn."""
+    folder, drawn, add_page = tmp_path_factory.mktemp("names"), set(), PdfWriter.add_page
     rows = [[name, 500_300 + 400 * n, 3_500_060] for n, name in enumerate(NAMES)]
     boxes = [shapely.box(200 + 400 * n, -300, 400 + 400 * n, 10) for n in range(4)]
     layers = {
@@ -40,17 +39,12 @@ def written(tmp_path_factory):
     outputs = {"formats": ["shp", "dxf", "kmz"]}
     path = write_project(folder, layers=layers, name=" ".join(NAMES), air=air, maps=MAPS, outputs=outputs)
 
-    def watched(text, renderer):
-        drawn.add((text.get_text(), bool(text._preprocess_math(text.get_text())[1])))
-        return draw(text, renderer)
-
-    def lettered(text, *scale, place=lettering._matrix):
-        drawn.add((text.text, False))
-        return place(text, *scale)
+    def watched(pdf, drawing, *links):
+        drawn.update(text.text for text in drawing.texts)
+        return add_page(pdf, drawing, *links)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Text, "draw", watched)
-        patch.setattr(lettering, "_matrix", lettered)
+        patch.setattr(PdfWriter, "add_page", watched)
         road_eia_gis.run(path, folder / "deep" / "out", jobs=1)
     return folder / "deep" / "out", drawn
 
@@ -117,9 +111,8 @@ def test_web_map(out):
 
 
 def test_maps(written):
-    texts = " ".join(text for text, _ in written[1])
+    texts = " ".join(written[1])
     assert [name for name in NAMES if name not in texts] == []
-    assert [text for text, as_formula in written[1] if as_formula] == []
 
 
 @pytest.mark.filterwarnings("ignore:'crs' was not provided")

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgb
 
 from road_eia_gis.journal import recording
 from road_eia_gis.maps.theme import Features
+from road_eia_gis.results.overlay import overlay_totals
 from tests.builders import ORIGIN, run, write_layer
 from tests.maps.helpers import drawing_of, drawn, pages_of, sheets_of, texts_on, with_maps, words_on
 from tests.maps.test_base_image import LON, write_image
@@ -70,6 +71,9 @@ def test_crossings_are_merged_counted_once_and_tabled_with_the_red_line_first(re
 def test_an_inset_shows_the_piece_taken_and_the_edge_of_the_land_take(results):
     sheet = sheets_of(results)["area_Park"]
     (inset,) = sheet.others
+    assert overlay_totals(results, "area").query("name == 'Park'")[
+        "occupied_area_m2"
+    ].item() == pytest.approx(500)
     assert inset.view.box.contains(BOX(*(ORIGIN + np.array([(1850, 15), (1950, 20)])).flat))
     assert {"Taken for good, 500 m² in all", "Edge of the land take"} <= set(words_on(results, sheet))
 

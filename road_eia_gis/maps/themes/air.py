@@ -67,7 +67,7 @@ def _isopleth_map(results: Results, name: str, row: dict[str, Any]) -> Theme:
     )
     highest = row["weather"] == SERIES and row["averaging"] != "annual"
     title = Message("map.air_highest" if highest else "map.air", **in_words(row))
-    items = [item, *range_edge(results, "air"), *_maximum_mark(row)]
+    items: list[Features | Isopleths] = [item, *range_edge(results, "air"), *_maximum_mark(row)]
     theme = Theme(
         name, title, items, remarks=[*_remarks(results, row), *grid_remarks(results, "air", cell_m)]
     )

@@ -21,9 +21,10 @@ from road_eia_gis.maps.themes.crossings import (
 from road_eia_gis.maps.themes.scoping import protected_areas, range_outline
 from road_eia_gis.results import Results
 from road_eia_gis.shapes import single_parts
-from road_eia_gis.words import Message, text_of
+from road_eia_gis.words import Message, term, text_of
 
 _WIDEST_M = 8000.0  # an area that is wider is shown only near the road
+_AROUND_PARCELS_M = 500.0
 _INSET_REACH_M = 130.0
 _TAKEN = Symbol("#7a0060", 0.3, "#e24fb8", order=5.4)
 
@@ -61,18 +62,27 @@ def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> T
         area_m2 = shapely.area(pieces).sum()
         taken = features_of(pieces, Message("map.piece_taken", area=area_m2), "#e24fb8", symbol=_TAKEN)
         items.append(taken)
-        inset = _inset(pieces, [*ground, taken])
+        inset = _inset(pieces, [*ground, taken], group.is_parcels)
     near = shapely.geometrycollections([each.line for each in found])
     shown = group.rows.geometry.to_numpy()
     if 2 * shapely.minimum_bounding_radius(shapely.geometrycollections(shown)) > _WIDEST_M:
-        window = near.convex_hull.buffer(_WIDEST_M / 4, 4)
+        window = near.convex_hull.buffer(_AROUND_PARCELS_M if group.is_parcels else _WIDEST_M / 4, 4)
         shown = shapely.intersection(shown[shapely.intersects(window, shown)], window)
         remarks.append(Message("map.area_part"))
     focus = shapely.geometrycollections([*shown, near]).convex_hull
     focus = focus.buffer(100 + 0.01 * focus.length, 4)
-    name = f"area_{text_of(group.name, results.language)}"
+    name = f"area_{text_of(term(group.kind) if group.is_parcels else group.name, results.language)}"
     title = Message("map.area", name=group.name)
-    return Theme(name, title, items, remarks=remarks, focus=focus, table=table, inset=inset)
+    return Theme(
+        name,
+        title,
+        items,
+        remarks=remarks,
+        focus=focus,
+        receptors=not group.is_parcels,
+        table=table,
+        inset=inset,
+    )
 
 
 def _length_remark(results: Results, group: AreaGroup, length_m: float) -> Message:
@@ -97,11 +107,16 @@ def _pieces_taken(results: Results, group: AreaGroup) -> np.ndarray:
     return parts[shapely.area(parts) > 0]
 
 
-def _inset(pieces: np.ndarray, items: list[Features]) -> Theme:
-    """The ground taken, enlarged until the land take's edge shows: all of it, or its broadest place."""
+def _inset(pieces: np.ndarray, items: list[Features], is_parcels: bool) -> Theme | None:
+    """The ground taken, enlarged until the land take's edge shows.
+
+    Of a long stretch that is its broadest place, or nothing if it runs through parcel after parcel.
+    """
     around = shapely.geometrycollections(pieces).convex_hull
     if shapely.minimum_bounding_radius(around) <= _INSET_REACH_M:
         return Theme("", Message("map.inset_taken"), items, focus=around.buffer(40, 4))
+    if is_parcels:
+        return None
     largest = pieces[shapely.area(pieces).argmax()]
     broadest = shapely.get_point(shapely.maximum_inscribed_circle(largest, 0.5), 0)
     return Theme("", Message("map.inset_taken_part"), items, focus=broadest.buffer(0.6 * _INSET_REACH_M, 4))

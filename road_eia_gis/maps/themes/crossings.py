@@ -12,9 +12,10 @@ import shapely
 
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.styling import darker, is_a_name
+from road_eia_gis.maps.styling import darker
 from road_eia_gis.maps.theme import Features, SheetTable, TableRow, features_of
 from road_eia_gis.results import Results
+from road_eia_gis.results.overlay import is_named, kind_label
 from road_eia_gis.words import Message, term
 
 NEARBY_M = 3000
@@ -73,16 +74,26 @@ def area_groups(results: Results) -> list[AreaGroup]:
     crossing_rows = crossings.groupby(_group_keys(crossings), sort=False).indices if len(crossings) else {}
     return [
         AreaGroup(
-            name or term(kind), kind, not name, rows, crossings.iloc[crossing_rows.get((kind, name), [])]
+            name or kind_words(kind, rows),
+            kind,
+            not name,
+            rows,
+            crossings.iloc[crossing_rows.get((kind, name), [])],
         )
         for (kind, name), rows in areas.groupby(_group_keys(areas), sort=False)
     ]
 
 
+def kind_words(kind: str, areas: pd.DataFrame) -> Message | str:
+    """What to call a kind of area. Where all `areas` come from one layer, its name may tell more."""
+    layers = areas["source_layer"].unique() if "source_layer" in areas else ()
+    return kind_label(kind, layers[0]) if len(layers) == 1 else term(kind)
+
+
 def passages(results: Results, groups: Sequence[AreaGroup]) -> list[Passage]:
     """The passages of some areas: by kind with the red line first, then along the road."""
     routes = list(results.layers["alignment"]["route"].unique())
-    found = []
+    found = list[Passage]()
     for group in groups:
         found += _merged_crossings(group) if group.is_crossed else [_nearest_approach(results, group)]
         found += (_nearest_approach(results, zone) for zone in _other_zones(group))
@@ -140,8 +151,8 @@ def passages_table(results: Results, found: Sequence[Passage]) -> tuple[SheetTab
 def _group_keys(rows: pd.DataFrame) -> list[pd.Series]:
     """The kind and the name by which rows are grouped. Farmland, and what has no name, goes by kind alone."""
     kinds = rows["kind"].astype(object).fillna("protected_area")
-    is_named = rows["name"].map(is_a_name).astype(bool) & (kinds != "basic_farmland")
-    return [kinds, rows["name"].astype(object).where(is_named, "")]
+    goes_by_name = is_named(rows) & (kinds != "basic_farmland")
+    return [kinds, rows["name"].astype(object).where(goes_by_name, "")]
 
 
 def _merged_crossings(group: AreaGroup) -> Iterator[Passage]:

@@ -29,5 +29,5 @@ def fixed_source_themes(results: Results) -> Iterator[Theme]:
         for number, area in enumerate(shapely.get_parts(bands.buffer(1).union_all()), 1):
             names = list(places["name"][places.intersects(area)])
             title = Message(f"map.fixed_{phase}", names=names)
-            items = [levels, *grid_edge(results, grid), marks]
+            items: list[Features | Isopleths] = [levels, *grid_edge(results, grid), marks]
             yield Theme(f"{_STEMS[phase]}_{number}", title, items, remarks=remarks, focus=area)

@@ -70,7 +70,7 @@ def _change_map(results: Results, year: int, period: str) -> Theme:
     cell_m = cell_size_m(results, f"noise_change_{year}_{period}")
     item = Isopleths(bands, lines, Message("map.noise_change_legend"), levels, "air", cell_m=cell_m)
     title = Message("map.noise_change", year=year, period=term(period))
-    items = [item, *range_edge(results, "noise"), *screens(results)]
+    items: list[Features | Isopleths] = [item, *range_edge(results, "noise"), *screens(results)]
     return Theme(
         f"noise_change_{year}_{period}", title, items, remarks=grid_remarks(results, "noise", cell_m)
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -80,7 +81,9 @@ class SectionGraph:
         steps = np.array(colours.NOISE_LEVELS_DB, float)
         levels = pd.DataFrame(cut.levels[year, period]).bfill().fillna(0).to_numpy().clip(0, 200)
         x = np.broadcast_to(cut.offsets, levels.shape)
-        maker = contour_generator(x, cut.elevations, levels, fill_type="OuterOffset", line_type="Separate")
+        maker: Any = contour_generator(
+            x, cut.elevations, levels, fill_type="OuterOffset", line_type="Separate"
+        )
         bands = []
         for low, high in pairwise([np.nan, *steps, np.nan]):
             polygons, ring_starts = maker.filled(*np.where(np.isnan([low, high]), (-1, 201), (low, high)))

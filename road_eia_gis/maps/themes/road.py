@@ -17,7 +17,7 @@ from road_eia_gis.maps.themes.scoping import protected_areas
 from road_eia_gis.maps.track import Track, main_line, tracks_of
 from road_eia_gis.maps.view import View
 from road_eia_gis.results import Results
-from road_eia_gis.words import Message, term
+from road_eia_gis.words import Message
 
 _PLAN = (0.0, 0.445, 1.0, 0.97)
 _PROFILE = (0.025, 0.03, 1.0, 0.355)
@@ -33,7 +33,11 @@ def themes(results: Results) -> Iterator[Sheet]:
     tracks = [track for track in tracks_of(lines).values() if track.name in profiles]
     for number, track in enumerate(tracks, 1):
         name = "profile" if number == 1 else f"profile_{number}"
-        title = Message("map.profile_of", route=term(track.name)) if tracks[1:] else Message("map.profile")
+        title = (
+            Message("map.profile_of", route=track.label or track.name)
+            if tracks[1:]
+            else Message("map.profile")
+        )
         dx, dy = track.xy[-1] - track.xy[0]
         page = replace(wide_page(results.project.maps), part=_PLAN)
         shown = track.line.buffer(60, 2)

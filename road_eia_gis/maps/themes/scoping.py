@@ -17,12 +17,14 @@ from road_eia_gis.maps.theme import Features, SheetTable, TableRow, Theme
 from road_eia_gis.maps.themes.crossings import (
     NEARBY_M,
     area_groups,
+    kind_words,
     passages,
     passages_on_map,
     passages_table,
 )
 from road_eia_gis.maps.track import main_line, tracks_of
 from road_eia_gis.results import Results, range_of
+from road_eia_gis.results.overlay import is_named
 from road_eia_gis.text.angles import position_text
 from road_eia_gis.words import Message, term
 
@@ -92,12 +94,15 @@ def protected_areas(results: Results) -> Iterator[Features]:
         name if pd.isna(zone) else Message("text.area_zone", name=name, zone=term(zone))
         for name, zone in zip(areas["name"], areas["zone"], strict=True)
     ]
-    by_kind = dict(list(areas.assign(label=names).groupby(areas["kind"].fillna("protected_area"))))
+    labels = pd.Series(names, areas.index, object).where(is_named(areas), None)
+    by_kind = dict(list(areas.assign(label=labels).groupby(areas["kind"].fillna("protected_area"))))
     for kind in sorted(by_kind, key=colours.area_rank):
         frame = by_kind[kind]
         colour = colours.colour_of("protected_areas", kind)
         layer = kind if kind in colours.AREAS else "protected_area"
-        yield Features(frame, term(kind), colour, "fill", "D", "label", layer, _area_symbol(kind, colour))
+        yield Features(
+            frame, kind_words(kind, frame), colour, "fill", "D", "label", layer, _area_symbol(kind, colour)
+        )
         if len(core := frame[(frame["zone"] == "core") & (frame.area > 0)]):
             label = Message("text.area_zone", name=term(kind), zone=term("core"))
             symbol = Symbol(darker(colour, 0.85), 0.7, hatch="\\" * 4, order=2.84)
@@ -106,9 +111,11 @@ def protected_areas(results: Results) -> Iterator[Features]:
 
 def range_outline(results: Results, topic: str) -> Features:
     """The outline of one topic's range, with its widths in the legend."""
-    rows = results.layers["ranges"][results.layers["ranges"]["topic"] == topic]
-    widths = dict.fromkeys(f"{width:g}" for width in (rows["width_m"].min(), rows["width_m"].max()))
-    label = Message("map.range", topic=term(topic), width="~".join(widths))
+    outlines = results.layers.get("evaluation_ranges", results.layers["ranges"])  # an older folder has pieces
+    rows = outlines[outlines["topic"] == topic]
+    ends_m = rows["width_m"].min(), rows.get("greatest_width_m", rows["width_m"]).max()
+    widths = dict.fromkeys(f"{width:g}" for width in ends_m if pd.notna(width))
+    label = Message("map.range" if widths else "map.range_alone", topic=term(topic), width="~".join(widths))
     colour = colours.colour_of("ranges", topic)
     symbol = replace(_RANGE_SYMBOLS.get(topic, Symbol(width=1.1, dashes=(7, 2, 1.5, 2))), line=colour)
     outline = gpd.GeoDataFrame(geometry=[rows.union_all()], crs=rows.crs)
@@ -162,7 +169,7 @@ def _road_ends(results: Results) -> Iterator[Features]:
     names = []
     for (track, key, _), (lon, lat) in zip(ends, degrees, strict=True):
         name = Message(key, place=position_text(lon, lat))
-        names.append(Message("map.heading", name=term(track.name), title=name) if tracks[1:] else name)
+        names.append(Message("map.heading", name=track.label, title=name) if tracks[1:] else name)
     frame = gpd.GeoDataFrame({"name": names}, geometry=points)
     yield Features(frame, Message("map.road_ends"), "#c1121f", marker="s", names="name")
 
