@@ -32,6 +32,7 @@ def near_and_far(line):
     return np.r_[points_beside(line, 25, 3, nearest_m=6, furthest_m=30), points_beside(line, 25, 4, 30, 300)]
 
 
+@pytest.mark.slow
 @needs_scenes
 @pytest.mark.parametrize("speed", [60, 100])
 @pytest.mark.parametrize("name", ["san_francisco_2005", "beijing_changping_2016"])

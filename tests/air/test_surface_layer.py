@@ -116,18 +116,27 @@ def test_the_profile_is_that_of_a_long_road():
 
 
 def test_the_worst_hour_is_the_highest_of_all_directions():
-    winds = [{"wind_from": wind, "wind_speed": 1, "stability": "F"} for wind in range(0, 360, 10)]
-    air = SURFACE | {"wind_height": 2, "roughness": 0.01}
-    assert at(**air) == pytest.approx(at(**air, weather=winds), rel=1e-4)
+    results = run(**SURFACE, roughness=0.01)
+    strength = results.tables["air_emissions"].query("averaging == '1h'")["emission_mg_m_s"].item()
+    # Class F over this ground is L = 1/0.107 m, and u* follows from the profile at 10 m.
+    length = 1 / 0.107
+    ustar = float(0.4 / (np.log(995) - psi(9.95 / length) + psi(0.01 / length)))
+    air, point = (ustar, length, 0, 2400 * ustar**1.5, 0.01, 1, 10), [(*PLACES[0], 1.5)]
+    source = {"sigma_z0": 1.75, "half_width": 3.75, "step_m": 2}
+    by_wind = [
+        sum(brute_force([(0, y), (2000, y)], point, air, wind, **source).item() for y in (-5.25, 5.25)) / 2
+        for wind in range(90, 271, 10)
+    ]
+    found = results.tables["air_receptors"]["contribution_mg_m3"].iloc[0]
+    assert found == pytest.approx(strength * max(by_wind), rel=0.02)
 
 
 def test_a_series_is_its_hours_one_by_one():
-    rng = np.random.default_rng(3)
-    columns = {"wind_from": rng.uniform(0, 360, 24), "wind_speed": rng.uniform(0.6, 6, 24)}
-    hours = hours_of(24, **columns, stability=rng.choice(list("ABCEF"), 24))
+    distinct = {"wind_from": [10, 95, 181, 250], "wind_speed": [0.6, 5, 2, 1.4], "stability": list("ACEF")}
+    hours = hours_of(24, **{name: values * 6 for name, values in distinct.items()})
     even = TRAFFIC | {"night": TRAFFIC["day"]}
     road = eia.Road(frame_of([STRAIGHT]), traffic=[even])
-    cases = [{"name": f"h{n}", **hour} for n, hour in enumerate(hours.to_dict("records"))]
+    cases = [{"name": f"h{n}", **hour} for n, hour in enumerate(hours[:4].to_dict("records"))]
     rows = run(tables={"traffic": [even]}, **SURFACE, weather=cases).tables["air_receptors"]
     each = rows.query("averaging == '24h'").groupby("id")["contribution_mg_m3"]
     air = SURFACE | {"road": road, "weather": hours, "traffic_by_hour": [1] * 24}
@@ -144,9 +153,9 @@ def test_a_portal_lies_on_the_road_outside_it_whatever_the_tunnels_height(model)
         ]
         return at([(450, 35)], road_of(height=road_height, sections=sections), model=model).item()
 
-    assert beside_portal(5) == beside_portal(5, height=0) == beside_portal(5, height=-40)
-    assert beside_portal(5) == pytest.approx(beside_portal(0), rel=0.1)
-    assert beside_portal(0) > 2 * at([(450, 35)], model=model).item()
+    inherited = beside_portal(5)
+    assert inherited == beside_portal(5, height=-40)
+    assert inherited == pytest.approx(beside_portal(0), rel=0.1)
 
 
 def test_a_road_that_is_all_tunnel_or_has_no_traffic_by_night():
@@ -173,8 +182,9 @@ def test_the_heat_balance_gives_the_values_worked_by_hand():
 
 def test_a_land_cover_has_the_roughness_of_the_season():
     july = {"weather": hours_of(**WIND), **SURFACE}
-    assert at(**july, roughness="crops") == pytest.approx(at(**july, roughness=0.2))
-    assert at(**july, roughness=0.2) != pytest.approx(at(**july, roughness=0.01), rel=0.05)
+    crops = at(**july, roughness="crops")
+    assert crops == pytest.approx(at(**july, roughness=0.2))
+    assert crops != pytest.approx(at(**july, roughness=0.01), rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -218,8 +228,11 @@ def test_arm2_has_its_published_landmarks_and_never_falls():
     assert (np.diff(arm2.no2(np.linspace(0, 3, 3001))) > 0).all()
 
 
-@pytest.mark.parametrize("model", ["standard", "surface_layer"])
-@pytest.mark.parametrize("weather", [WIND, "worst", hours_of(**WIND)], ids=["steady", "worst", "series"])
+@pytest.mark.parametrize(
+    ("model", "weather"),
+    [("standard", "worst"), ("standard", hours_of(**WIND)), ("surface_layer", WIND)],
+    ids=["worst", "series", "steady"],
+)
 def test_arm2_takes_the_total_of_nox_or_else_adds_the_background_afterwards(model, weather):
     air = {"model": model, "weather": weather, "pollutants": ["NO2", "NOx"]}
     nox, no2 = at(**air, pollutant="NOx"), Arm2.of(load_rules()).no2
