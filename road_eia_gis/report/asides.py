@@ -77,7 +77,7 @@ def list_for_author(asides: Sequence[Aside], language: str) -> list[Block]:
     for number, (text, where) in enumerate(places.items(), start=1):
         kind = _marker().findall(text)[0].strip("【】[]")
         wanted = _marker().sub("", text).strip() or say("author_list.blanks", language)
-        listed = say("text.outer_separator", language).join(dict.fromkeys(where))
+        listed = "\n".join(dict.fromkeys(where))
         rows.append([Cell(number), Cell(listed), Cell(kind), Cell(wanted)])
     header = [(say(f"author_list.{key}", language),) for key in ("number", "place", "kind", "text")]
     table = Printed("author_list", say("author_list.title", language), list(header), rows, shaded=True)

@@ -47,7 +47,7 @@ def cross_sections(results: Results) -> pd.DataFrame:
         row["length_m"] = f"{sections['length_m'].sum():.0f}"
         rows.append(row | {name: _values(sections[name], language) for name in _FIGURES})
     sources = {name: _source(results, name) for name in _FIGURES if road[name].notna().any()}
-    rows.append({"route_name": say("source.row", language), "span": " ", "length_m": " "} | sources)
+    rows.append({"route_name": say("source.row", language), "span": " ", "length_m": " ", **sources})
     return pd.DataFrame(rows).rename(columns=lambda name: header("alignment", name, language))
 
 
@@ -110,7 +110,7 @@ def before_and_after(results: Results) -> pd.DataFrame:
     road = results.layers["alignment"].query("standing == 'principal'")
     existing = results.project.noise.existing
     replaced = any(each.key == "note.existing_replaced" for each in results.journal.notes)
-    rows = []
+    rows: list[tuple[str | None, ...]] = []
     if replaced or not existing.remain or "existing_roads" not in results.layers:
         for name in _FIGURES:
             if name != "land_take" and (old := getattr(existing.road, name)) is not None:

@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 
 _FOR_THE_AUTHOR = {"gap": "text.blank", "caveat": "text.to_check"}
 """The kinds of finding that are asides, and their markers."""
-_NAMING_THE_MODEL = ("method.air", "method.air_surface_layer")
 _DETAIL_MAPS = "air/air_*_[12]*"
 _SENTENCE_END = re.compile(r"(?<=。)|(?<=\. )")
 
@@ -118,15 +117,14 @@ class Subjects:
     def blocks(self, key: str, method: bool | None = True, maps: bool = True) -> list[Block]:
         """Give the findings, each beside its table; then what was not assessed, and the method.
 
-        Without the `method`, its caveats and the name of the model are still given; but not if `method` is
-        None, which says that the document has it elsewhere.
+        Without the `method`, its caveats are still given, unless it is None: the document has it elsewhere.
         """
         subject = SUBJECTS.get(key, Subject())
         content = self._contents[key]
         brief = is_brief(self.results, subject.graded_as)
         blocks = list(self._passages(subject, content, brief))
         with_method = method and content.assessed and not brief
-        closing = [] if with_method or method is None else self._method_in_short(key)
+        closing = [] if with_method or method is None else self._caveats_of_method(key)
         if gaps := self.gaps(key):
             closing.append(sentence("missing.parts", self.language, items=gaps))
         if not blocks and not closing:
@@ -181,16 +179,10 @@ class Subjects:
         variant = key if f"prose.missing.{key}" in catalogue() else "topic"
         return sentence(f"missing.{variant}", self.language)
 
-    def _method_in_short(self, key: str) -> list[Sentence]:
-        """Give what no document may leave out of a subject's method: the model's name, and the asides."""
-        naming = [_slot(each) for each in self._contents[key].method if each.key in _NAMING_THE_MODEL]
-        sentences = []
-        for each in self.method(key):
-            if each.slot in naming:
-                sentences.append(each)
-            elif aside := split_aside(each.text)[1]:
-                sentences.append(Sentence(f"{each.slot} aside", aside))
-        return sentences
+    def _caveats_of_method(self, key: str) -> list[Sentence]:
+        """Give only the asides of a subject's method."""
+        asides = ((each.slot, split_aside(each.text)[1]) for each in self.method(key))
+        return [Sentence(f"{slot} aside", text) for slot, text in asides if text]
 
     def _passages(self, subject: Subject, content: _Content, brief: bool) -> Iterator[Block]:
         """Give the paragraphs and what they show. One without a table runs on into the next."""

@@ -73,7 +73,7 @@ def layout(results: Results) -> Iterator[Sentence]:
 def _course(results: Results, sections: pd.DataFrame) -> Sentence:
     """Say where a route begins and ends, and which way it runs."""
     route = sections["route"].iloc[0]
-    values = {
+    values: dict = {
         "name": term("main") if route == "main" else route,
         "first": results.chainage(route, sections["from_m"].iloc[0]),
         "last": results.chainage(route, sections["to_m"].iloc[-1]),
