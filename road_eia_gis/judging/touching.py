@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis import journal
 from road_eia_gis.io import Field
 from road_eia_gis.io.vocabulary import worded_codes
+from road_eia_gis.judging.naming import named
 from road_eia_gis.judging.sensitivity import grade_called_for
 from road_eia_gis.road import RoadModel
 from road_eia_gis.shapes import single_parts, surfaces, united
@@ -40,7 +41,7 @@ def touched_stretches(study: Study) -> pd.DataFrame:
 def reason_for(marks: pd.DataFrame) -> Message:
     """Why these rows, all of one grade, have it."""
     causes = [
-        Message(f"reason.touch_{cause}", names=list(rows["name"].unique()[:5]))
+        Message(f"reason.touch_{cause}", names=named(rows["name"]))
         for cause, rows in marks.groupby("cause", sort=False)
     ]
     return Message("reason.touch_all", causes=causes) if causes else Message("reason.touch_none")
@@ -108,7 +109,7 @@ def _named_after_reserve(areas: pd.DataFrame, first_kinds: list[str], grades: pd
     is_worded = areas["name"].map(lambda name: bool(worded_codes(name, field))).astype(bool)
     is_raised = is_worded & (grades[areas.index] > 1)
     if is_raised.any():
-        journal.warn("warning.graded_as_reserve", names=list(areas["name"][is_raised].unique()[:5]))
+        journal.warn("warning.graded_as_reserve", names=named(areas["name"][is_raised]))
     return is_raised
 
 

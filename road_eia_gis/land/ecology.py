@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.judging.ecology import grading_areas, surveyed
+from road_eia_gis.judging.naming import named
 from road_eia_gis.judging.sensitivity import sensitive
 from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretches
 from road_eia_gis.results import Part
@@ -69,7 +70,7 @@ def add_monitoring_class(part: Part, study: Study, touched: pd.DataFrame | None)
         found = "whole_life" if km >= rule["whole_life_km"] else "long_term"
         reason = Message("reason.monitoring_length", km=km)
     elif names:
-        found, reason = "long_term", Message("reason.monitoring_areas", names=names[:5])
+        found, reason = "long_term", Message("reason.monitoring_areas", names=named(names))
     elif touched is None and not study.found_none(PROTECTED_AREAS):
         found, reason = "not_assessed", Message("reason.no_protected_layer")
     else:
@@ -100,7 +101,7 @@ def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:
     rows["reason"] = [
         reason_for(marks.loc[row.marks])
         if touch
-        else Message(f"reason.ecology_{row.grade}", names=list(marks["name"][row.marks].unique()[:5]))
+        else Message(f"reason.ecology_{row.grade}", names=named(marks["name"][row.marks]))
         for row in rows.itertuples()
     ]
     rows["clause"] = study.rules["scoping.ecology_grade"]["clause"]

@@ -7,7 +7,7 @@ from functools import cache
 import pandas as pd
 
 from road_eia_gis.baseline.samples import is_published
-from road_eia_gis.report import limits, noise_tables, road_tables
+from road_eia_gis.report import area_tables, limits, noise_tables, road_tables
 from road_eia_gis.report.arranging import Block, Layout, arrange
 from road_eia_gis.report.asides import split_aside, with_stop
 from road_eia_gis.report.cells import NONE, Cell, with_chainages
@@ -263,6 +263,8 @@ _DIGESTS: dict[str, Digest] = {
     "air_series": _by_air_grade,
     "monitoring_plan": _by_task,
     "ranges": _by_basis,
+    "overlay_summary": area_tables.summary_by_kind,
+    "protected_areas": area_tables.with_parcels_as_one,
     "land_take": _by_land_class,
     "sewage": _with_source_of_concentrations,
     "noise_measurements": _measured_once,

@@ -174,7 +174,7 @@ RETOLD_METHODS = "noise/noise air/air_worst* noise/noise_points"
 """The sentences of method whose content our own sentences give."""
 FOR_THE_WORKBOOK = (
     "noise_terms noise_vertical noise_exposure construction_vibration air_traffic air_maxima "
-    "air_stack_profile air_wind_rose air_profile ecology_monitoring views"
+    "air_stack_profile air_wind_rose air_profile ecology_monitoring views occupied occupied_overlaps"
 )
 """The tables that no document prints."""
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
+from road_eia_gis.judging.naming import named
 from road_eia_gis.results import Part, Results
 from road_eia_gis.risk import formulas
 from road_eia_gis.risk.stretches import sensitive_stretches
@@ -63,7 +64,7 @@ def _gaps(
     if not zones_known(study):
         yield Message("finding.risk_no_areas")
     if passed and not intakes_known(study):
-        yield Message("finding.risk_intakes_unknown", names=sorted({name for name, _ in passed})[:10])
+        yield Message("finding.risk_intakes_unknown", names=named(sorted({name for name, _ in passed})))
     if targets:
         yield from targets.doubts("finding.risk_doubtful", passed)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
+from road_eia_gis.judging.naming import named
 from road_eia_gis.scoping import grades
 from road_eia_gis.scoping.grades import Grade
 from road_eia_gis.standards import Rule
@@ -85,7 +86,7 @@ def _noise_grades(
     # A receptor of unknown size may be a large one.
     unsized = near[near["people"].isna() & near["kind"].isin(rule.keys())].assign(people=np.inf)
     if known and len(unsized) and (_highest(unsized, rule).grade or 3) < min(known):
-        names = list(unsized["name"].unique()[:5])
+        names = named(unsized["name"])
         return [(None, Grade(None, Message("reason.noise_may_be_higher", names=names))), *each]
     key = "reason.noise_highest" if known else "reason.noise_none_graded"
     return [(None, Grade(min(known, default=None), Message(key, graded=len(known), count=len(each)))), *each]

@@ -11,6 +11,7 @@ from road_eia_gis import journal
 from road_eia_gis.io import Field
 from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.judging.ecology import around_sites, grading_areas, outlying_works, surveyed
+from road_eia_gis.judging.naming import named
 from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretches
 from road_eia_gis.road import RoadModel
 from road_eia_gis.scoping.ranges import ecology_strip
@@ -46,7 +47,7 @@ def ecology_grade(study: Study, wide: gpd.GeoSeries) -> Grade:
         if len(found):
             if grade > 1:
                 _question_grade(found, study.rules["scoping.ecology_grade"]["first_by_level_kinds"])
-            return Grade(grade, Message(f"reason.ecology_{grade}", names=list(found["name"].unique()[:5])))
+            return Grade(grade, Message(f"reason.ecology_{grade}", names=named(found["name"])))
     return Grade(3, Message("reason.ecology_3"))
 
 
@@ -61,7 +62,7 @@ def _question_grade(areas: pd.DataFrame, ranked_kinds: list[str]) -> None:
     }
     for key, is_doubtful in doubts.items():
         if is_doubtful.any():
-            journal.warn(key, names=list(areas["reference"][is_doubtful].unique()[:5]))
+            journal.warn(key, names=named(areas["reference"][is_doubtful]))
 
 
 def with_sizes(receptors: pd.DataFrame, rule: Rule) -> pd.DataFrame:

@@ -32,7 +32,9 @@ def judged(results):
         ("air_receptors", ["year", "pollutant"]),
         ("construction_receptors", ["construction_phase", "period"]),
     ):
-        verdicts[name] = tables[name].groupby(["name", *keys])["verdict"].max().to_dict()  # "exceeds" sorts last
+        verdicts[name] = (
+            tables[name].groupby(["name", *keys])["verdict"].max().to_dict()
+        )  # "exceeds" sorts last
     return verdicts, noise.groupby(["name", "year", "period"])["margin"].max()
 
 

@@ -1,5 +1,6 @@
 """Findings know their subject, phase, kind and verdict, and none is lost on the way to a document."""
 
+import re
 from datetime import date
 
 import docx
@@ -14,6 +15,8 @@ from road_eia_gis.report.cells import Cell
 from road_eia_gis.report.findings import declarations, findings_of
 from road_eia_gis.report.outline import SUBJECTS
 from road_eia_gis.report.printed_table import Printed
+from road_eia_gis.report.prose import general
+from road_eia_gis.report.prose.summary import special_assessments
 from road_eia_gis.report.refresh import refresh
 from road_eia_gis.report.word.grids import page_wide_parts
 from road_eia_gis.report.wording import plain, typeset
@@ -21,7 +24,7 @@ from road_eia_gis.results import Part
 from road_eia_gis.standards.texts import day_of_report
 from road_eia_gis.words import Message, StoredMessage, catalogue
 from tests.builders import TRAFFIC, run, write_layer
-from tests.report.reading import body_text, with_settings
+from tests.report.reading import body_text, document_rows, records, with_settings
 
 TOPICS = "road scoping noise air baseline water groundwater land soil people landscape risk management bats"
 
@@ -84,6 +87,30 @@ def test_where_monitoring_is_proposed_no_other_option_is_ticked_or_printed(tmp_p
     assert "甲村有跟踪监测记录" in text
     assert "声屏障" not in text
     assert "隔声窗" not in text
+
+
+def test_parcels_share_a_row_and_their_own_columns_stay_out_of_the_document(tmp_path):
+    """Two parcels overlap by 50 m, so the road crosses 150 m of them, on land 20 m wide."""
+    parcels = [shapely.box(100, -50, 200, 50), shapely.box(150, -50, 250, 50)]
+    layer = write_layer(tmp_path / "fields.gpkg", parcels, kind=["basic_farmland"] * 2, OWNER_ID=["x", "y"])
+    found = run(
+        tmp_path, [[(0, 0), (400, 0)]], layers={"protected_areas": layer}, road={"land_take": 10}, traffic=[]
+    )
+    write_documents(with_settings(found, "zh"), [], tmp_path)
+    (row,) = records(document_rows(tmp_path / "report.docx", "路线与生态敏感区的位置关系"), 1)
+    assert (row["名称",], row["穿越长度（m）",], row["占用面积（m²）",]) == ("永久基本农田", "150", "3000")
+    assert not re.search("OWNER_ID|gpkg", body_text(tmp_path / "report.docx"))
+
+
+def test_where_the_data_do_not_reach_no_protected_area_is_ruled_out(results):
+    results.tables["protected_areas"] = pd.DataFrame(
+        {"name": ["甲"], "kind": "red_line", "relation": "outside", "occupied_area_m2": 0.0}
+    )
+    assert "不穿越" in next(general.areas_touched(results)).text
+    doubt = Message("finding.overlay_not_covered", kind="红线", spans=["K0+100"], layers=["a.shp"])
+    results.add(Part("scoping", findings=[doubt]))
+    assert [each.text[:5] for each in general.areas_touched(results)] == ["【待核实】"]
+    assert list(special_assessments(results))[1].wanted
 
 
 def test_a_list_that_was_cut_says_so():

@@ -63,6 +63,12 @@ def is_default(results: Results, key: str) -> bool:
     )
 
 
+def overlay_doubts(results: Results) -> list[Message]:
+    """List the findings that leave open whether a kind of protected area is touched."""
+    keys = ("finding.overlay_not_covered", "finding.overlay_only_points")
+    return [each for part in results.parts for each in part.findings if each.key in keys]
+
+
 def old_road_hm2(results: Results) -> float:
     """Give the land that is already road, and that the project stands on."""
     found = finding(results, "already_road")

@@ -8,10 +8,19 @@ from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.parameters import parameter_table
 from road_eia_gis.report.prose import noise
-from road_eia_gis.report.prose.facts import grade_of, is_default, names_in, of_phase, span, table_of, terms
+from road_eia_gis.report.prose.facts import (
+    grade_of,
+    is_default,
+    names_in,
+    of_phase,
+    overlay_doubts,
+    span,
+    table_of,
+    terms,
+)
 from road_eia_gis.report.road_tables import highway_class
 from road_eia_gis.report.sources import cited
-from road_eia_gis.report.wording import sentence
+from road_eia_gis.report.wording import caveat, sentence
 from road_eia_gis.results import Results
 from road_eia_gis.standards.texts import day_of_report, is_in_force
 from road_eia_gis.words import Message, say, term
@@ -120,19 +129,33 @@ def ranges(results: Results) -> Iterator[Sentence]:
         yield sentence("ranges.wider" if wider else "ranges", results.language, items=items)
 
 
+def areas_touched(results: Results) -> Iterator[Sentence]:
+    """Name the protected areas that are crossed or occupied. Where the data fall short, none is ruled out."""
+    language = results.language
+    table = table_of(results, "protected_areas", "relation", "occupied_area_m2")
+    doubts = overlay_doubts(results)
+    if names := names_in(table[_is_touched(table)]):
+        yield sentence("areas.touched", language, verdict=True, names=named(names))
+    elif "protected_areas" in results.project.none_found:
+        yield sentence("areas.none_found", language, verdict=True)
+    elif (len(table) or "overlay_summary" in results.tables) and not doubts:
+        yield sentence("areas.none", language, verdict=True)
+    for doubt in doubts:
+        yield Sentence(f"areas in doubt:{doubt.values['kind']}", caveat(doubt, language))
+
+
+def _is_touched(areas: pd.DataFrame) -> pd.Series:
+    """True for each row of `protected_areas` that is crossed or occupied."""
+    return (areas["relation"] == "crosses") | (areas["occupied_area_m2"] > 0)
+
+
 def areas(results: Results) -> Iterator[Sentence]:
-    """The protected areas that are crossed, and those that are only near."""
-    table, language = table_of(results, "protected_areas", "relation"), results.language
-    if not len(table):
-        if "protected_areas" in results.project.none_found:
-            yield sentence("areas.none_found", language, verdict=True)
-        return
-    touched = (table["relation"] == "crosses") | (table["occupied_area_m2"] > 0)
-    names = names_in(table[touched])
-    yield sentence("areas.touched" if names else "areas.none", language, verdict=True, names=named(names))
-    near = names_in(table[~touched & (table["relation"] == "within_range")])
-    if near := [name for name in near if name not in names]:
-        yield sentence("areas_near", language, names=named(near))
+    """Name the protected areas that are touched, and those that are only near."""
+    yield from areas_touched(results)
+    table = table_of(results, "protected_areas", "relation", "occupied_area_m2")
+    touched = names_in(table[_is_touched(table)])
+    if near := [name for name in names_in(table[table["relation"] == "within_range"]) if name not in touched]:
+        yield sentence("areas_near", results.language, names=named(near))
 
 
 def waste(results: Results, phase: str) -> Iterator[Sentence]:

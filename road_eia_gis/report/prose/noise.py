@@ -42,9 +42,7 @@ def limits(results: Results) -> Iterator[Sentence]:
 
 def old_road_caveat(results: Results, about: str) -> Iterator[Sentence]:
     """Say that the old road's share of the present level is not known. `about` names what rests on it."""
-    findings = [each for part in results.parts for each in part.findings]
-    stand_ins = [each for each in results.journal.warnings if each.key == "warning.old_road_stand_in"]
-    for found in (*findings, *stand_ins):
+    for found in (each for part in results.parts for each in part.findings):
         if found.key.partition(".")[2].startswith("old_road_"):
             yield Sentence(f"old road:{about}", caveat(found, results.language))
 

@@ -22,7 +22,7 @@ def noise(results: Results) -> Iterator[Sentence]:
             for period, values in table.groupby("period")["present_db"]
         ]
         key = "present_levels.others" if measured["receptor_name"].notna().any() else "present_levels"
-        yield sentence(key, language, items=levels, count=table["id"].nunique())
+        yield sentence(key, language, verdict=True, items=levels, count=table["id"].nunique())
         over = table[table["excess_db"] > 0]
         if len(over):
             most = excess(over["excess_db"].max())

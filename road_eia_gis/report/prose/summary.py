@@ -8,7 +8,7 @@ from road_eia_gis.judging.naming import named
 from road_eia_gis.report.blocks import Prose, Sentence
 from road_eia_gis.report.cells import FAILING
 from road_eia_gis.report.prose import air, general, land, noise
-from road_eia_gis.report.prose.facts import finding, names_in, table_of, terms
+from road_eia_gis.report.prose.facts import finding, names_in, overlay_doubts, table_of, terms
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message
@@ -62,7 +62,7 @@ def of_noise(results: Results) -> Iterator[Sentence]:
 def _ecology(results: Results) -> Iterator[Sentence]:
     """Sum up the land used, the protected areas, and the sites that must move."""
     yield from land.permanent_and_temporary(results)
-    yield from list(general.areas(results))[:1]
+    yield from general.areas_touched(results)
     if names := _failing(results, "site_checks", "air_siting"):
         yield sentence("sum_sites", results.language, "", True, names=named(names))
 
@@ -127,7 +127,8 @@ def _for_ecology(results: Results) -> tuple[bool | None, list]:
     table: pd.DataFrame = table_of(results, "protected_areas", "name", "kind", "relation")
     touched = table[(table["relation"] != "outside") & ~table["kind"].isin(_NOT_FOR_ECOLOGY)]
     names = names_in(touched)
-    return _answer(names, len(table) > 0 or "protected_areas" in results.project.none_found), names
+    surveyed = len(table) > 0 or "protected_areas" in results.project.none_found
+    return _answer(names, surveyed and not overlay_doubts(results)), names
 
 
 def _for_groundwater(results: Results) -> tuple[bool | None, list[Message]]:
