@@ -84,6 +84,8 @@ def _name_labelling(layer: Layer, dimension: int, look: Look) -> Element:
         "priority": 10 if is_receptor else 4 - 2 * (dimension == 1),
     }
     drawing = {"mergeLines": 1, "minFeatureSize": (0, 50, 3)[dimension]}
+    if is_receptor:
+        drawing |= {"obstacle": 1, "obstacleFactor": 2}  # no label may cover a receptor's symbol
     colour = "#1a6aa5" if "rivers" in layer.name or "water_surfaces" in layer.name else "#000000"
     return _labelling(
         text, look.font, 8.5 if is_receptor else 7, colour, place, drawing, _moved_labels(styles)
@@ -126,7 +128,7 @@ def _labelling(
         "settings",
         text_style(font, size, colour, halo=True, fieldName=expression, isExpression=1),
         node("placement", **placement, distUnits="MM", repeatDistanceUnits="MM", preserveRotation=1),
-        node("rendering", **rendering, drawLabels=1, obstacle=0),
+        node("rendering", **{"obstacle": 0, **rendering}, drawLabels=1),
         node("dd_properties", expression_properties(expressions or {})),
     )
     return node("labeling", settings, type="simple")

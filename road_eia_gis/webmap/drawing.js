@@ -38,7 +38,7 @@ function swatch(strokes) {
     context.fill(path);
     context.globalAlpha = style.opacity ?? 1;
     context.strokeStyle = style.band ? "#888" : style.color;
-    context.lineWidth = style.band ? 0.5 : Math.max(style.weight, 1);
+    context.lineWidth = style.band ? 1 : Math.max(style.weight, 1);
     context.setLineDash(style.dashArray ? style.dashArray.split(" ").map(Number) : []);
     if (style.weight !== 0 && (style.band || style.stroke !== false)) context.stroke(path);
   }
