@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from road_eia_gis.export.layers import Layer
 from road_eia_gis.export.markup import node
 from road_eia_gis.export.qml import expression_properties, quoted, text_style
-from road_eia_gis.export.symbology import CHAINAGE_IS_SHOWN, IS_OF_THE_PAGE, Look
+from road_eia_gis.export.symbology import IS_OF_THE_PAGE, Look
 from road_eia_gis.maps import colours
 from road_eia_gis.project.maps import LabelStyle
 
@@ -26,7 +26,7 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
     """How a layer is labelled, or None. Only features that are drawn get a label."""
     if layer.name == "chainage_marks":
         # The label lies across the road. Spaces on both sides keep it clear even when QGIS turns it upright.
-        turned = {"Show": CHAINAGE_IS_SHOWN, "LabelRotation": '"bearing_deg" - 180'}
+        turned = {"Show": look.chainage_is_shown, "LabelRotation": '"bearing_deg" - 180'}
         place: dict[str, float] = {"placement": _OVER_POINT, "quadOffset": 5, "priority": 6}
         return _labelling("'     ' || \"chainage\" || '     '", look.font, 6.5, "#000000", place, {}, turned)
     if layer.name == "barriers_proposed":

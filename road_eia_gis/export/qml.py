@@ -59,7 +59,7 @@ def marker(colour: str, size: float, shape: str = "circle", edge: str = "#ffffff
 
 def symbol(strokes: Sequence[Stroke], dimension: int, name: object = "") -> Element:
     """A symbol for points, lines or areas. The first stroke is painted first."""
-    layers = []
+    layers: list[Element] = []
     for stroke in strokes:
         layer = node("layer", option_map(stroke.options), **{"class": stroke.kind, "pass": stroke.level})
         layer.append(node("data_defined_properties", expression_properties(stroke.expressions)))

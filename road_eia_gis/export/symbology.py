@@ -1,18 +1,18 @@
 """The symbols of each layer in QGIS: those of the sheets, changed by the house style."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from road_eia_gis.export.layers import Case, Key, Layer
-from road_eia_gis.export.qml import Stroke, condition, fill, hatching, line, marker
+from road_eia_gis.export.qml import Stroke, condition, fill, hatching, line, marker, quoted
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.limit_lines import LimitLine
 from road_eia_gis.project.maps import LayerStyle, MapsSettings, layer_style
 from road_eia_gis.words import say
 from road_eia_gis.words.labels import capital, cell_text
 
-CHAINAGE_IS_SHOWN = (
+_CHAINAGE_HAS_ROOM = (
     '"chainage_m" % CASE WHEN @map_scale <= 6000 THEN 100 WHEN @map_scale <= 12000 THEN 200'
     " WHEN @map_scale <= 30000 THEN 500 WHEN @map_scale <= 70000 THEN 1000"
     " WHEN @map_scale <= 150000 THEN 2000 WHEN @map_scale <= 400000 THEN 5000 ELSE 20000 END = 0"
@@ -67,6 +67,13 @@ class Look:
     font: str = ""
     """A font's family, or empty for QGIS's own."""
     title_font: str = ""
+    principal_routes: Sequence[str] = ()
+
+    @property
+    def chainage_is_shown(self) -> str:
+        """The expression that picks the chainage marks to draw. Ramps have theirs only in a close-up."""
+        routes = ", ".join(map(quoted, self.principal_routes)) or "NULL"
+        return f'{_CHAINAGE_HAS_ROOM} AND (@map_scale <= 6000 OR coalesce("route" IN ({routes}), false))'
 
     @property
     def isopleths(self) -> str:
@@ -137,7 +144,12 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
         label = say("webmap.range_of", layer.language, topic=key.label)
     elif layer.name in ("point_levels", "air_receptors"):
         label = say("qgis_map.point_verdict", layer.language, verdict=key.label)
-    if layer.name == "protected_areas" and dimension == 2:
+    if layer.name == "chainage_marks":
+        tick = marker(own.colour or colour, 3, "line", edge=own.colour or colour)
+        strokes = [
+            replace(tick, expressions={"angle": '"bearing_deg" + 90', "enabled": look.chainage_is_shown})
+        ]
+    elif layer.name == "protected_areas" and dimension == 2:
         strokes = _protected_area_strokes(category, own.colour or colour, own, look)
     else:
         strokes = draw(layer.name, category, own.colour or colour, own)
@@ -145,10 +157,7 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
 
 
 def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
-    """A dot or, for a chainage mark, a tick across the road."""
-    if name == "chainage_marks":
-        tick = marker(colour, 3, "line", edge=colour)
-        return [replace(tick, expressions={"angle": '"bearing_deg" + 90', "enabled": CHAINAGE_IS_SHOWN})]
+    """A dot. That of a verdict is large enough to show as a ring round its receptor."""
     size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 4.2}.get(
         name, 2.2
     )

@@ -172,6 +172,7 @@ class TestInQgis:
                 NAME,
                 f"sheet {number} of 2",
                 "Drawn by",
+                f"K{number}+200",
                 "1 : 7 500 on A4",
                 "50 ~ 55 dB(A)",
                 "Limit of class 2: 50",

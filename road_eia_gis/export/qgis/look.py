@@ -21,7 +21,8 @@ def look_of(results: Results, image_cover: shapely.Geometry | None) -> Look:
     )
     font = _font_family(options.font, results.folder)
     title_font = _font_family(options.title_font or options.font, results.folder)
-    return Look(options, limit_lines(results), bool(over_image), font, title_font)
+    principal_routes = road["route"][road["standing"] == "principal"].unique().tolist()
+    return Look(options, limit_lines(results), bool(over_image), font, title_font, principal_routes)
 
 
 def _font_family(names: list[str], folder: Path) -> str:
