@@ -12,7 +12,7 @@ from road_eia_gis._version import __version__
 from road_eia_gis.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from road_eia_gis.commands.public import avoid, compare, open_results, redraw_maps, run
+    from road_eia_gis.commands.public import avoid, changes, compare, open_results, redraw_maps, run
     from road_eia_gis.library.air_model import AirModel
     from road_eia_gis.library.noise_model import NoiseModel
     from road_eia_gis.library.overlaying import overlay
@@ -27,6 +27,7 @@ __all__ = [
     "Road",
     "__version__",
     "avoid",
+    "changes",
     "compare",
     "evaluation_ranges",
     "open_results",
@@ -39,6 +40,7 @@ _MODULE_OF = {
     "NoiseModel": "library.noise_model",
     "Road": "library.road",
     "avoid": "commands.public",
+    "changes": "commands.public",
     "compare": "commands.public",
     "evaluation_ranges": "library.ranges",
     "open_results": "commands.public",

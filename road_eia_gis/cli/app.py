@@ -9,6 +9,7 @@ from road_eia_gis._version import __version__
 from road_eia_gis.cli import (
     audit,
     avoid,
+    changes,
     compare,
     explain,
     maps,
@@ -31,7 +32,20 @@ class _Commands(TyperGroup):
 
 
 app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (running, maps, preparing, receptors, explain, compare, avoid, audit, refresh, rules, qgis):
+for module in (
+    running,
+    maps,
+    preparing,
+    receptors,
+    explain,
+    compare,
+    changes,
+    avoid,
+    audit,
+    refresh,
+    rules,
+    qgis,
+):
     app.add_typer(module.app)
 
 

@@ -177,3 +177,45 @@ def avoid(
     from road_eia_gis.commands import avoidance
 
     return copy_context().run(avoidance.avoid, project, out, jobs).plain()
+
+
+def changes(
+    old: "str | PathLike[str] | Results",
+    new: "str | PathLike[str] | Results",
+    out: str | PathLike[str] | None = None,
+    *,
+    standard: str | PathLike[str] | None = None,
+) -> "Results":
+    """Find what changed between two designs of one road, as `road-eia changes` does. No model is run.
+
+    Parameters
+    ----------
+    old, new : path or Results
+        Result folders of this or any earlier version, or what `run` or `open_results` returned.
+    out : path, optional
+        The folder to write the results into.
+    standard : path, optional
+        A rule file with other thresholds. By default, the rules that `new` was run with.
+
+    Returns
+    -------
+    Results
+        In the CRS of `new`, with the layers `shifted` and `receptor_changes`, and the tables
+        `major_change`, `change_summary` and `area_changes`.
+
+    Raises
+    ------
+    InputError
+        If the folders are of different roads, or one cannot be opened.
+
+    Examples
+    --------
+    >>> moved = lines.set_geometry(lines.translate(0, 50))
+    >>> old = eia.run({"format": 1, "layers": {"road": lines}}, only="scoping")
+    >>> new = eia.run({"format": 1, "layers": {"road": moved}}, only="scoping")
+    >>> eia.changes(old, new).tables["major_change"].set_index("item")["verdict"]["shift"]
+    'not_met'
+    """
+    from road_eia_gis.commands.revising import find_changes
+
+    return copy_context().run(find_changes, old, new, out, standard).plain()

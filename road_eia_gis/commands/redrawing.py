@@ -39,7 +39,7 @@ def redraw(
     options = results.project.maps
     if style is not None:
         options = restyle(options, style if isinstance(style, Mapping) else Path(style))
-    options = _without_files_that_are_gone(options, results)
+    options = without_files_that_are_gone(options, results)
     _warn_of_what_is_not_stored(results, options)
     results = replace(results, project=results.project.model_copy(update={"maps": options}))
     patterns = [sheets] if isinstance(sheets, str) else list(sheets or ())
@@ -67,7 +67,7 @@ def _draw_into(folder: Path, results: Results, patterns: list[str]) -> list[Path
                 folder.rmdir()
 
 
-def _without_files_that_are_gone(options: MapsSettings, results: Results) -> MapsSettings:
+def without_files_that_are_gone(options: MapsSettings, results: Results) -> MapsSettings:
     """Drop, with a warning, the run's images and font files that are no longer there.
 
     One that a new style names is kept, and so is an error if it is missing.

@@ -106,6 +106,9 @@ _LAYERS = {
     "demolition": "#c1121f",
     "viewpoints": "#c1121f",
     "risk_stretches": RANGES["risk"],
+    "old_line": "#0050d0",
+    "new_line": ROADS["ground"],
+    "shifted": "#ff4fa3",
 }
 _CATEGORIES = {
     "alignment": ("type", ROADS),
@@ -122,6 +125,8 @@ _CATEGORIES = {
     "ecology_grades": ("grade", {"1": "#d55e00", "2": "#f0c93b", "3": "#a8dba0"}),
     "views": ("visibility", {"visible": "#d6249f", "hidden": "#8fcf8f", "not_assessed": "#bbbbbb"}),
     "monitoring_points": ("topic", RANGES),
+    "receptor_changes": ("status", {"kept": RECEPTOR, "added": "#c1121f", "dropped": "#008b8b"}),
+    "barrier_changes": ("design", {"old_design": "#0050d0", "new_design": "#00c853"}),
 }
 
 

@@ -9,7 +9,9 @@ CODE_COLUMNS = frozenset(
     construction_phase counted_in direction indicator item_source kind land_class level limit_for
     machine measure monitoring parameter pavement period phase pollutant position relation remark
     sensitivity side spoil_source stability standing state statistic surface term topic type unit
-    model row_type tenure vehicle verdict visibility volumes works zone""".split()  # noqa: SIM905
+    model row_type tenure vehicle verdict visibility volumes works zone
+    design matched_by new_measure new_relation new_verdict old_measure old_relation old_verdict status
+    worse_period""".split()  # noqa: SIM905
 )
 """Columns that hold our own codes. Text in any other column is the user's, even if it reads `school`."""
 RESERVED = {"route": {"main"}, "weather": {"worst", "series"}}
