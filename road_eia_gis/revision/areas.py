@@ -139,7 +139,7 @@ def areas_with_status(table: pd.DataFrame, status: str) -> pd.DataFrame:
 
 def has_overlay(design: Design) -> bool:
     """Whether a design has its protected areas, or says that a survey found none."""
-    return "protected_areas" in design.results.layers or design.has_finding("finding.overlay_none_found")
+    return "protected_areas" in design.results.layers or design.found_none("protected_areas")
 
 
 def _areas_of(design: Design) -> Areas:

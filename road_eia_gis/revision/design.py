@@ -15,6 +15,8 @@ from road_eia_gis.results import Results, range_of
 from road_eia_gis.shapes import united, valid
 from road_eia_gis.words import Message
 
+_NONE_FOUND = {"receptors": "finding.receptors_none_found", "protected_areas": "finding.overlay_none_found"}
+
 
 @dataclass(frozen=True)
 class Design:
@@ -84,10 +86,10 @@ class Design:
         layers += [self.layer("rivers"), self.layer("water_surfaces")]
         return np.array([shape for layer in layers if layer is not None for shape in layer.geometry], object)
 
-    def has_finding(self, key: str) -> bool:
-        """Whether the run made a finding that has no values. An older folder keeps only its English text."""
-        findings = [finding for part in self.results.parts for finding in part.findings]
-        return any(finding.key == key or finding == Message(key) for finding in findings)
+    def found_none(self, layer: str) -> bool:
+        """Whether a survey found no `receptors`, or no `protected_areas`. Older folders say so in words."""
+        sentence = str(Message(_NONE_FOUND[layer]))
+        return layer in self.results.project.none_found or sentence in self.results.findings
 
     def is_assumed(self, key: str) -> bool:
         """Whether the run took a default for a key of the project file, such as `road.lanes`."""

@@ -155,7 +155,7 @@ def judge_new_areas(comparison: Comparison, rule: Rule) -> Judgement:
         return Judgement(NOT_ASSESSED, Message("reason.major_not_covered"))
     if arrived:
         return Judgement(NOT_MET, Message("reason.major_new_areas", names=names), len(arrived))
-    if comparison.new.has_finding("finding.overlay_none_found"):
+    if comparison.new.found_none("protected_areas"):
         return Judgement(NOT_MET, Message("finding.overlay_none_found"), 0)
     if comparison.old.ecology_range.buffer(rule["slack_m"]).covers(comparison.new.ecology_range):
         return Judgement(NOT_MET, Message("reason.major_same_range"), 0)
@@ -208,7 +208,7 @@ def judge_works_in_sensitive_areas(comparison: Comparison, rule: Rule) -> Judgem
     kinds = [key.kind for key in comparison.areas.features if key.kind not in rule["except_kinds"]]
     if _has_gaps_in_cover(comparison.new, kinds):
         return Judgement(NOT_ASSESSED, Message("reason.major_not_covered"))
-    if not kinds and not comparison.new.has_finding("finding.overlay_none_found"):
+    if not kinds and not comparison.new.found_none("protected_areas"):
         return Judgement(NOT_ASSESSED, Message("reason.major_no_sensitive_layer"))
     return Judgement(NOT_MET, reason if changed else Message("reason.major_same_in_areas"), changed_m)
 

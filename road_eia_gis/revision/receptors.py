@@ -43,7 +43,7 @@ _INVENTORY_TYPES = {
 
 def has_receptor_survey(design: Design) -> bool:
     """Whether a design has its receptors, or says that a survey found none."""
-    return "receptors" in design.results.layers or design.has_finding("finding.receptors_none_found")
+    return "receptors" in design.results.layers or design.found_none("receptors")
 
 
 def receptor_changes(old: Design, new: Design) -> gpd.GeoDataFrame:

@@ -64,7 +64,7 @@ def waters_crossed_on_ground(old: Design, new: Design) -> Geometries:
 
 def has_noise_measures(design: Design) -> bool:
     """Whether a design's noise measures were worked out, or it has no receptor that could need one."""
-    return "barriers_proposed" in design.results.tables or design.has_finding("finding.receptors_none_found")
+    return "barriers_proposed" in design.results.tables or design.found_none("receptors")
 
 
 def receptors_with_weaker_measures(receptors: pd.DataFrame | None, slack_db: float) -> list[str]:

@@ -40,7 +40,9 @@ def _printed_table(results: Results, name: str) -> Printed:
         table = with_chainages(table, prefixes)
     elif name == "area_changes":
         table["name"] = pd.Series(list(map(area_label, table["name"], table["kind"])), table.index, object)
-    if name != "change_summary":
+    if name == "change_summary":
+        table["change"] = list(map(_printed_difference, table["old"], table["new"], table["unit"]))
+    else:
         table = table.dropna(axis="columns", how="all")
     columns = [_printed_column(table, str(column), language) for column in table]
     headings: list[tuple[str, ...]] = [(header(name, str(column), language),) for column in table]
@@ -63,6 +65,12 @@ def _printed_column(table: pd.DataFrame, column: str, language: str) -> list[Cel
     if column.endswith(("verdict", "status")):
         return [cell._replace(marked=code in _MARKED_CODES) for cell, code in zip(cells, values, strict=True)]
     return cells
+
+
+def _printed_difference(old: float, new: float, unit: str) -> float:
+    """The difference of two numbers as they are printed, so that a reader's subtraction agrees."""
+    decimals = _DECIMALS_BY_UNIT.get(unit, 0)
+    return rounded(new, decimals) - rounded(old, decimals)
 
 
 def _numbers_by_unit(values: pd.Series, units: Sequence[str], missing: str) -> list[Cell]:
