@@ -13,6 +13,7 @@ __all__ = ["Plate", "draw_maps", "draw_theme"]
 
 
 def __getattr__(name: str) -> Any:
+    """Import a drawing function when it is first asked for."""
     if name not in __all__:
         raise AttributeError(name)
     return getattr(import_module(f"{__name__}.series"), name)

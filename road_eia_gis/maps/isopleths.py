@@ -26,12 +26,15 @@ _ON_BANDS = Symbol(colours.CONTOUR, 0.25, order=3)
 _ALONE = Symbol(colours.CONTOUR_ALONE, 0.7, casing=0.3, order=3)
 
 
-def draw_isopleths(labels: Labels, item: Isopleths) -> list[Entry]:
+def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None = None) -> list[Entry]:
     """Draw the bands and lines that the style asks for, with the limits, and return their entries."""
     canvas = labels.canvas
     manner = canvas.style.isopleths or ("lines" if canvas.over_image else "both")
     entries = [] if manner == "lines" else _draw_bands(canvas, item)
     plain = canvas.styled(_ALONE if manner == "lines" else _ON_BANDS, "contours")
+    road_land = None
+    if land_take is not None and item.cell_m >= _COARSE_CELL * canvas.view.metres:
+        road_land = shapely.union_all(shapely.make_valid(canvas.visible(land_take)))
     to_label: list[tuple[float, Geometries, str | None]] = []
     for level, lines in _visible_contours(canvas, item):
         if level in item.limits and canvas.shows("limit_contours"):
@@ -39,6 +42,8 @@ def draw_isopleths(labels: Labels, item: Isopleths) -> list[Entry]:
             entries.append(Entry(item.limits[level], symbol, (item.label.key, 2, level), "limit_contours"))
             to_label.insert(0, (level, lines, symbol.line))
         elif manner != "bands" and canvas.shows("contours"):
+            if road_land and not len(lines := _beyond(lines, road_land)):
+                continue
             symbol = plain
             to_label.append((level, lines, darker(symbol.line or "black", 0.6)))
             if manner == "lines":
@@ -49,6 +54,11 @@ def draw_isopleths(labels: Labels, item: Isopleths) -> list[Entry]:
     for order, (level, lines, colour) in enumerate(to_label):
         _write_level(labels, level, lines, colour or "black", 0.2 + 0.13 * order % 0.6)
     return [Entry(item.label, None, (item.label.key, 0)), *entries] if entries else []
+
+
+def _beyond(lines: Geometries, road_land: shapely.Geometry) -> Geometries:
+    """The lines that lie mostly outside the road's own land. On it, large cells only make contours zigzag."""
+    return lines[shapely.length(shapely.intersection(lines, road_land)) < 0.5 * shapely.length(lines)]
 
 
 def _limit_symbol(canvas: Canvas, item: Isopleths, level: float) -> Symbol:

@@ -90,8 +90,13 @@ class Labels:
             self._occupy(box, None if shape.intersects(box) else anchor, colour)
             self.canvas.write(Text(text, x, y, size, colour, halo=True))
             return
-        if shape.area > 5 * width and self.place(text, _inside(shape, width), size, colour) is not None:
-            return
+        if shape.area > 5 * width:
+            spots = _inside(shape, width)
+            on_houses = np.isin(
+                range(len(spots)), self.solids.query(_boxes(spots, width, height), "intersects")[0]
+            )
+            if self.place(text, spots[np.argsort(on_houses, kind="stable")], size, colour) is not None:
+                return
         to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * (width / 2, height / 2)
         if 0 < shape.area < _SMALL_AREA:  # a label must not hide it
             reaches = ((shapely.get_coordinates(shape) - anchor) @ _DIRECTIONS.T).max(axis=0)

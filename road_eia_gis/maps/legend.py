@@ -7,9 +7,10 @@ from typing import NamedTuple
 from road_eia_gis.arrays import Bounds
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.lettering import MM_PER_POINT, Text
+from road_eia_gis.maps.lettering import MM_PER_POINT, Text, one_line
 from road_eia_gis.maps.styling import renamed
-from road_eia_gis.words import Message
+from road_eia_gis.project.maps import SheetStyle
+from road_eia_gis.words import Message, text_of
 from road_eia_gis.words.labels import capital
 
 _KEY_WIDTH = 7.0
@@ -63,11 +64,15 @@ def legend_rows(canvas: Canvas, entries: list[Entry]) -> list[tuple[Symbol | Non
     return list(rows.values())
 
 
+def own_wording(entry: Entry, style: SheetStyle, language: str) -> str:
+    """The text of an entry before the style rewords it."""
+    text = one_line(text_of(renamed(entry.label, style.labels), language))
+    return capital(text) if isinstance(entry.label, Message) else text
+
+
 def _wording(canvas: Canvas, entry: Entry) -> str:
     """The text of an entry: the style's for its text or its layer, or else its own."""
-    text = canvas.words(renamed(entry.label, canvas.style.labels))
-    if isinstance(entry.label, Message):
-        text = capital(text)
+    text = own_wording(entry, canvas.style, canvas.language)
     wording = canvas.house.options.legend.wording
     return canvas.words(wording.get(text, wording.get(entry.layer, text)))
 

@@ -212,7 +212,8 @@ def _path_operators(points: Floats, codes: np.ndarray) -> str:
 
 def _hatch_operators(points: Floats, hatch: str, zoom: float) -> str:
     """The operators that stroke diagonal lines over some points, spaced as in matplotlib's hatch."""
-    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    left, bottom = points.min(axis=0)
+    right, top = points.max(axis=0)
     slope = 1 if hatch[0] == "/" else -1
     step = 25.4 / 3 / len(hatch) / zoom
     height = top - bottom

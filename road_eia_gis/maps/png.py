@@ -13,7 +13,9 @@ from isal import isal_zlib
 from PIL import Image
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_TRUE_COLOUR, _UP_FILTER, _PER_METRE = 2, 2, 1
+_TRUE_COLOUR = 2
+_UP_FILTER = 2
+_PER_METRE = 1
 _BAND_ROWS = 16  # few enough to stay in the processor's cache
 
 
@@ -24,7 +26,7 @@ def save_png(pixels: np.ndarray, path: Path, dpi: int) -> None:
     chunks = [
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, _TRUE_COLOUR, 0, 0, 0),
         b"pHYs" + struct.pack(">IIB", density, density, _PER_METRE),
-        b"IDAT" + b"".join(_packed(pixels)),
+        b"IDAT" + b"".join(_compressed_rows(pixels)),
         b"IEND",
     ]
     framed = (
@@ -33,10 +35,12 @@ def save_png(pixels: np.ndarray, path: Path, dpi: int) -> None:
     path.write_bytes(_SIGNATURE + b"".join(framed))
 
 
-def _packed(pixels: np.ndarray) -> Iterator[bytes]:
+def _compressed_rows(pixels: np.ndarray) -> Iterator[bytes]:
     """Each row as its difference from the one above, compressed."""
-    packer, (height, width, _) = isal_zlib.compressobj(1), pixels.shape
-    rows, above = np.full((_BAND_ROWS, 1 + 3 * width), _UP_FILTER, np.uint8), np.zeros(3 * width, np.uint8)
+    packer = isal_zlib.compressobj(1)
+    height, width, _ = pixels.shape
+    rows = np.full((_BAND_ROWS, 1 + 3 * width), _UP_FILTER, np.uint8)
+    above = np.zeros(3 * width, np.uint8)
     for top in range(0, height, _BAND_ROWS):
         rgb = Image.fromarray(pixels[top : top + _BAND_ROWS]).tobytes("raw", "RGB")
         band = np.frombuffer(rgb, np.uint8).reshape(-1, 3 * width)

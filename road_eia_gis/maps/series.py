@@ -1,18 +1,22 @@
 """Drawing the set of maps of a run, or one map."""
 
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from road_eia_gis import journal
+from road_eia_gis.errors import suggestion
 from road_eia_gis.grid.pools import job_count
 from road_eia_gis.maps.atlas import Atlas, AtlasPage
 from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
 from road_eia_gis.maps.base_map import BaseMap
 from road_eia_gis.maps.contents import chart_page, contents_pages, with_page_number
 from road_eia_gis.maps.drawing import Drawing
+from road_eia_gis.maps.legend import own_wording
 from road_eia_gis.maps.lettering import one_line
 from road_eia_gis.maps.pdf import PdfWriter
 from road_eia_gis.maps.png import save_png
@@ -21,11 +25,24 @@ from road_eia_gis.maps.raster import RasterRenderer
 from road_eia_gis.maps.sheet import Sheet, draw_sheet
 from road_eia_gis.maps.styling import HouseStyle, house_style_of
 from road_eia_gis.maps.theme import Chart, Theme
+from road_eia_gis.project.maps import LAYERS
 from road_eia_gis.results import Results
 from road_eia_gis.words import text_of
 
 _SHEETS_PER_PROCESS = 16  # starting one costs about as much as ten sheets
 _MOST_PROCESSES = 6  # more would wait for the one that writes the PDF
+_drawing = threading.RLock()
+
+
+@contextmanager
+def _one_thread_at_a_time() -> Iterator[None]:
+    """Let threads take turns at drawing, which holds the GIL anyway.
+
+    pandas and matplotlib swap the warning filters for moments, and two threads would put them back in the
+    wrong order.
+    """
+    with _drawing:
+        yield
 
 
 class Plate(NamedTuple):
@@ -39,6 +56,16 @@ class Plate(NamedTuple):
     """A chart is as wide as the text of a page and has no title; a map is a whole sheet."""
     figure_number: str = ""
     """As printed on the sheet, where the style numbers them."""
+
+
+class RenderedPage(NamedTuple):
+    """A page as it goes into the PDF, and what the run may have to say of it."""
+
+    drawing: Drawing
+    left_out: list[str]
+    """The names that found no room."""
+    legend_keys: set[str]
+    """The texts and layers by which a style can reword its legend."""
 
 
 @dataclass
@@ -55,23 +82,25 @@ class PageRenderer:
         """What paints the images of this process."""
         return RasterRenderer(self.house.options.dpi)
 
-    def __call__(self, index: int) -> tuple[Drawing, list[str]]:
-        """A page as it goes into the PDF, and the names that found no room on it."""
+    def __call__(self, index: int) -> RenderedPage:
+        """Draw one page."""
         page = self.pages[index]
+        language = self.base_map.language
         if isinstance(page.content, Chart):
             from road_eia_gis.maps.charts import draw_chart  # matplotlib's figures are slow to import
 
-            image = draw_chart(page.content, self.base_map.language, self.house.font)
-            drawing = chart_page(image, _heading(page, self.base_map.language), self.house)
-            left_out = list[str]()
+            image = draw_chart(page.content, language, self.house.font)
+            rendered = RenderedPage(chart_page(image, _heading(page, language), self.house), [], set())
         else:
-            drawing, left_out, _ = draw_sheet(self.base_map, page.content, self.house)
-            image = drawing
+            image, left_out, legend = draw_sheet(self.base_map, page.content, self.house)
+            texts = {own_wording(entry, page.content.style, language) for entry in legend}
+            rendered = RenderedPage(image, left_out, texts | {entry.layer for entry in legend})
         if page.as_image:
             save_png(self._raster.paint(image), self.folder / f"{page.name}.png", self.house.options.dpi)
-        return drawing, left_out
+        return rendered
 
 
+@_one_thread_at_a_time()
 def draw_maps(
     results: Results, folder: Path, meanwhile: Callable[[], None] | None = None, sheets: Sequence[str] = ()
 ) -> list[Plate]:
@@ -107,6 +136,7 @@ def draw_maps(
     ]
 
 
+@_one_thread_at_a_time()
 def draw_theme(results: Results, theme: Theme, path: Path, road: bool = True) -> None:
     """Draw one theme on one sheet in the project's style, to a PNG or PDF file.
 
@@ -142,7 +172,7 @@ def _charts_to_isolate(pages: Sequence[AtlasPage]) -> list[int]:
 def _write_atlas(
     results: Results,
     renderer: PageRenderer,
-    pool: ProcessPool[tuple[Drawing, list[str]]],
+    pool: ProcessPool[RenderedPage],
     with_contents: bool,
 ) -> None:
     """Bind the pages into `atlas.pdf`, with their numbers and bookmarks."""
@@ -154,11 +184,16 @@ def _write_atlas(
     for number, (drawing, links) in enumerate(contents, 1):
         pdf.add_page(with_page_number(drawing, number, count, house), links)
     left_out = {}
+    legend_keys = set[str]()
     for index, page in enumerate(journal.track(renderer.pages, len(titles))):
-        drawing, left_out[page.name] = pool.result(index)
+        drawing, left_out[page.name], keys = pool.result(index)
+        legend_keys |= keys
         pdf.add_page(with_page_number(drawing, len(contents) + index + 1, count, house))
     pdf.save(renderer.folder / "atlas.pdf", list(zip(titles, range(len(contents), count), strict=True)))
     _note_names_left_out(left_out)
+    for key in house.options.legend.wording:
+        if with_contents and key not in legend_keys and key not in LAYERS:
+            journal.warn("warning.wording_unused", text=key, hint=suggestion(key, sorted(legend_keys - {""})))
 
 
 def _heading(page: AtlasPage, language: str) -> str:

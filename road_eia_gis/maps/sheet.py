@@ -147,8 +147,9 @@ def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> li
     own_track = [sheet.strip.track] if sheet.strip and sheet.strip.track else []
     tracks = {track.name: track for track in (*own_track, *base_map.main_tracks)}
     base.label_routes(labels, list(tracks.values()), base_map.tracks if base_map.main_tracks else {})
+    land_take = base_map.layers["land_take"].geometry.to_numpy() if "land_take" in base_map.layers else None
     for contours in isopleths:
-        entries += draw_isopleths(labels, contours)
+        entries += draw_isopleths(labels, contours, land_take)
     for item in (*works, *ground):
         items.name_background(labels, item)
     return entries

@@ -24,7 +24,8 @@ _WORTH_TURNING = 1.3  # north stays up unless turning gains this much scale
 
 def turning(angle_deg: float) -> Floats:
     """The matrix by which rows of x and y turn so that a direction points to the right."""
-    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+    cos = np.cos(np.radians(angle_deg))
+    sin = np.sin(np.radians(angle_deg))
     return np.array([[cos, -sin], [sin, cos]])
 
 
@@ -56,7 +57,8 @@ class View:
     def graph(cls, bounds: Bounds, page: Page) -> "View":
         """The view whose frame has just these bounds."""
         corners = np.reshape(bounds, (2, 2))
-        (x, y), (across, up) = corners.mean(axis=0), np.ptp(corners, axis=0) / page.frame_size
+        x, y = corners.mean(axis=0)
+        across, up = np.ptp(corners, axis=0) / page.frame_size
         return cls(page, x, y, across * 1000 / page.zoom, stretch=across / up)
 
     @classmethod
@@ -112,7 +114,8 @@ class View:
         left, bottom, right, top = self.page.frame
         width, height = (round(side * per_unit) for side in self.page.frame_size)
         origin, across, down = self.to_ground(np.array([(left, top), (right, top), (left, bottom)]))
-        (a, d), (b, e) = (across - origin) / width, (down - origin) / height
+        a, d = (across - origin) / width
+        b, e = (down - origin) / height
         return Affine(a, b, origin[0], d, e, origin[1]), width, height
 
     @cached_property

@@ -6,6 +6,7 @@ import shapely
 from PIL import Image
 
 from road_eia_gis.journal import recording
+from road_eia_gis.maps import draw_maps
 from road_eia_gis.maps.listing import list_sheets
 from tests.builders import ORIGIN, run, write_layer
 from tests.maps.helpers import drawing_of, drawn, pages_of, sheets_of, texts_on, with_maps, words_on
@@ -152,3 +153,12 @@ def test_the_title_and_the_rest_have_their_fonts(results):
     title = next(text for text in texts if text.text.startswith("G1"))
     assert "DejaVuSans" in title.font[0]
     assert all("NotoSerif" in text.font[0] for text in texts if text is not title)
+
+
+def test_a_wording_that_no_legend_has_is_a_warning(results, tmp_path):
+    legend = {"wording": {"Forest prak": "Park", "River": "Stream", "tunnel": "Bore"}}
+    with recording() as journal:
+        draw_maps(with_maps(results, legend=legend, sheets="overview", dpi=72), tmp_path / "maps")
+    assert [
+        str(warning) for warning in journal.warnings if "prak" in str(warning) or "Bore" in str(warning)
+    ] == ["maps.legend.wording: no legend says 'Forest prak'. Did you mean 'Forest park'?"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedFormatter, MaxNLocator
 
 from road_eia_gis.maps.colours import SERIES
 from road_eia_gis.maps.theme import Chart
@@ -67,7 +67,8 @@ def _draw_wind_rose(table: pd.DataFrame, figure: "Figure", language: str) -> Non
             1, 2, number + 1, projection="polar", theta_offset=np.pi / 2, theta_direction=-1
         )
         axes.bar(angles, points[column].fillna(0), width=0.33, color=SERIES[number], alpha=0.75)
-        axes.set_xticks(angles, points["wind_point"])
+        axes.set_xticks(angles)
+        axes.xaxis.set_major_formatter(FixedFormatter(list(points["wind_point"])))
         axes.set_rlabel_position(points["wind_from_deg"][points[column].fillna(0).idxmin()] + 11)
         axes.set_yticks(
             MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, max(points[column].max(), 0.1))[1:]

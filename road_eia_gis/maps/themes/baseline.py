@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
+from matplotlib.ticker import FixedFormatter
 
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.theme import Chart
@@ -43,7 +44,8 @@ def _draw_bars(rows: pd.DataFrame, figure: "Figure", language: str) -> None:
     names = [
         f"{typeset(row.pollutant)} {say(f'value.{row.statistic}', language)}" for row in rows.itertuples()
     ]
-    axes.set_yticks(rows.index, names)
+    axes.set_yticks(rows.index)
+    axes.yaxis.set_major_formatter(FixedFormatter(names))
     axes.invert_yaxis()
     axes.axvline(100, color=colours.LIMIT, linestyle="dashed", linewidth=1, zorder=0)
     axes.set(

@@ -141,7 +141,9 @@ class SectionGraph:
         names = np.full(len(floors), None, object)
         for row in {heights.argmin(), heights.argmax(), np.nan_to_num(levels).argmax()}:
             if np.isfinite(levels[row]):
-                names[row] = Message("map.floor_level", floor=floors["floor"].iloc[row], level=levels[row])
+                floor = floors["floor"].iloc[row]
+                key = "map.height_level" if pd.isna(floor) else "map.floor_level"
+                names[row] = Message(key, floor=floor, height=heights[row], level=levels[row])
         points = shapely.points(cut.distance_m, np.interp(cut.distance_m, cut.offsets, self.ground) + heights)
         verdicts = floors["verdict"].to_numpy()
         for verdict in dict.fromkeys(verdicts):

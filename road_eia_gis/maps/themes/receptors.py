@@ -245,17 +245,21 @@ class _CloseUp:
 
     def _table(self, rows: list[dict[str, Any]]) -> SheetTable:
         """A row for the worst floor of each point by day, and another if that by night is a different one."""
-        worst_floors = {(row["point"], row["period"]): row["floor"] for row in sorted(rows, key=_severity)}
-        by_place = {(row["point"], row["floor"], row["period"]): row for row in rows}
+        worst_floors = {(row["point"], row["period"]): row["height_m"] for row in sorted(rows, key=_severity)}
+        by_place = {(row["point"], row["height_m"], row["period"]): row for row in rows}
         table_rows = list[TableRow]()
-        for point, floor in sorted({(point, floor) for (point, _), floor in worst_floors.items()}):
-            day, night = (by_place[point, floor, period] for period in _PERIODS)
+        for point, height_m in sorted({(point, height) for (point, _), height in worst_floors.items()}):
+            day, night = (by_place[point, height_m, period] for period in _PERIODS)
             cells = [
                 Message("map.zone_class", zone=day["zone"]),
                 term(day["side"]),
                 f"{day['distance_m']:.0f}",
             ]
-            cells += ["—" if pd.isna(floor) else f"{floor:.0f}", *_level_cells(day), *_level_cells(night)]
+            cells += [
+                f"{height_m:g} m" if pd.isna(day["floor"]) else f"{day['floor']:.0f}",
+                *_level_cells(day),
+                *_level_cells(night),
+            ]
             marked = [column for column, row in ((6, day), (9, night)) if row["verdict"] == "exceeds"]
             is_first = not table_rows or table_rows[-1].number != str(point)
             table_rows.append(
