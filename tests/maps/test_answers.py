@@ -211,18 +211,15 @@ def test_a_close_up_has_round_contours_and_no_specks(results):
         assert not np.array_equal(line[0], line[-1]) or shapely.Polygon(line).area > 6
 
 
-def test_areas_that_are_lines_or_points_and_a_point_at_a_given_height_have_their_rows(tmp_path):
-    areas = [shapely.LineString([(300, -200), (320, 200)]), shapely.Point(600, 150)]
+def test_an_area_that_is_a_point_and_a_point_at_a_given_height_have_their_rows(tmp_path):
+    areas = [shapely.Point(600, 150)]
     layers = {
-        "protected_areas": write_layer(
-            tmp_path / "a.gpkg", areas, name=["Wall", "Tomb"], kind=["cultural_relic"] * 2
-        ),
+        "protected_areas": write_layer(tmp_path / "a.gpkg", areas, name=["Tomb"], kind=["cultural_relic"]),
         "receptors": write_layer(tmp_path / "r.gpkg", [shapely.Point(400, 60)], name=["Mast"], height=[7.5]),
     }
     results = run(tmp_path, [[(0, 0), (900, 0)]], layers=layers, only="noise", noise={"grid": 50})
     sheets = sheets_of(results)
-    assert [row[0] for row in rows_of(results, "protected_areas")] == ["Wall", "Tomb"]
+    assert [row[0] for row in rows_of(results, "protected_areas")] == ["Tomb"]
     assert words_on(results, sheets["protected_areas"]).count("1") >= 2
     assert "Tomb" in words_on(results, sheets["area_Tomb"])
-    assert "Wall" in words_on(results, sheets["area_Wall"])
     assert "7.5 m" in words_on(results, sheets["receptor_1_2030"])

@@ -165,7 +165,7 @@ def _merged_crossings(group: AreaGroup) -> Iterator[Passage]:
         lines = rows.geometry.to_numpy()
         for run in np.split(np.arange(len(rows)), np.flatnonzero(starts > reached + gap_m)[1:]):
             line = shapely.line_merge(shapely.geometrycollections(lines[run]))
-            if line.is_empty:  # the area is itself a line, which the road crosses at a point
+            if line.is_empty:  # the road only grazes a corner
                 line = lines[run[0]].centroid
             yield Passage(
                 group, zone, route, starts[run[0]], ends[run].max(), (lengths - shared_m)[run].sum(), line

@@ -99,10 +99,13 @@ def protected_areas(results: Results) -> Iterator[Features]:
     for kind in sorted(by_kind, key=colours.area_rank):
         frame = by_kind[kind]
         colour = colours.colour_of("protected_areas", kind)
+        words = kind_words(kind, frame)
+        if kind in _BROAD_AREAS and any(
+            note.key == "note.parcels_not_listed" for note in results.journal.notes
+        ):
+            words = Message("map.parcels_in_range", kind=words)
         layer = kind if kind in colours.AREAS else "protected_area"
-        yield Features(
-            frame, kind_words(kind, frame), colour, "fill", "D", "label", layer, _area_symbol(kind, colour)
-        )
+        yield Features(frame, words, colour, "fill", "D", "label", layer, _area_symbol(kind, colour))
         if len(core := frame[(frame["zone"] == "core") & (frame.area > 0)]):
             label = Message("text.area_zone", name=term(kind), zone=term("core"))
             symbol = Symbol(darker(colour, 0.85), 0.7, hatch="\\" * 4, order=2.84)
@@ -136,7 +139,7 @@ def _area_symbol(kind: str, colour: str) -> Symbol:
     return replace(
         symbol,
         line=darker(colour, 0.9),
-        fill=paler(colour, 0.55 if kind == "national_park" else 0.3),
+        fill=paler(colour, 0.42 if kind == "national_park" else 0.3),
         opacity=0.85,
     )
 
