@@ -68,16 +68,18 @@ def draw_land_take(canvas: Canvas, land_take: gpd.GeoDataFrame) -> list[Entry]:
     return [Entry(Message("map.land_take_edge"), symbol, layer="land_take")] if len(parts) else []
 
 
-def draw_buildings(labels: Labels, buildings: gpd.GeoDataFrame) -> list[Entry]:
-    """Draw the buildings, at scales at which a house is still a shape."""
+def draw_buildings(labels: Labels, buildings: gpd.GeoDataFrame, of_theme: list) -> list[Entry]:
+    """Draw the buildings that the theme does not, at scales at which a house is still a shape."""
     canvas = labels.canvas
     if canvas.view.scale > _SMALLEST_BUILDING_SCALE:
         return []
     shapes = buildings.geometry.to_numpy()
     cleared = buildings["cleared"].to_numpy(bool)
+    plain = ~cleared
+    plain[shapely.STRtree(of_theme).query(shapes, "covers")[0]] = False
     entries = []
     for layer, key, symbol, rows in (
-        ("buildings", "map.base_buildings", _BUILDING, ~cleared),
+        ("buildings", "map.base_buildings", _BUILDING, plain),
         ("demolition", "map.cleared", _CLEARED, cleared),
     ):
         if canvas.shows(layer) and len(parts := canvas.visible(shapes[rows])):

@@ -127,7 +127,7 @@ def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> li
     works = list(base_map.works) if theme.works else []
     if isopleths:  # a tint would falsify the bands' colours
         receptors = [replace(item, style="thin", colour=colours.RECEPTOR, symbol=None) for item in receptors]
-    entries = _draw_project(labels, base_map)
+    entries = _draw_project(labels, base_map, features)
     for item in (*works, *features, *receptors):
         entries += items.draw_features(labels, item)
     for item in ground:
@@ -155,7 +155,7 @@ def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> li
     return entries
 
 
-def _draw_project(labels: Labels, base_map: BaseMap) -> list[Entry]:
+def _draw_project(labels: Labels, base_map: BaseMap, features: list[Features]) -> list[Entry]:
     """Draw the road, its land take and the buildings, and return their entries."""
     entries = []
     if "alignment" in base_map.layers:
@@ -163,7 +163,8 @@ def _draw_project(labels: Labels, base_map: BaseMap) -> list[Entry]:
     if "land_take" in base_map.layers:
         entries += base.draw_land_take(labels.canvas, base_map.layers["land_take"])
     if "buildings" in base_map.layers:
-        entries += base.draw_buildings(labels, base_map.layers["buildings"])
+        houses = [shape for item in features if item.style == "block" for shape in item.shapes]
+        entries += base.draw_buildings(labels, base_map.layers["buildings"], houses)
     return entries
 
 

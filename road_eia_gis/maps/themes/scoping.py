@@ -33,7 +33,7 @@ _MARKERS = {"residential": "o", "school": "^", "hospital": "P", "other": "s"}
 _RANGE_SYMBOLS = {
     # Each lies over the one before and covers less of its line, so that all show where they coincide.
     "noise": Symbol(width=1.3, order=4.1),
-    "ecology": Symbol(width=1.9, dashes=(4.5, 3.5), order=4.2),
+    "ecology": Symbol(width=1.9, dashes=(4.5, 2.2), order=4.2),
     "air": Symbol(width=1.1, dashes=(1, 2.2), order=4.3),
 }
 _BROAD_AREAS = {
