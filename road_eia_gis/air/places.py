@@ -22,8 +22,7 @@ def middle_of(road: RoadModel) -> tuple[float, float]:
 def station_on(road: RoadModel, place: Analogy | Stack, key: str) -> tuple[Route, float]:
     """The route and the station of a table that has a chainage."""
     assert place.chainage is not None
-    route = road.route(getattr(place, "route", None), place.prefix, key)
-    return route, route.station_on(place.chainage, key)
+    return road.place(getattr(place, "route", None), place.prefix, key, place.chainage)
 
 
 def ground_of(stack: Stack, study: Study, key: str) -> BaseGeometry:

@@ -135,6 +135,9 @@ class Variant:
                         told = rows[number].model_dump(
                             exclude_unset=True, exclude_none=True, exclude={"start", "end"}
                         )
+                        if (own["carriageway"] == "half").any():
+                            is_one_way = number in self.study.road.traffic.rows_of_one_carriageway
+                            told["flows_of"] = "carriageway" if is_one_way else "road"
                         yield told | {"route": route} | (span if len(starts) > 1 else {})
 
     def _text(self, name: str, station_m: float) -> str:
@@ -165,8 +168,13 @@ class Variant:
         keys = [key for key in ("from", "to", "chainage") if key in data]
         if not keys and not (isinstance(row, Stretch) and row.route):
             return data
-        route = self.study.road.route(data.get("route"), row.prefix, type(row).__name__)
-        stations = np.array([route.station(data[key]) for key in keys])
+        chainages = [data[key] for key in keys]
+        portion = self.study.road.portion(data.get("route"), row.prefix, type(row).__name__, *chainages)
+        route = portion.route
+        stations = np.array([portion.on_route(portion.line.station(chainage)) for chainage in chainages])
+        if isinstance(row, Stretch) and portion.line is not route:  # a lot, which the variant no longer has
+            keys = ["from", "to"]
+            stations = np.array(portion.stations(row.start, row.end))
         if isinstance(row, Stack):
             x, y = route.point(stations, data.pop("distance") * (1 if data.pop("side") == "left" else -1))[0]
             return {key: item for key, item in data.items() if key != "chainage"} | {
@@ -176,7 +184,7 @@ class Variant:
         leave, rejoin = self.detour.line[:2]
         gone = route.name == self.detour.run.route and ((stations > leave) & (stations < rejoin)).all()
         if gone and isinstance(row, Place | Canyon) and len(keys) == 1 + isinstance(row, Canyon):
-            places = self.study.road.text(route.name, *(data[key] for key in keys))
+            places = self.study.road.text(route.name, *route.chainage(stations))
             journal.note("note.avoid_dropped", id=self.detour.number, place=places)
             return None
         return (

@@ -12,16 +12,16 @@ def located(study: Study, name: str) -> list[tuple[Route, float]]:
     found = []
     for number, place in enumerate(getattr(study.project.noise, name), 1):
         key = f"noise.{name}[{number}]"
-        route = study.road.route(place.route, place.prefix, key)
-        found.append((route, route.station_on(place.chainage, key)))
+        found.append(study.road.place(place.route, place.prefix, key, place.chainage))
     return found
 
 
 def span(study: Study, stretch: Stretch, key: str) -> Span:
     """The route and stations of a stretch."""
-    route = study.road.route(stretch.route, stretch.prefix, key)
-    start = 0.0 if stretch.start is None else route.station_on(stretch.start, key)
-    return route.name, start, route.end_m if stretch.end is None else route.station_on(stretch.end, key)
+    portion = study.road.portion(stretch.route, stretch.prefix, key, *stretch.chainages)
+    for chainage in stretch.chainages:
+        portion.line.station_on(chainage, key)
+    return portion.route.name, *portion.stations(stretch.start, stretch.end)
 
 
 def canyons(study: Study) -> list[tuple[Span, float, float]]:

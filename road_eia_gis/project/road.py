@@ -57,6 +57,11 @@ class Stretch(OnRoute):
             raise invalid("error.from_after_to")
         return self
 
+    @property
+    def chainages(self) -> list[float]:
+        """Those of `from` and `to` that are given."""
+        return [chainage for chainage in (self.start, self.end) if chainage is not None]
+
     def from_table(self, origin: str) -> Self:
         """Mark the row as read from a table, at this file and row."""
         self._origin = origin

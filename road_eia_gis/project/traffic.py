@@ -1,6 +1,6 @@
 """`[[traffic]]`."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
@@ -63,6 +63,8 @@ class TrafficRow(Stretch):
     speed: Speeds = Speeds()
     night_speed: Speeds = Speeds()
     """Where it differs from `speed`."""
+    flows_of: Literal["road", "carriageway"] | None = None
+    """Whether the flows are those of the whole road, or of one carriageway. By default the rows tell."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -28,26 +28,33 @@ class Alongside:
 
     @classmethod
     def of(cls, line: Chain, other: Chain) -> "Alongside":
+        """Look from points along one line at another."""
         count = max(int(line.stations[-1] // _STEP_M), 1)
         at = (np.arange(count) + 0.5) * line.stations[-1] / count
         own = np.searchsorted(line.stations, at) - 1
         at, own = at[line.feature[own] != GAP], own[line.feature[own] != GAP]
         xy, drawn = along(line.xyz[:, :2], line.stations, at), np.flatnonzero(other.feature != GAP)
-        start, way = other.xyz[:-1, :2], _ways(other)
+        start, way = other.xyz[:-1, :2], _segment_headings(other)
         segments = shapely.linestrings(np.stack([start, other.xyz[1:, :2]], axis=1)[drawn])
         nearest = drawn[shapely.STRtree(segments).nearest(shapely.points(xy))]
         (dx, dy), (east, north) = (xy - start[nearest]).T, way[nearest].T
         ahead, left = dx * east + dy * north, east * dy - north * dx
         foot = np.clip(ahead, 0, np.diff(other.stations)[nearest])
         abreast = np.abs(ahead - foot) <= np.abs(left) / 2
-        agreement = (_ways(line)[own] * way[nearest]).sum(axis=1) * abreast
+        agreement = (_segment_headings(line)[own] * way[nearest]).sum(axis=1) * abreast
         return cls(
             at, other.stations[nearest] + foot, np.copysign(np.hypot(left, ahead - foot), left), agreement
         )
 
     @property
     def beside(self) -> Bools:
+        """The points at which the lines are near each other and about parallel."""
         return (np.abs(self.agreement) > _PARALLEL) & (np.abs(self.left_m) < PARTNER_M)
+
+    @property
+    def is_opposed(self) -> bool:
+        """Whether the two lines mostly run in opposite directions."""
+        return bool(self.agreement[self.beside].sum() < 0)
 
     @property
     def share(self) -> float:
@@ -55,5 +62,6 @@ class Alongside:
         return float(self.beside.mean()) if len(self.stations) else 0.0
 
 
-def _ways(chain: Chain) -> Floats:
+def _segment_headings(chain: Chain) -> Floats:
+    """The unit vector along each segment."""
     return np.diff(chain.xyz[:, :2], axis=0) / np.maximum(np.diff(chain.stations), 1e-9)[:, None]

@@ -1,7 +1,5 @@
 """Building the road model from its layer and the project file."""
 
-from dataclasses import replace
-
 import geopandas as gpd
 import shapely
 
@@ -9,7 +7,7 @@ from road_eia_gis.road.carriageways import check_carriageways, other_carriageway
 from road_eia_gis.road.design import RoadDesign
 from road_eia_gis.road.marks import without_marks
 from road_eia_gis.road.model import RoadModel, trace, with_chainages
-from road_eia_gis.road.pairing import paired
+from road_eia_gis.road.uniting import unite
 from road_eia_gis.road.posts import calibrate
 from road_eia_gis.road.routing import find_routes
 from road_eia_gis.road.sections import KEYS, cut_sections
@@ -26,14 +24,18 @@ def build_road(
     routes = find_routes(layer, columns, design.road)
     if posts is not None:
         routes = calibrate(routes, posts)
-    routes = paired(routes, layer, [*KEYS, *columns], design)
+    routes = unite(routes, layer, posts, [*KEYS, *columns], design)
     by_name = {route.name: route for route in routes}
     sections = with_chainages(cut_sections(routes, layer, design, columns), by_name)
     spans = sections[["route", "start_m", "end_m"]].itertuples(index=False)
     lines = [shapely.LineString(trace(by_name[name], *span)[:, :2]) for name, *span in spans]
     derived = ["lane_offset", "edge", "land_take_given"]
     kept = sections[["route", "from_m", "to_m", "start_m", "end_m", *KEYS, *derived]]
-    traffic = forecast(sections, list(design.traffic), rules)
-    road = RoadModel(by_name, gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs), traffic)
+    kept = gpd.GeoDataFrame(kept, geometry=lines, crs=layer.crs)
+    traffic = forecast(sections, list(design.traffic), rules, other_carriageways(by_name, kept))
+    if traffic.rows_of_one_carriageway:
+        has_own_flows = sections.filter(regex="^row_").isin(traffic.rows_of_one_carriageway).all(axis=1)
+        kept.loc[has_own_flows & (kept["carriageway"] == "half"), "carriageway"] = "own"
+    road = RoadModel(by_name, kept, traffic)
     check_carriageways(road)
-    return replace(road, traffic=traffic.shared(other_carriageways(road)))
+    return road

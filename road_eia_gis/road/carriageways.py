@@ -1,13 +1,15 @@
 """Noticing left and right carriageways that are drawn as two lines."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
 from road_eia_gis import journal
-from road_eia_gis.arrays import Bools, Ints
+from road_eia_gis.arrays import Bools, Floats, Ints
 from road_eia_gis.road.alongside import PARTNER_M
 from road_eia_gis.road.model import RoadModel
+from road_eia_gis.road.route import Route
 
 _STEP_M = 25.0
 _BESIDE_M = 60.0
@@ -20,33 +22,43 @@ def check_carriageways(road: RoadModel) -> None:
     """Warn where two lines would each take the whole road's traffic, or one alone would take half."""
     if not road.traffic.years:
         return
-    samples = _samples(road)
+    samples = _points_along_routes(road)
     kind = road.sections["carriageway"].to_numpy()[samples["section"]]
     long_m = min(_LONG_M, road.main.end_m / 2)
     whole = samples[(kind == "whole") & (samples["flow"] > 0)]
     doubled = whole["route"][_has_twin(whole, _BESIDE_M)].value_counts() * _STEP_M
     if len(routes := doubled[doubled >= long_m]):
         journal.warn("warning.side_by_side", routes=list(routes.index[:10]), length=routes.max())
-    halves = samples[kind == "half"].assign(flow=0.0)
-    alone = halves["route"][~_has_twin(halves, PARTNER_M)]
+    one_way = samples[kind != "whole"].assign(flow=0.0)
+    alone = one_way["route"][~_has_twin(one_way, PARTNER_M) & (kind[kind != "whole"] == "half")]
     if len(alone) * _STEP_M >= long_m / 4:
         journal.warn("warning.half_alone", routes=list(alone.unique()[:10]), length=len(alone) * _STEP_M)
 
 
-def other_carriageways(road: RoadModel) -> Ints:
-    """For each section with its `own` traffic, the section of the other carriageway abreast of it, or -1."""
-    sections, found = road.sections, np.full(len(road.sections), -1)
-    for route in road.routes.values():
-        if route.follows:
-            one, other = (sections[sections["route"] == name] for name in (route.name, route.follows))
-            for here, there in ((one, other), (other, one)):
-                middles = here.interpolate(0.5, normalized=True)
-                row, nearest = there.sindex.nearest(middles, return_all=False, max_distance=PARTNER_M)
-                found[here.index[row]] = there.index[nearest]
-    return np.where(sections["carriageway"] == "own", found, -1)
+def other_carriageways(routes: dict[str, Route], sections: gpd.GeoDataFrame) -> Ints:
+    """For each section, that of the other carriageway abreast of its middle, or -1."""
+    found = np.full(len(sections), -1)
+    middles_m = ((sections["start_m"] + sections["end_m"]) / 2).to_numpy()
+    rows_of_route = sections.groupby("route").indices
+    for second in (route for route in routes.values() if route.follows):
+        own = rows_of_route[second.name]
+        firsts = rows_of_route[second.follows]
+        found[own] = _sections_at(sections, firsts, second.stations_on_first(middles_m[own]))
+        for first, station_m in zip(firsts, second.stations_facing(middles_m[firsts]), strict=True):
+            is_abreast = abs(second.stations_on_first(station_m) - middles_m[first]) < 1
+            is_one_way = sections["carriageway"].iloc[first] != "whole"
+            is_near = is_one_way and sections.geometry.iloc[own].dwithin(sections.geometry.iloc[first], PARTNER_M).any()
+            if is_near or (is_abreast and second.is_drawn_at(station_m)):
+                found[first] = _sections_at(sections, own, station_m)
+    return found
 
 
-def _samples(road: RoadModel) -> pd.DataFrame:
+def _sections_at(sections: pd.DataFrame, rows: Ints, stations_m: Floats) -> Ints:
+    """Of the rows of one route, those that hold stations."""
+    return rows[np.maximum(np.searchsorted(sections["start_m"].to_numpy()[rows], stations_m) - 1, 0)]
+
+
+def _points_along_routes(road: RoadModel) -> pd.DataFrame:
     """Points at even steps along every route, with their heading and traffic."""
     frames, flows = [], road.traffic.pcu_per_day.sum(axis=0)
     starts, ends = road.sections["start_m"].to_numpy(), road.sections["end_m"].to_numpy()

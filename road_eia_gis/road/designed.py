@@ -17,7 +17,7 @@ from road_eia_gis.io.landxml import Alignment, read_alignment
 from road_eia_gis.project.chainage import exact_chainage
 from road_eia_gis.project.source import Source
 from road_eia_gis.road.pieces import along, stations_of
-from road_eia_gis.road.routing import prefix_in
+from road_eia_gis.road.names import prefix_in
 from road_eia_gis.text.headers import parse_header
 
 _TRUE_TO_M = 0.005
@@ -38,14 +38,14 @@ def read_designed(kind: LayerKind, source: Source, folder: Path) -> tuple[gpd.Ge
     own = parse_crs(alignment.crs, f"{path.name}: CoordinateSystem") if alignment.crs else None
     in_metres = source.model_copy(update={"xy_unit": "m"})
     placement = Coordinates(alignment.xyz[:, :2], own, in_metres, path, None).placement
-    crs, posts = placement.true_crs, pd.DataFrame(_posts(alignment, prefix), columns=["name", "geometry"])
-    line, *points = placement.shapes(np.array([_line(alignment), *posts.pop("geometry")]), crs)
+    crs, posts = placement.true_crs, pd.DataFrame(_posts_between_breaks(alignment, prefix), columns=["name", "geometry"])
+    line, *points = placement.shapes(np.array([_simplified_line(alignment), *posts.pop("geometry")]), crs)
     posts = gpd.GeoDataFrame(posts.assign(origin=frame["origin"].iloc[0]), geometry=points, crs=crs)
     return gpd.GeoDataFrame(frame, geometry=[line], crs=crs), posts
 
 
-def _line(alignment: Alignment) -> shapely.LineString:
-    """Without the vertices that neither the plan nor the profile needs."""
+def _simplified_line(alignment: Alignment) -> shapely.LineString:
+    """The alignment as a line, without the vertices that neither the plan nor the profile needs."""
     xyz, stations = alignment.xyz, stations_of(alignment.xyz)
     order, level = np.arange(len(xyz)), np.nan_to_num(xyz[:, 2], nan=-1e4)
     views = shapely.linestrings([np.c_[xyz[:, :2], order], np.c_[stations, level, order]])
@@ -55,7 +55,7 @@ def _line(alignment: Alignment) -> shapely.LineString:
     return shapely.LineString(xyz[np.unique(kept[:, 2]).astype(int), : 2 if np.isnan(xyz[:, 2]).all() else 3])
 
 
-def _posts(alignment: Alignment, prefix: str) -> list[tuple[str, shapely.Point]]:
+def _posts_between_breaks(alignment: Alignment, prefix: str) -> list[tuple[str, shapely.Point]]:
     """Posts along each run between breaks in the chainage. A line without breaks needs none."""
     stations, posts = stations_of(alignment.xyz), []
     runs = [(0.0, alignment.start_m), *(run for run in alignment.breaks if 0 <= run[0] < stations[-1])]

@@ -1,6 +1,9 @@
-"""Joining unordered pieces into continuous lines, going straightest at junctions."""
+"""Joining unordered pieces into continuous lines, going straightest at junctions.
 
-from collections.abc import Callable, Iterator
+Ends are numbered: 2i is the start of chain i, and 2i + 1 is its end.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,14 +12,14 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from road_eia_gis.arrays import Floats, Ints
+from road_eia_gis.arrays import Bools, Floats, Ints
 from road_eia_gis.road.pieces import JOIN_M, Piece, along, between, stations_of
 
 GAP = -1
 """The feature of a segment that only links two parts of a route, and is no road."""
 _TOUCH_M = 0.001
-_GAP_M = 50.0
-_STRAIGHT_ON = 0.94  # the cosine of 20°
+LONGEST_GAP_M = 50.0
+STRAIGHT_ON = 0.94  # the cosine of 20°
 _ASIDE_M, _ASIDE_SHARE = 2.0, 0.2  # how far one end may lie beside the way that the other points
 _LOOK_AHEAD_M = 100.0  # a ramp leaves on a tangent, so its first metres are as straight as the main line
 
@@ -30,23 +33,42 @@ class Chain:
     """For each segment, the feature that it came from."""
     drawn_m: float
     """The length drawn in this direction, less the length drawn against it."""
+    steps_m: Floats | None = None
+    """What each segment adds to the stations, where that is not its length."""
 
     @cached_property
     def stations(self) -> Floats:
-        return stations_of(self.xyz)
+        """The distance along the chain to each vertex."""
+        return stations_of(self.xyz) if self.steps_m is None else np.r_[0.0, np.cumsum(self.steps_m)]
+
+    @cached_property
+    def drawn_features(self) -> Ints:
+        """The features that it is made of, each once."""
+        return np.unique(self.feature[self.feature != GAP])
 
     @cached_property
     def length_m(self) -> float:
+        """The length without gaps."""
         return float(np.diff(self.stations)[self.feature != GAP].sum())
 
+    def at(self, stations_m: Floats) -> Floats:
+        """The x, y and z at stations."""
+        return along(self.xyz, self.stations, stations_m)
+
+    def feature_at(self, stations_m: Floats) -> Ints:
+        """The features at stations. Beyond an end it is the feature at that end."""
+        return self.feature[np.clip(np.searchsorted(self.stations, stations_m) - 1, 0, len(self.feature) - 1)]
+
     def reversed(self) -> "Chain":
-        return Chain(self.xyz[::-1], self.feature[::-1], -self.drawn_m)
+        """The same line, running the other way."""
+        steps_m = None if self.steps_m is None else self.steps_m[::-1]
+        return Chain(self.xyz[::-1], self.feature[::-1], -self.drawn_m, steps_m)
 
     def part(self, start_m: float, end_m: float) -> "Chain":
         """The stretch between two stations."""
         at = between(self.stations, start_m, end_m)
-        feature = self.feature[np.searchsorted(self.stations, (at[:-1] + at[1:]) / 2) - 1]
-        return Chain(along(self.xyz, self.stations, at), feature, end_m - start_m)
+        steps_m = None if self.steps_m is None else np.diff(at)
+        return Chain(self.at(at), self.feature_at((at[:-1] + at[1:]) / 2), end_m - start_m, steps_m)
 
     def as_drawn(self) -> "Chain":
         """Running the way that most of its length was drawn."""
@@ -57,26 +79,26 @@ def join(pieces: list[Piece]) -> list[Chain]:
     """Continuous lines from pieces, longest first."""
     chains = [Chain(p.xyz, np.full(len(p.xyz) - 1, p.feature), stations_of(p.xyz)[-1]) for p in pieces]
     # Plain joints first: only whole stretches between junctions show which way is straight on.
-    for choose in (_exact_joints, _plain_joints, _straightest):
+    for choose in (_exact_joints, _plain_joints, _straightest_joints):
         chains = list(_link(chains, choose(chains)))
     return sorted(chains, key=lambda chain: -chain.length_m)
 
 
 def across_gaps(chains: list[Chain]) -> tuple[list[Chain], float]:
     """Join loose ends that plainly continue each other. Gives the chains and the length added."""
-    pairs, ends = _pairs(chains, _GAP_M), _ends(chains)
+    pairs = ends_within(chains, LONGEST_GAP_M)
+    ends = end_points(chains)
     if not len(pairs):
         return chains, 0.0
     tree = shapely.STRtree([outline(chain) for chain in chains])
     end, line = tree.query(shapely.points(ends), "dwithin", distance=JOIN_M)
     pairs = pairs[~np.isin(pairs, end[end // 2 != line]).any(axis=1)]
-    outward = -np.array([_heading(way, _GAP_M / 5) for chain in chains for way in (chain, chain.reversed())])
+    outward = outward_headings(chains, LONGEST_GAP_M / 5)
     gap = ends[pairs[:, 1]] - ends[pairs[:, 0]]
     length = np.hypot(*gap.T)
-    plain = -(outward[pairs[:, 0]] * outward[pairs[:, 1]]).sum(axis=1) > _STRAIGHT_ON
+    plain = -(outward[pairs[:, 0]] * outward[pairs[:, 1]]).sum(axis=1) > STRAIGHT_ON
     for way in (outward[pairs[:, 0]], -outward[pairs[:, 1]]):
-        ahead, aside = (gap * way).sum(axis=1), np.abs(gap[:, 0] * way[:, 1] - gap[:, 1] * way[:, 0])
-        plain &= (ahead > 0) & (aside <= _ASIDE_M + _ASIDE_SHARE * length)
+        plain &= ((gap * way).sum(axis=1) > 0) & is_in_line(gap, way)
     pairs = pairs[plain][np.argsort(length[plain], kind="stable")]
     linked = sorted(_link(chains, pairs), key=lambda chain: -chain.length_m)
     return linked, sum(chain.length_m for chain in linked) - sum(chain.length_m for chain in chains)
@@ -101,17 +123,20 @@ def outline(chain: Chain) -> shapely.LineString:
     return shapely.LineString(chain.xyz[:, :2])
 
 
-def _ends(chains: list[Chain]) -> Floats:
+def end_points(chains: list[Chain]) -> Floats:
+    """The x and y of each end."""
     return np.array([chain.xyz[[0, -1], :2] for chain in chains]).reshape(-1, 2)
 
 
-def _pairs(chains: list[Chain], reach_m: float) -> Ints:
-    pairs = KDTree(_ends(chains)).query_pairs(reach_m, output_type="ndarray")
+def ends_within(chains: list[Chain], reach_m: float) -> Ints:
+    """The pairs of ends of different chains that lie within a distance of each other."""
+    pairs = KDTree(end_points(chains)).query_pairs(reach_m, output_type="ndarray")
     return pairs[pairs[:, 0] // 2 != pairs[:, 1] // 2]
 
 
 def _plain_joints(chains: list[Chain], reach_m: float = JOIN_M) -> Ints:
-    pairs = _pairs(chains, reach_m)
+    """The pairs of ends that meet with no third end there."""
+    pairs = ends_within(chains, reach_m)
     meetings = np.bincount(pairs.ravel(), minlength=2 * len(chains))
     pairs = pairs[(meetings[pairs] == 1).all(axis=1)]
     # A ring stays open at its last joint: let that be where its first piece begins.
@@ -120,44 +145,62 @@ def _plain_joints(chains: list[Chain], reach_m: float = JOIN_M) -> Ints:
 
 def _exact_joints(chains: list[Chain]) -> Ints:
     """Ends that touch, with no loose end nearby. Pieces under a metre long would look like junctions."""
-    touching, near = _plain_joints(chains, _TOUCH_M), _pairs(chains, JOIN_M)
+    touching, near = _plain_joints(chains, _TOUCH_M), ends_within(chains, JOIN_M)
     contested = near[~np.isin(near, touching).all(axis=1)]
     return touching[~np.isin(touching, contested).any(axis=1)]
 
 
-def _straightest(chains: list[Chain]) -> Ints:
-    pairs = _pairs(chains, JOIN_M)
-    inward = np.array([_heading(way) for chain in chains for way in (chain, chain.reversed())])
-    cosine = -(inward[pairs[:, 0]] * inward[pairs[:, 1]]).sum(axis=1)
+def _straightest_joints(chains: list[Chain]) -> Ints:
+    """The pairs of ends that meet, the straightest first."""
+    pairs = ends_within(chains, JOIN_M)
+    cosine = -outward_headings(chains)[pairs].prod(axis=1).sum(axis=1)
     order = np.argsort(-cosine, kind="stable")
     return pairs[order][cosine[order] > -0.5]  # never turn back on oneself at a junction
 
 
-def _heading(chain: Chain, ahead_m: float = _LOOK_AHEAD_M) -> Floats:
-    ahead_m = min(ahead_m, chain.length_m / 2)
-    step = along(chain.xyz, chain.stations, [ahead_m])[0, :2] - chain.xyz[0, :2]
-    return step / max(np.hypot(*step), 1e-9)
+def outward_headings(chains: Sequence[Chain], over_m: float = _LOOK_AHEAD_M) -> Floats:
+    """For each end, the unit vector in which its chain points there, judged over a length."""
+    steps = []
+    for chain in chains:
+        inside_m = min(over_m, chain.length_m / 2)
+        steps.append(chain.xyz[[0, -1]] - chain.at(np.array([inside_m, chain.stations[-1] - inside_m])))
+    outward = np.reshape(steps, (-1, 3))[:, :2]
+    return outward / np.maximum(np.hypot(*outward.T), 1e-9)[:, None]
+
+
+def is_in_line(gaps: Floats, headings: Floats) -> Bools:
+    """Whether each gap runs along a heading, forwards or backwards, and not beside it."""
+    aside_m = np.abs(gaps[..., 0] * headings[..., 1] - gaps[..., 1] * headings[..., 0])
+    return aside_m <= _ASIDE_M + _ASIDE_SHARE * np.linalg.norm(gaps, axis=-1)
+
+
+def walks(count: int, pairs: Ints) -> Iterator[list[tuple[int, bool]]]:
+    """Link so many lines at pairs of their ends, taken in the order given, and close no ring.
+
+    Each walk lists its lines in order, each with whether it is walked from its end to its start.
+    """
+    partner: dict[int, int] = {}
+    joined = DisjointSet(range(count))
+    for one, other in pairs.tolist():
+        if one not in partner and other not in partner and joined.merge(one // 2, other // 2):
+            partner[one] = other
+            partner[other] = one
+    for members in joined.subsets():
+        entry: int | None = min(end for n in members for end in (2 * n, 2 * n + 1) if end not in partner)
+        walk = []
+        while entry is not None:
+            walk.append((entry // 2, bool(entry % 2)))
+            entry = partner.get(entry ^ 1)
+        yield walk
 
 
 def _link(chains: list[Chain], pairs: Ints) -> Iterator[Chain]:
-    """Join ends (2i is the start of chain i, 2i + 1 its end) in the order given, closing no ring."""
-    partner: dict[int, int] = {}
-    joined = DisjointSet(range(len(chains)))
-    for one, other in pairs.tolist():
-        if one not in partner and other not in partner and joined.merge(one // 2, other // 2):
-            partner[one], partner[other] = other, one
-    for members in joined.subsets():
-        start = min(end for index in members for end in (2 * index, 2 * index + 1) if end not in partner)
-        yield _concatenate(list(_walk(chains, start, partner.get)))
+    """Join chains at pairs of their ends, taken in the order given."""
+    for walk in walks(len(chains), pairs):
+        yield _concatenate([chains[n].reversed() if is_against else chains[n] for n, is_against in walk])
 
 
-def _walk(chains: list[Chain], end: int | None, partner: Callable[[int], int | None]) -> Iterator[Chain]:
-    while end is not None:
-        yield chains[end // 2].reversed() if end % 2 else chains[end // 2]
-        end = partner(end ^ 1)
-
-
-def _reaching(chain: Chain, following: Chain) -> Chain:
+def _drawn_up_to(chain: Chain, following: Chain) -> Chain:
     """The chain, drawn on to the start of the next if that lies beyond a gap."""
     if np.hypot(*(following.xyz[0] - chain.xyz[-1])[:2]) <= JOIN_M:
         return chain
@@ -167,7 +210,8 @@ def _reaching(chain: Chain, following: Chain) -> Chain:
 
 
 def _concatenate(chains: list[Chain]) -> Chain:
-    chains = [*map(_reaching, chains, chains[1:]), chains[-1]]
+    """One chain from several that follow each other. Ends that meet are moved to their midpoint."""
+    chains = [*map(_drawn_up_to, chains, chains[1:]), chains[-1]]
     xyz = np.concatenate([chains[0].xyz[:1], *(chain.xyz[1:] for chain in chains)])
     joints = np.cumsum([len(chain.feature) for chain in chains[:-1]], dtype=int)
     for joint, following in zip(joints, chains[1:], strict=True):

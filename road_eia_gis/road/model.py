@@ -14,12 +14,12 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis.arrays import Bools, Floats, Geometries, Ints, Number
 from road_eia_gis.road.pieces import along, between
 from road_eia_gis.road.route import Route
-from road_eia_gis.road.routing import route_at
+from road_eia_gis.road.addresses import Portion, find_portions, nearest_portion
+from road_eia_gis.road.tunnels import Portal, Tunnel, find_tunnels
 from road_eia_gis.road.traffic import Traffic
 from road_eia_gis.shapes import united
 
 _SIMPLIFY_M = 0.02
-_RING_M, _AT_THE_END_M, _LEADS_ON_M = 0.5, 0.125, 30.0
 _ARC_STEPS = 32  # to a quarter circle: a 1 km arc is then true to 0.3 m
 
 
@@ -41,10 +41,12 @@ class Segments:
 
     @cached_property
     def lines(self) -> Geometries:
+        """Each segment as a line."""
         return shapely.linestrings(np.stack([self.start[:, :2], self.end[:, :2]], axis=1))
 
     @cached_property
     def tree(self) -> shapely.STRtree:
+        """A spatial index of the segments."""
         return shapely.STRtree(self.lines)
 
 
@@ -63,6 +65,7 @@ class RoadModel:
 
     @property
     def main(self) -> Route:
+        """The main line."""
         return next(iter(self.routes.values()))
 
     @property
@@ -73,6 +76,7 @@ class RoadModel:
 
     @property
     def crs(self) -> CRS:
+        """The working CRS."""
         return self.sections.crs
 
     @property
@@ -83,12 +87,12 @@ class RoadModel:
     @cached_property
     def segments(self) -> Segments:
         """The whole road as drawn."""
-        return Segments.of(self._measured, self.sections.index.to_numpy())
+        return Segments.of(self._lines_with_stations, self.sections.index.to_numpy())
 
     @cached_property
     def sources(self) -> Segments:
         """What emits: the road outside tunnels, without vertices that move it by under 2 cm."""
-        lines = shapely.simplify(self._measured[self.in_the_open], _SIMPLIFY_M, preserve_topology=False)
+        lines = shapely.simplify(self._lines_with_stations[self.in_the_open], _SIMPLIFY_M, preserve_topology=False)
         return Segments.of(lines, np.flatnonzero(self.in_the_open))
 
     @cached_property
@@ -105,10 +109,10 @@ class RoadModel:
         """The ground within a width, one for all or one for each section, of the centre line."""
         widths, lines = np.broadcast_to(width_m, len(self.sections)), self.sections.geometry.to_numpy()
         parts = [widen(lines[widths == width], width, flat_ends) for width in np.unique(widths[widths > 0])]
-        return united([*parts, *self._joints(widths)] if flat_ends else parts)
+        return united([*parts, *self._patches_at_joints(widths)] if flat_ends else parts)
 
-    def _joints(self, widths: Floats) -> Iterator[BaseGeometry]:
-        """Where the width changes, two flat ends would leave a crack between them, or on a bend a wedge."""
+    def _patches_at_joints(self, widths: Floats) -> Iterator[BaseGeometry]:
+        """Patches for the crack or wedge that two flat ends leave where the width changes."""
         route, start, end = (self.sections[name].to_numpy() for name in ("route", "start_m", "end_m"))
         narrower = np.minimum(widths[1:], widths[:-1])
         meet = (route[1:] == route[:-1]) & (start[1:] == end[:-1]) & (widths[1:] != widths[:-1])
@@ -116,9 +120,15 @@ class RoadModel:
             joint = self.line(route[row], end[row] - 0.5, end[row] + 0.5)
             yield widen(np.array([joint]), narrower[row], flat_ends=True)
 
-    def route(self, name: str | None, prefix: str, where: object) -> Route:
-        """The route that a row names, or that has the prefix of its chainage. `where` is for the error."""
-        return route_at(list(self.routes.values()), name, prefix, where)
+    def portion(self, name: str | None, prefix: str, where: object, *chainages_m: float) -> Portion:
+        """The route, lot or carriageway on which a row gives its chainages. `where` is for messages."""
+        portions = find_portions(list(self.routes.values()), name, prefix, where, chainages_m)
+        return nearest_portion(portions, float(np.mean(chainages_m))) if chainages_m else portions[0]
+
+    def place(self, name: str | None, prefix: str, where: object, chainage_m: float) -> tuple[Route, float]:
+        """The route and the station of a chainage that a row gives, which must lie on the road."""
+        portion = self.portion(name, prefix, where, chainage_m)
+        return portion.route, portion.on_route(portion.line.station_on(chainage_m, where))
 
     def text(self, route: str, *chainages_m: float) -> str:
         """A chainage or a span as it is printed: AK1+200~AK1+500."""
@@ -182,41 +192,20 @@ class RoadModel:
         return pd.DataFrame({"area": area, "section": segments.section[hit], "start_m": start, "end_m": end})
 
     @cached_property
-    def end_portals(self) -> list[tuple[str, int, float]]:
-        """The route, section and station wherever a route ends in a tunnel, and so at its portal.
-
-        There is none where it closes on itself, or ends in a tunnel of another route that leads on.
-        """
-        tunnels, found = self.sections[~self.in_the_open], []
-        for name, own in tunnels.groupby("route"):
-            route, others = self.routes[name], tunnels[tunnels["route"] != name]
-            stations = np.array([0, route.end_m])
-            tips, outwards = shapely.points(route.point(stations)), route.heading(stations) * [[-1], [1]]
-            gaps = own["start_m"].iloc[0], route.end_m - own["end_m"].iloc[-1]
-            for end in () if tips[0].dwithin(tips[1], _RING_M) else (0, -1):
-                if gaps[end] <= _AT_THE_END_M and not _leads_on(others, tips[end], outwards[end]):
-                    found.append((name, own.index[end], stations[end]))
-        return found
+    def tunnels(self) -> list[Tunnel]:
+        """Each tunnel with its portals. One may run through several routes."""
+        return find_tunnels(self.routes, self.sections)
 
     @cached_property
-    def _measured(self) -> Geometries:
+    def end_portals(self) -> list[Portal]:
+        """The portals from which their own route does not carry on in the open."""
+        return [portal for tunnel in self.tunnels for portal in tunnel.portals if not portal.opens_on_road]
+
+    @cached_property
+    def _lines_with_stations(self) -> Geometries:
+        """The line of each section, with the station as its Z."""
         spans = self.sections[["route", "start_m", "end_m"]].itertuples(index=False)
         return np.array([shapely.LineString(trace(self.routes[name], *span)) for name, *span in spans])
-
-
-def _leads_on(tunnels: gpd.GeoDataFrame, place: shapely.Point, ahead: Floats) -> bool:
-    """Whether a tunnel runs on from a place, other than back: a twin bore that ends there too does not."""
-    for name in tunnels["route"][tunnels.distance(place) < tunnels["edge"]].unique():
-        sections = tunnels.geometry[tunnels["route"] == name].to_numpy()
-        bore = min(
-            shapely.get_parts(shapely.line_merge(shapely.multilinestrings(sections))), key=place.distance
-        )
-        at = np.clip(bore.project(place) + np.array([0, -2, 2]) * _LEADS_ON_M, 0, bore.length)
-        foot, *ends = shapely.get_coordinates(bore.interpolate(at))
-        for way in np.subtract(ends, foot):
-            if np.hypot(*way) >= _LEADS_ON_M and way @ ahead > -0.5 * np.hypot(*way):
-                return True
-    return False
 
 
 def trace(route: Route, start_m: float, end_m: float) -> Floats:

@@ -24,14 +24,20 @@ _ONE_DIGIT = re.compile(r"\+[0-9]$")
 
 def calibrate(routes: list[Route], layer: gpd.GeoDataFrame) -> list[Route]:
     """The routes, each turned and numbered by the posts that stand along it."""
-    posts = _read(layer)
+    posts = _parse_posts(layer)
     with journal.trial():
-        routes = _without_lead_in(_calibrate(routes, posts)[0], routes, posts)
-    result, used = _calibrate(routes, posts)
+        routes = _without_lead_in(_fit_all_routes(routes, posts)[0], routes, posts)
+    result, used = _fit_all_routes(routes, posts)
     journal.note("note.posts_used", used=used, count=len(layer))
     if result[0] is routes[0]:
         journal.warn("warning.no_posts", reach=_REACH_M)
     return result
+
+
+def refit_to_posts(routes: list[Route], layer: gpd.GeoDataFrame) -> list[Route]:
+    """Calibrate routes that were spliced from calibrated ones, without saying it all again."""
+    with journal.trial():
+        return _fit_all_routes(routes, _parse_posts(layer))[0]
 
 
 def _without_lead_in(fitted: list[Route], routes: list[Route], posts: pd.DataFrame) -> list[Route]:
@@ -47,7 +53,8 @@ def _without_lead_in(fitted: list[Route], routes: list[Route], posts: pd.DataFra
     return [Route.starting_at(main.name, rest, 0.0, main.prefix), *routes[1:], extra]
 
 
-def _calibrate(routes: list[Route], posts: pd.DataFrame) -> tuple[list[Route], int]:
+def _fit_all_routes(routes: list[Route], posts: pd.DataFrame) -> tuple[list[Route], int]:
+    """Fit each route to the posts that are nearest to it, and count the posts that were used."""
     lines = np.array([outline(route.chain) for route in routes], dtype=object)
     line, post = shapely.STRtree(posts["point"].to_numpy()).query(lines, "dwithin", distance=_REACH_M)
     near = posts.iloc[post].assign(route=line)
@@ -57,13 +64,14 @@ def _calibrate(routes: list[Route], posts: pd.DataFrame) -> tuple[list[Route], i
     for index, own in near.groupby("route"):
         own = own[own["prefix"] == own["prefix"].mode()[0]]
         stations = shapely.line_locate_point(lines[index], own["point"].to_numpy())
-        result[index], kept = _fit(routes[index], stations, own["chainage"].to_numpy())
+        result[index], kept = _fit_route(routes[index], stations, own["chainage"].to_numpy())
         result[index] = replace(result[index], prefix=own["prefix"].iloc[0] or routes[index].prefix)
         used.update(own.index[kept])
     return result, len(used)
 
 
-def _read(layer: gpd.GeoDataFrame) -> pd.DataFrame:
+def _parse_posts(layer: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The `chainage`, `prefix` and `point` of each post whose name is a chainage."""
     names = layer["name"].fillna("")
     # Drawings label hundred-metre posts with one digit: K19+4 is K19+400.
     if names.str.contains(_ONE_DIGIT).mean() > 0.5:
@@ -82,14 +90,15 @@ def _read(layer: gpd.GeoDataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["chainage", "prefix", "point"])
 
 
-def _fit(route: Route, stations: Floats, chainages: Floats) -> tuple[Route, Ints]:
-    chain = route.chain
+def _fit_route(route: Route, stations: Floats, chainages: Floats) -> tuple[Route, Ints]:
+    """Turn and number a route by posts at these stations. Also gives the posts that were used."""
     if np.sign(np.diff(chainages[np.argsort(stations)])).sum() < 0:
-        chain, stations = chain.reversed(), route.end_m - stations
-    kept = _trusted(stations, chainages, route.end_m)
+        route = route.reversed()
+        stations = route.end_m - stations
+    kept = _trusted_posts(stations, chainages, route.end_m)
     at, offset = stations[kept], (chainages - stations)[kept]
     knots = [(0.0, offset[0]), *zip(at, offset, strict=True), (route.end_m, offset[-1])]
-    for index in np.flatnonzero(~_agree(at, offset, 1)):
+    for index in np.flatnonzero(~_posts_agree(at, offset, 1)):
         middle = (at[index] + at[index + 1]) / 2
         knots += [(middle, offset[index]), (middle + BREAK_M, offset[index + 1])]
         before, after = (route.text(middle + offset[i]) for i in (index, index + 1))
@@ -98,18 +107,18 @@ def _fit(route: Route, stations: Floats, chainages: Floats) -> tuple[Route, Ints
     inner = [knot for knot in knots[1:] if 0.01 < knot[0] < route.end_m - 0.01]
     knot_stations, offsets = np.array([knots[0], *sorted(inner), (route.end_m, offset[-1])]).T
     knotted = {"knot_stations": knot_stations, "knot_chainages": knot_stations + offsets}
-    return replace(route, chain=chain, numbered=True, **knotted), kept
+    return replace(route, numbered=True, **knotted), kept
 
 
-def _trusted(stations: Floats, chainages: Floats, end_m: float) -> Ints:
+def _trusted_posts(stations: Floats, chainages: Floats, end_m: float) -> Ints:
     """The posts in order, without those beyond the ends, those that crowd, and lone mistakes."""
     order = np.argsort(stations, kind="stable")
     on_line = order[(stations[order] > 0) & (stations[order] < end_m)]
     order = on_line if len(on_line) > 1 else order
     at, offset = stations[order], (chainages - stations)[order]
     if len(order) > 2:
-        fits = _agree(at, offset, 1)
-        lone = ~fits[:-1] & ~fits[1:] & _agree(at, offset, 2)
+        fits = _posts_agree(at, offset, 1)
+        lone = ~fits[:-1] & ~fits[1:] & _posts_agree(at, offset, 2)
         order = order[~np.r_[False, lone, False]]
     kept = [order[0]]
     for index in order[1:]:
@@ -118,5 +127,6 @@ def _trusted(stations: Floats, chainages: Floats, end_m: float) -> Ints:
     return np.array(kept)
 
 
-def _agree(at: Floats, offset: Floats, apart: int) -> np.ndarray:
+def _posts_agree(at: Floats, offset: Floats, apart: int) -> np.ndarray:
+    """Whether the chainages of posts that are so many places apart differ by the line's length."""
     return np.abs(offset[apart:] - offset[:-apart]) <= _SLACK_M + _SLACK_SHARE * (at[apart:] - at[:-apart])

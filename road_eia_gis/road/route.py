@@ -5,7 +5,8 @@ designers call that place; it follows the posts and may jump (断链). Geometry 
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,13 +14,46 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Floats, Number
 from road_eia_gis.errors import InputError
 from road_eia_gis.project.chainage import format_chainage
-from road_eia_gis.road.joining import Chain
+from road_eia_gis.road.joining import GAP, Chain
+from road_eia_gis.road.names import names_lot
 from road_eia_gis.road.pieces import along
 
 OVERRUN_M = 10.0
 """A drawn line is seldom exactly as long as its chainages say."""
 BREAK_M = 1e-6
 """The stations of the two knots of a break in the chainage lie this far apart."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A stretch of a route that was drawn under one name: a lot, a carriageway, or all of the route."""
+
+    name: str
+    prefix: str
+    first_m: float
+    last_m: float
+    """The stations at which it was drawn to start and to end."""
+    own_start: float | None
+    """The chainage at its start if it stood alone. None where the project uses the road's chainage on it."""
+    is_carriageway: bool
+    apart_m: float | None = None
+    """Where the route is the line between this carriageway and the other, the distance between the two."""
+    counts_own_chainage: bool = False
+    """Whether the project plainly counts chainages on it from its own start."""
+
+    @property
+    def start_m(self) -> float:
+        """The lower of its two stations."""
+        return min(self.first_m, self.last_m)
+
+    @property
+    def end_m(self) -> float:
+        """The higher of its two stations."""
+        return max(self.first_m, self.last_m)
+
+    def moved(self, new_station: Callable[[float], Number]) -> "Member":
+        """The same stretch on another route, whose stations a function gives."""
+        return replace(self, first_m=float(new_station(self.first_m)), last_m=float(new_station(self.last_m)))
 
 
 @dataclass(frozen=True)
@@ -32,12 +66,12 @@ class Route:
     knot_chainages: Floats
     prefix: str = ""
     """What stands before the K in its chainages."""
-    aliases: tuple[str, ...] = ()
-    """The names of the two carriageways that it was made of."""
-    carriageways_apart_m: float | None = None
-    """For a route made of two carriageways, the distance between their lines."""
+    members: tuple[Member, ...] = ()
+    """The lots and carriageways that it was made of."""
     follows: str | None = None
     """For a carriageway that keeps its own line, the route of the other one."""
+    abreast: tuple[Floats, Floats] | None = None
+    """For such a carriageway, stations of its own, and those of the other that face them."""
     numbered: bool = False
     """Whether its chainage was given, by posts or for its start."""
 
@@ -54,13 +88,60 @@ class Route:
 
     @property
     def is_line(self) -> bool:
-        """Whether its name makes it a line like AK线, which stands beside the main line, and not a ramp."""
+        """Whether its name makes it a lot or a line like AK线, which stand equal with the main line."""
+        if names_lot(self.name):
+            return True
         return bool(self.prefix) and not re.search("匝道|ramp|^route_", self.name, re.IGNORECASE)
+
+    @property
+    def is_carriageway(self) -> bool:
+        """Whether all of it was drawn as single carriageways."""
+        return all(member.is_carriageway for member in self.members)
 
     @property
     def breaks(self) -> Floats:
         """The stations at which the chainage jumps."""
         return self.knot_stations[:-1][np.diff(self.knot_stations) < 2 * BREAK_M]
+
+    def counted_from(self, chainage_m: float) -> "Route":
+        """The same line, with a chainage that runs evenly from this one."""
+        ends = self.chain.stations[[0, -1]]
+        return replace(self, knot_stations=ends, knot_chainages=ends + chainage_m)
+
+    def reversed(self) -> "Route":
+        """The same line running the other way, over the same range of chainages."""
+        return replace(
+            self,
+            chain=self.chain.reversed(),
+            knot_stations=self.end_m - self.knot_stations[::-1],
+            knot_chainages=self.knot_chainages[[0, -1]].sum() - self.knot_chainages[::-1],
+            members=tuple(member.moved(lambda station_m: self.end_m - station_m) for member in self.members),
+        )
+
+    def part(self, start_m: float, end_m: float) -> "Route":
+        """The stretch between two stations as a route of its own, with the chainage that it has here."""
+        chain = self.chain.part(start_m, end_m)
+        is_inner = (self.knot_stations > start_m + 3 * BREAK_M) & (self.knot_stations < end_m - 3 * BREAK_M)
+        first, last = self.span(start_m, end_m)
+        stations = np.r_[0, self.knot_stations[is_inner] - start_m, chain.stations[-1]]
+        chainages = np.r_[first, self.knot_chainages[is_inner], last]
+        return Route(self.name, chain, stations, chainages, self.prefix, numbered=self.numbered)
+
+    def is_drawn_at(self, station_m: float) -> bool:
+        """False beyond the route's ends, and in its gaps."""
+        return 0 <= station_m <= self.end_m and self.chain.feature_at(np.array([station_m]))[0] != GAP
+
+    def stations_on_first(self, stations_m: Number) -> Floats:
+        """For a second carriageway, the stations of the first that face its own."""
+        assert self.abreast is not None
+        return np.asarray(np.interp(stations_m, *self.abreast))
+
+    def stations_facing(self, first_stations_m: Number) -> Floats:
+        """For a second carriageway, its own stations that face those of the first."""
+        assert self.abreast is not None
+        own_m, first_m = self.abreast
+        order = np.argsort(first_m)
+        return np.asarray(np.interp(first_stations_m, first_m[order], own_m[order]))
 
     def chainage(self, station_m: Number) -> Floats:
         """The chainages at stations."""

@@ -1,6 +1,5 @@
 """From the road layer to named routes."""
 
-import re
 from dataclasses import replace
 
 import geopandas as gpd
@@ -8,27 +7,16 @@ import pandas as pd
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools
-from road_eia_gis.errors import InputError, suggestion
-from road_eia_gis.project.chainage import MAIN_PREFIXES
 from road_eia_gis.project.road import RoadSettings
 from road_eia_gis.road.alongside import Alongside
 from road_eia_gis.road.joining import Chain, across_gaps, join, string_together
 from road_eia_gis.road.pieces import Piece, cut_at_junctions, split_features, stations_of, twins
 from road_eia_gis.road.route import Route
-from road_eia_gis.text import fold
-
-MAIN = "main"
-_K_LINE = re.compile(r"(?:.*[^A-Z0-9])?K(?:线.*| ?LINE)?\)?|主线")
-_PREFIXED = re.compile(
-    r"(?:.*[^A-Z0-9])?(?![GSXY][0-9])([A-Z]{1,2}?[0-9]?)"
-    r"(?:K|K?(?:线|匝道|连接线).*|K ?(?:LINE|LINK|ROUTE))\)?"
-    r"|(?:RAMP |匝道)?([A-Z])"
-)
-_SIDES = {"Z": "左[线幅]", "Y": "右[线幅]"}
+from road_eia_gis.road.names import MAIN, SECOND_SUFFIX, prefix_in, rank_as_main_line
 
 
 def find_routes(layer: gpd.GeoDataFrame, traffic_columns: list[str], settings: RoadSettings) -> list[Route]:
-    """The routes, the main line first and the others by length."""
+    """The routes as they were drawn, the main line first and the others by length."""
     found: list[tuple[str, Chain]] = []
     one_way = layer["carriageway"].fillna(settings.carriageway or "whole").to_numpy() != "whole"
     for name, features in layer.groupby(layer["route"].fillna("")):
@@ -37,66 +25,23 @@ def find_routes(layer: gpd.GeoDataFrame, traffic_columns: list[str], settings: R
         chains, added_m = across_gaps(parts)
         if len(chains) < len(parts):
             journal.note("note.gaps_joined", count=len(parts) - len(chains), length=added_m)
-        found += _named(name, chains, one_way) if name else [("", chain) for chain in chains]
-    found.sort(key=lambda item: (_rank(item[0]), -item[1].length_m))
-    return [_route(number, *item, layer, settings) for number, item in enumerate(found, start=1)]
+        found += _lines_of_name(name, chains, one_way) if name else [("", chain) for chain in chains]
+    found.sort(key=lambda item: (rank_as_main_line(item[0]), -item[1].length_m))
+    return [_numbered_route(number, *item, layer, settings) for number, item in enumerate(found, start=1)]
 
 
-def prefix_in(name: str) -> str:
-    """The chainage prefix that a route's name tells: A for AK线 or A匝道, and Z for 左线."""
-    text = fold(name).upper()
-    if not _K_LINE.fullmatch(text) and (match := _PREFIXED.fullmatch(text)):
-        return match[1] or match[2]
-    return next((prefix for prefix, pattern in _SIDES.items() if re.search(pattern, text)), "")
-
-
-def route_at(routes: list[Route], name: str | None, prefix: str, where: object) -> Route:
-    """The route that a row names or, failing that, the one that has the prefix of its chainage."""
-    if name:
-        by_name = {alias: route for route in routes for alias in route.aliases} | {MAIN: routes[0]}
-        by_name |= {route.name: route for route in routes}
-        if name in by_name:
-            return by_name[name]
-        # A table of stakes calls a route by its prefix, where a layer may add 线.
-        fitting = [route for route in routes if name == f"{route.prefix}K"]
-        # A report's table says 主线 or A匝道, whatever the layer calls them.
-        if not fitting and name == "主线":
-            return routes[0]
-        fitting = fitting or [route for route in routes if route.prefix and route.prefix == prefix_in(name)]
-        if len(fitting) != 1:
-            hint = suggestion(name, list(by_name)[:30])
-            raise InputError("error.unknown_route", where=where, name=name, hint=hint)
-        return fitting[0]
-    fitting = [route for route in routes if route.prefix == prefix]
-    fitting = [route for route in fitting if prefix_in(route.name) == prefix] or fitting
-    if prefix and len(fitting) == 1:
-        return fitting[0]
-    if prefix not in MAIN_PREFIXES:
-        raise InputError("error.which_route", origin=where, prefix=prefix)
-    if prefix:
-        journal.note("note.prefix_on_main", prefix=prefix, route=routes[0].name)
-    return routes[0]
-
-
-def _rank(name: str) -> int:
-    """The route called `main`, then the K line, then the others."""
-    return 0 if name == MAIN else 1 if _K_LINE.fullmatch(fold(name).upper()) else 2
-
-
-def _named(name: str, chains: list[Chain], one_way: Bools) -> list[tuple[str, Chain]]:
+def _lines_of_name(name: str, chains: list[Chain], one_way: Bools) -> list[tuple[str, Chain]]:
     """The parts of a named route as one line, and as a second where they are its other carriageway."""
     first, second = chains[:1], list[Chain]()
     for chain in chains[1:]:
         beside = one_way[chain.feature].any() and any(Alongside.of(chain, own).share > 0.5 for own in first)
         (second if beside else first).append(chain)
-    lines = [(name, first), (f"{name}_2", second)][: 1 + bool(second)]
-    for own, parts in lines:
-        if len(parts) > 1:
-            journal.warn("warning.route_in_parts", route=own, count=len(parts))
+    lines = [(name, first), (name + SECOND_SUFFIX, second)][: 1 + bool(second)]
     return [(own, string_together(parts)) for own, parts in lines]
 
 
-def _route(number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: RoadSettings) -> Route:
+def _numbered_route(number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: RoadSettings) -> Route:
+    """Make a route of a chain, with a name, a prefix and a first chainage. Number 1 is the main line."""
     chain, main = chain.as_drawn(), number == 1
     own = layer["start_chainage"].iloc[chain.feature[0]]
     start_m, prefix = (settings.start_chainage, settings.prefix) if main else (0.0, "")
@@ -107,6 +52,7 @@ def _route(number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: 
 
 
 def _without_twins(pieces: list[Piece], layer: gpd.GeoDataFrame, traffic_columns: list[str]) -> list[Piece]:
+    """Leave out one of each two pieces that lie on each other, unless their traffic differs."""
     traffic = layer[traffic_columns].fillna(-1).to_numpy()
     structure = layer["type"].isin(["bridge", "tunnel"]).to_numpy()
     dropped: set[int] = set()

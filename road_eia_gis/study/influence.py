@@ -30,6 +30,6 @@ def influences(road: RoadModel, shapes: Geometries, reach_m: float) -> pd.DataFr
 def _emitting(road: RoadModel) -> tuple[Geometries, Ints]:
     """The road in the open, and the portal wherever a route ends in a tunnel, each with its section."""
     ends = road.end_portals
-    portals = [shapely.Point(road.routes[name].point(np.array([station]))[0]) for name, _, station in ends]
-    sections = np.array([section for _, section, _ in ends], int)
+    portals = [shapely.Point(road.routes[end.route].point(np.array([end.station_m]))[0]) for end in ends]
+    sections = np.array([end.section for end in ends], int)
     return np.r_[road.sources.lines, np.array(portals, object)], np.r_[road.sources.section, sections]

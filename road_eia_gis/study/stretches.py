@@ -11,7 +11,7 @@ from road_eia_gis.road import RoadModel
 from road_eia_gis.road.model import with_chainages
 
 SPAN = ["route", "start_m", "end_m"]
-_TOUCHING_M = 0.01
+_TOUCHING_M = 0.05  # more than the stations gain where a route steps aside to one carriageway
 _ROUTES_APART_M = 1e8  # laid end to end so far apart, all routes are sorted at once
 
 

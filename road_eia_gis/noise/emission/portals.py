@@ -25,10 +25,10 @@ def radiating_length(length_m: Number, radius_m: float, absorption: float) -> Fl
 
 
 def with_sills(bed: Roadbed, pieces: pd.DataFrame) -> pd.DataFrame:
-    """With a very short piece at each portal that ends a route, for its mouth to open on."""
+    """Add a very short piece at each portal where its route stops, for the mouth to open on."""
     rows = []
-    for name, section, station in bed.road.end_portals:
-        at = max(station - _SILL_M, 0) + np.array([0, _SILL_M])
+    for name, section, station_m, way, _ in bed.road.end_portals:
+        at = np.sort([station_m, station_m - way * _SILL_M])
         ends = np.column_stack([bed.road.routes[name].point(at), at, bed.surface(name, at, section)])
         place = {f"{key}{end}": ends[end, n] for end in (0, 1) for n, key in enumerate("xysz")}
         rows.append({"route": name, "section": section, "slope": 0.0} | place)
@@ -39,20 +39,15 @@ def mouths(road: RoadModel, pieces: pd.DataFrame, radius_m: float, absorption: f
     """A row like those of `pieces` wherever a tunnel opens on one, with `gain` and the height `above_m`."""
     if road.in_the_open.all() or pieces.empty:
         return pd.DataFrame()
-    sections, rows = road.sections, []
-    runs = (sections[["route", "type"]] != sections[["route", "type"]].shift()).any(axis=1).cumsum()
+    sections = road.sections
+    rows = []
     ends = pieces[["x0", "y0", "x1", "y1"]].to_numpy(float).reshape(-1, 2)
-    for _, tunnel in sections[~road.in_the_open].groupby(runs):
-        route, start, end = (
-            road.routes[tunnel["route"].iloc[0]],
-            tunnel["start_m"].min(),
-            tunnel["end_m"].max(),
-        )
-        gain = _AHEAD * float(radiating_length(end - start, radius_m, absorption))
-        for section, station, way in ((tunnel.index[0], start, -1), (tunnel.index[-1], end, 1)):
-            inside, mouth = route.point(np.array([station - way * min(1, end - start), station]))
+    for tunnel in road.tunnels:
+        gain = _AHEAD * float(radiating_length(tunnel.length_m, radius_m, absorption))
+        for name, section, station_m, way, _ in tunnel.portals:
+            inside, mouth = road.routes[name].point(station_m - way * np.array([min(1, tunnel.length_m), 0]))
             away = np.hypot(*(ends - mouth).T)
-            if away.min() > _TOUCHING_M:  # it goes on underground
+            if away.min() > _TOUCHING_M:  # the road outside has been replaced
                 continue
             piece, which = divmod(int(away.argmin()), 2)
             beside, own = pieces.iloc[piece].to_dict(), sections.loc[section]
