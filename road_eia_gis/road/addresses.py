@@ -1,7 +1,7 @@
 """Finding the part of the road that a row means by its `route` and its chainages.
 
-A row may name a route, or a lot or a carriageway that became part of one. Its chainages are then the road's, or
-are counted from the start of what it names.
+A row may name a route, or a lot or a carriageway that became part of one. Its chainages are then the road's,
+or are counted from the start of what it names.
 """
 
 from collections.abc import Sequence
@@ -201,4 +201,6 @@ def _warn_of_two_places(
         places.append(np.sort(stations))
     if np.abs(places[0] - places[1]).max() > OVERRUN_M:
         texts = ["~".join(map(taken[0].route.text, place)) for place in places]
-        journal.warn("warning.two_chainages", where=where, name=taken[0].line.name, taken=texts[0], other=texts[1])
+        journal.warn(
+            "warning.two_chainages", where=where, name=taken[0].line.name, taken=texts[0], other=texts[1]
+        )

@@ -7,11 +7,11 @@ from road_eia_gis.road.carriageways import check_carriageways, other_carriageway
 from road_eia_gis.road.design import RoadDesign
 from road_eia_gis.road.marks import without_marks
 from road_eia_gis.road.model import RoadModel, trace, with_chainages
-from road_eia_gis.road.uniting import unite
 from road_eia_gis.road.posts import calibrate
 from road_eia_gis.road.routing import find_routes
 from road_eia_gis.road.sections import KEYS, cut_sections
 from road_eia_gis.road.traffic import COLUMN, forecast
+from road_eia_gis.road.uniting import unite
 from road_eia_gis.standards import Rules
 
 

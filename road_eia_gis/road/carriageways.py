@@ -47,7 +47,10 @@ def other_carriageways(routes: dict[str, Route], sections: gpd.GeoDataFrame) -> 
         for first, station_m in zip(firsts, second.stations_facing(middles_m[firsts]), strict=True):
             is_abreast = abs(second.stations_on_first(station_m) - middles_m[first]) < 1
             is_one_way = sections["carriageway"].iloc[first] != "whole"
-            is_near = is_one_way and sections.geometry.iloc[own].dwithin(sections.geometry.iloc[first], PARTNER_M).any()
+            is_near = (
+                is_one_way
+                and sections.geometry.iloc[own].dwithin(sections.geometry.iloc[first], PARTNER_M).any()
+            )
             if is_near or (is_abreast and second.is_drawn_at(station_m)):
                 found[first] = _sections_at(sections, own, station_m)
     return found

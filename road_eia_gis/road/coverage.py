@@ -27,7 +27,9 @@ def spans_of_row(row: Stretch, key: str, routes: list[Route], design: RoadDesign
     if isinstance(row, TrafficRow):
         peers = [other for other in design.traffic if other.year == row.year]
         is_general = not row.route and not row.prefix
-    portions = _portions_of_all_routes(row, routes) if is_general else _named_portions(row, key, routes, peers)
+    portions = (
+        _portions_of_all_routes(row, routes) if is_general else _named_portions(row, key, routes, peers)
+    )
     spans = []
     for portion in portions:
         start_m, end_m = portion.stations(row.start, row.end)
@@ -78,7 +80,11 @@ def _span_abreast(second: Route, first: Route, start_m: float, end_m: float, sna
     end_m = np.inf if end_m >= first.end_m else end_m
     low, high = sorted(second.stations_facing(np.array([start_m, end_m])))
     if high - low > margin_m:
-        yield second.name, 0.0 if low < margin_m else low, second.end_m if high > second.end_m - margin_m else high
+        yield (
+            second.name,
+            0.0 if low < margin_m else low,
+            second.end_m if high > second.end_m - margin_m else high,
+        )
 
 
 def _check_extent(row: Stretch, key: str, portions: list[Portion], spans: list[Span]) -> None:

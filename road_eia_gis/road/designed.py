@@ -16,8 +16,8 @@ from road_eia_gis.io.files import input_file
 from road_eia_gis.io.landxml import Alignment, read_alignment
 from road_eia_gis.project.chainage import exact_chainage
 from road_eia_gis.project.source import Source
-from road_eia_gis.road.pieces import along, stations_of
 from road_eia_gis.road.names import prefix_in
+from road_eia_gis.road.pieces import along, stations_of
 from road_eia_gis.text.headers import parse_header
 
 _TRUE_TO_M = 0.005
@@ -38,7 +38,10 @@ def read_designed(kind: LayerKind, source: Source, folder: Path) -> tuple[gpd.Ge
     own = parse_crs(alignment.crs, f"{path.name}: CoordinateSystem") if alignment.crs else None
     in_metres = source.model_copy(update={"xy_unit": "m"})
     placement = Coordinates(alignment.xyz[:, :2], own, in_metres, path, None).placement
-    crs, posts = placement.true_crs, pd.DataFrame(_posts_between_breaks(alignment, prefix), columns=["name", "geometry"])
+    crs, posts = (
+        placement.true_crs,
+        pd.DataFrame(_posts_between_breaks(alignment, prefix), columns=["name", "geometry"]),
+    )
     line, *points = placement.shapes(np.array([_simplified_line(alignment), *posts.pop("geometry")]), crs)
     posts = gpd.GeoDataFrame(posts.assign(origin=frame["origin"].iloc[0]), geometry=points, crs=crs)
     return gpd.GeoDataFrame(frame, geometry=[line], crs=crs), posts

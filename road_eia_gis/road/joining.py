@@ -18,6 +18,7 @@ from road_eia_gis.road.pieces import JOIN_M, Piece, along, between, stations_of
 GAP = -1
 """The feature of a segment that only links two parts of a route, and is no road."""
 _TOUCH_M = 0.001
+_ONE_WAY_VOTE = 0.001
 LONGEST_GAP_M = 50.0
 STRAIGHT_ON = 0.94  # the cosine of 20°
 _ASIDE_M, _ASIDE_SHARE = 2.0, 0.2  # how far one end may lie beside the way that the other points
@@ -75,9 +76,14 @@ class Chain:
         return self if self.drawn_m >= 0 else self.reversed()
 
 
-def join(pieces: list[Piece]) -> list[Chain]:
-    """Continuous lines from pieces, longest first."""
-    chains = [Chain(p.xyz, np.full(len(p.xyz) - 1, p.feature), stations_of(p.xyz)[-1]) for p in pieces]
+def join(pieces: list[Piece], is_one_way: Bools) -> list[Chain]:
+    """Continuous lines from pieces, longest first. `is_one_way` marks features that are one carriageway."""
+    # A carriageway is often drawn in its direction of travel, which says little of the road's.
+    votes = np.where(is_one_way, _ONE_WAY_VOTE, 1.0)
+    chains = [
+        Chain(p.xyz, np.full(len(p.xyz) - 1, p.feature), stations_of(p.xyz)[-1] * votes[p.feature])
+        for p in pieces
+    ]
     # Plain joints first: only whole stretches between junctions show which way is straight on.
     for choose in (_exact_joints, _plain_joints, _straightest_joints):
         chains = list(_link(chains, choose(chains)))

@@ -151,7 +151,9 @@ def _may_be_one_road(routes: Sequence[Route], ends: list[int], drawing: Drawing)
         return False
     if all(route.name == route.prefix and not route.numbered for route in pair):
         return True  # lots called A and B
-    prefixes = {"" if route.prefix in (*SIDE_PREFIXES, drawing.main_prefix) else route.prefix for route in pair}
+    prefixes = {
+        "" if route.prefix in (*SIDE_PREFIXES, drawing.main_prefix) else route.prefix for route in pair
+    }
     return len(prefixes) == 1
 
 

@@ -12,11 +12,11 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.arrays import Bools, Floats, Geometries, Ints, Number
+from road_eia_gis.road.addresses import Portion, find_portions, nearest_portion
 from road_eia_gis.road.pieces import along, between
 from road_eia_gis.road.route import Route
-from road_eia_gis.road.addresses import Portion, find_portions, nearest_portion
-from road_eia_gis.road.tunnels import Portal, Tunnel, find_tunnels
 from road_eia_gis.road.traffic import Traffic
+from road_eia_gis.road.tunnels import Portal, Tunnel, find_tunnels
 from road_eia_gis.shapes import united
 
 _SIMPLIFY_M = 0.02
@@ -38,6 +38,12 @@ class Segments:
         points, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
         keep = (line[1:] == line[:-1]) & (np.diff(points[:, :2], axis=0) != 0).any(axis=1)
         return cls(points[:-1][keep], points[1:][keep], sections[line[1:][keep]])
+
+    def drawn(self) -> "Segments":
+        """Without the sidesteps from a road's centre line to one carriageway, which are no road."""
+        run = self.end - self.start
+        is_road = run[:, 2] > np.hypot(*run[:, :2].T) / 2
+        return Segments(self.start[is_road], self.end[is_road], self.section[is_road])
 
     @cached_property
     def lines(self) -> Geometries:
@@ -92,7 +98,9 @@ class RoadModel:
     @cached_property
     def sources(self) -> Segments:
         """What emits: the road outside tunnels, without vertices that move it by under 2 cm."""
-        lines = shapely.simplify(self._lines_with_stations[self.in_the_open], _SIMPLIFY_M, preserve_topology=False)
+        lines = shapely.simplify(
+            self._lines_with_stations[self.in_the_open], _SIMPLIFY_M, preserve_topology=False
+        )
         return Segments.of(lines, np.flatnonzero(self.in_the_open))
 
     @cached_property

@@ -16,8 +16,12 @@ _PREFIXED = re.compile(
     r"|(?:RAMP |匝道)?([A-Z])"
 )
 _SIDES = {"Z": "左[线幅]", "Y": "右[线幅]"}
-_LOT = re.compile(r"标|合同段|工区|(?<![A-Z])(?:LOT|CONTRACT|PACKAGE|SECTION|(?:TJ|LJ|SG)[-_ ]?[0-9]+)(?![A-Z])")
-_BRANCH = re.compile(r"匝道|连接线|联络线|支线|辅[道路]|被交|改[路移]|便道|(?<![A-Z])(?:RAMP|LINK|SPUR|SLIP)(?![A-Z])")
+_LOT = re.compile(
+    r"标|合同段|工区|(?<![A-Z])(?:LOT|CONTRACT|PACKAGE|SECTION|(?:TJ|LJ|SG)[-_ ]?[0-9]+)(?![A-Z])"
+)
+_BRANCH = re.compile(
+    r"匝道|连接线|联络线|支线|辅[道路]|被交|改[路移]|便道|(?<![A-Z])(?:RAMP|LINK|SPUR|SLIP)(?![A-Z])"
+)
 _NUMERALS = "一二三四五六七八九"
 
 

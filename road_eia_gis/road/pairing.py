@@ -100,7 +100,9 @@ def follow(second: Route, first: Route, features: Ints) -> Route:
     if second.numbered:
         return second
     own_m, chainages = _rising_from_end_to_end(own_m[1:-1], first.chainage(facing_m[1:-1]), second.end_m)
-    return replace(second, knot_stations=own_m, knot_chainages=chainages, prefix=second.prefix or first.prefix)
+    return replace(
+        second, knot_stations=own_m, knot_chainages=chainages, prefix=second.prefix or first.prefix
+    )
 
 
 def _rising_from_end_to_end(stations: Floats, values: Floats, end_m: float) -> tuple[Floats, Floats]:
@@ -108,7 +110,9 @@ def _rising_from_end_to_end(stations: Floats, values: Floats, end_m: float) -> t
     is_rising = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
     stations = stations[is_rising]
     values = values[is_rising]
-    return np.r_[0, stations, end_m], np.r_[values[0] - stations[0], values, values[-1] + end_m - stations[-1]]
+    return np.r_[0, stations, end_m], np.r_[
+        values[0] - stations[0], values, values[-1] + end_m - stations[-1]
+    ]
 
 
 def _may_be_turned(second: Route, first: Route, view: Alongside) -> bool:
@@ -119,19 +123,27 @@ def _may_be_turned(second: Route, first: Route, view: Alongside) -> bool:
     return len(second.knot_stations) == 2 and bool(second.knot_chainages[0] < facing.mean())
 
 
-def _kinds_of_carriageway(routes: list[Route], carriageways: np.ndarray, design: RoadDesign) -> list[set[str]]:
+def _kinds_of_carriageway(
+    routes: list[Route], carriageways: np.ndarray, design: RoadDesign
+) -> list[set[str]]:
     """For each route, the values of `carriageway` that it has anywhere."""
     by_rows: dict[str, set[str]] = {}
     for row in design.sections:
         if row.carriageway and row.chainages:
             for portion in find_portions(routes, row.route, row.prefix, row.key(design.sections, "sections")):
                 by_rows.setdefault(portion.route.name, set()).add(row.carriageway)
-    return [set(carriageways[route.chain.drawn_features]) | by_rows.get(route.name, set()) for route in routes]
+    return [
+        set(carriageways[route.chain.drawn_features]) | by_rows.get(route.name, set()) for route in routes
+    ]
 
 
 def _with_left_on_the_left(first: Route, second: Route, view: Alongside) -> Route:
     """Where a left and a right line were drawn against each other, turn the first as their names demand."""
-    if not view.is_opposed or {first.prefix, second.prefix} != {*SIDE_PREFIXES} or len(first.knot_stations) > 2:
+    if (
+        not view.is_opposed
+        or {first.prefix, second.prefix} != {*SIDE_PREFIXES}
+        or len(first.knot_stations) > 2
+    ):
         return first
     second_is_left = np.median(view.left_m[view.beside]) > 0
     return first if second_is_left == (second.prefix == "Z") else first.reversed()
@@ -181,7 +193,9 @@ def _merge(first: Route, second: Route) -> Route:
     from_first = partial(np.interp, xp=old_stations, fp=chain.stations)
     from_second = partial(np.interp, xp=[0, second.end_m], fp=[0, route.end_m])
     if len(first.knot_stations) > 2:  # posts stay abreast of where they stood
-        route = replace(route, knot_stations=from_first(first.knot_stations), knot_chainages=first.knot_chainages)
+        route = replace(
+            route, knot_stations=from_first(first.knot_stations), knot_chainages=first.knot_chainages
+        )
     members = [member.moved(from_first) for member in first.members]
     members += [member.moved(from_second) for member in second.members]
     members = [replace(member, apart_m=round(abs(left_m), 2)) for member in members]
@@ -206,7 +220,11 @@ def _midline(first: Chain, second: Chain, view: Alongside, is_even: Bools) -> tu
     on_first = np.r_[0, np.maximum.accumulate(view.other_stations[is_even]), first.stations[-1]]
     on_second = np.r_[0, view.stations[is_even], second.stations[-1]]
     more = np.interp(second.stations, on_second, on_first)
-    is_new = np.abs(more - first.stations[np.searchsorted(first.stations, more - _SAME_VERTEX_M)]) > _SAME_VERTEX_M
+    is_new = (
+        np.abs(more - first.stations[np.searchsorted(first.stations, more - _SAME_VERTEX_M)]) > _SAME_VERTEX_M
+    )
     stations = np.union1d(first.stations, more[is_new])
-    xyz = (first.at(stations) + along(second.xyz, second.stations, np.interp(stations, on_first, on_second))) / 2
+    xyz = (
+        first.at(stations) + along(second.xyz, second.stations, np.interp(stations, on_first, on_second))
+    ) / 2
     return Chain(xyz, first.feature_at((stations[1:] + stations[:-1]) / 2), first.drawn_m), stations

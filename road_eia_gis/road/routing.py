@@ -10,9 +10,9 @@ from road_eia_gis.arrays import Bools
 from road_eia_gis.project.road import RoadSettings
 from road_eia_gis.road.alongside import Alongside
 from road_eia_gis.road.joining import Chain, across_gaps, join, string_together
+from road_eia_gis.road.names import MAIN, SECOND_SUFFIX, prefix_in, rank_as_main_line
 from road_eia_gis.road.pieces import Piece, cut_at_junctions, split_features, stations_of, twins
 from road_eia_gis.road.route import Route
-from road_eia_gis.road.names import MAIN, SECOND_SUFFIX, prefix_in, rank_as_main_line
 
 
 def find_routes(layer: gpd.GeoDataFrame, traffic_columns: list[str], settings: RoadSettings) -> list[Route]:
@@ -21,7 +21,7 @@ def find_routes(layer: gpd.GeoDataFrame, traffic_columns: list[str], settings: R
     one_way = layer["carriageway"].fillna(settings.carriageway or "whole").to_numpy() != "whole"
     for name, features in layer.groupby(layer["route"].fillna("")):
         pieces = cut_at_junctions(split_features(features.geometry.to_numpy(), features.index))
-        parts = join(_without_twins(pieces, layer, traffic_columns))
+        parts = join(_without_twins(pieces, layer, traffic_columns), one_way)
         chains, added_m = across_gaps(parts)
         if len(chains) < len(parts):
             journal.note("note.gaps_joined", count=len(parts) - len(chains), length=added_m)
@@ -40,7 +40,9 @@ def _lines_of_name(name: str, chains: list[Chain], one_way: Bools) -> list[tuple
     return [(own, string_together(parts)) for own, parts in lines]
 
 
-def _numbered_route(number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: RoadSettings) -> Route:
+def _numbered_route(
+    number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: RoadSettings
+) -> Route:
     """Make a route of a chain, with a name, a prefix and a first chainage. Number 1 is the main line."""
     chain, main = chain.as_drawn(), number == 1
     own = layer["start_chainage"].iloc[chain.feature[0]]

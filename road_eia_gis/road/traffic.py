@@ -83,7 +83,9 @@ def forecast(sections: pd.DataFrame, rows: list[TrafficRow], rules: Rules, oppos
     return Traffic(years, flows, speeds, pcu, totals, one_way_rows)
 
 
-def _rows_of_one_carriageway(sections: pd.DataFrame, rows: list[TrafficRow], opposite: Ints) -> frozenset[int]:
+def _rows_of_one_carriageway(
+    sections: pd.DataFrame, rows: list[TrafficRow], opposite: Ints
+) -> frozenset[int]:
     """The rows that say that their flows are of one carriageway, or that name one half and not the other.
 
     A row that only repeats the flows of a row for the whole road is not among them.

@@ -66,7 +66,9 @@ def find_tunnels(routes: dict[str, Route], sections: gpd.GeoDataFrame) -> list[T
         lengths_m = rows["end_m"] - rows["start_m"]
         is_first = rows["route"].map(lambda name: not routes[name].follows)
         own_portals = [portal for portal in portals if portal.section in rows.index]
-        tunnels.append(Tunnel(rows.index.to_numpy(), lengths_m[is_first].sum() or lengths_m.sum(), own_portals))
+        tunnels.append(
+            Tunnel(rows.index.to_numpy(), lengths_m[is_first].sum() or lengths_m.sum(), own_portals)
+        )
     return tunnels
 
 
@@ -75,7 +77,9 @@ def _opens_on_road(sections: gpd.GeoDataFrame, section: int, way: int) -> bool:
     if section + way not in sections.index:
         return False
     pair = sections.loc[sorted((section, section + way))]
-    return pair["route"].nunique() == 1 and pair.geometry.iloc[0].distance(pair.geometry.iloc[1]) <= _TOUCHING_M
+    return (
+        pair["route"].nunique() == 1 and pair.geometry.iloc[0].distance(pair.geometry.iloc[1]) <= _TOUCHING_M
+    )
 
 
 def _section_beyond(route: Route, end: Portal, inside: gpd.GeoDataFrame) -> int | None:
@@ -84,9 +88,9 @@ def _section_beyond(route: Route, end: Portal, inside: gpd.GeoDataFrame) -> int 
     own_sections = inside[inside["route"] == route.name]
     tips = shapely.points(route.point(np.array([0, route.end_m])))
     is_route_end = min(end.station_m, route.end_m - end.station_m) <= _TOUCHING_M
-    if is_route_end and tips[0].dwithin(tips[1], _RING_M):
-        if (across := _section_at(own_sections, route.end_m - end.station_m)) is not None:
-            return across
+    is_ring = is_route_end and tips[0].dwithin(tips[1], _RING_M)
+    if is_ring and (across := _section_at(own_sections, route.end_m - end.station_m)) is not None:
+        return across
     if route.follows:
         undivided = inside[(inside["route"] == route.follows) & (inside["carriageway"] == "whole")]
         facing_m, behind_m = route.stations_on_first(at - np.array([0, end.way]))
@@ -94,7 +98,9 @@ def _section_beyond(route: Route, end: Portal, inside: gpd.GeoDataFrame) -> int 
         if onward is not None and not route.is_drawn_at(end.station_m + end.way * _BEYOND_M):
             return onward
     heading = end.way * route.heading(at - end.way)[0]
-    return _section_leading_on(inside[inside["route"] != route.name], shapely.Point(route.point(at)[0]), heading)
+    return _section_leading_on(
+        inside[inside["route"] != route.name], shapely.Point(route.point(at)[0]), heading
+    )
 
 
 def _section_at(sections: pd.DataFrame, station_m: float) -> int | None:
@@ -104,7 +110,7 @@ def _section_at(sections: pd.DataFrame, station_m: float) -> int | None:
 
 
 def _section_leading_on(tunnels: gpd.GeoDataFrame, place: shapely.Point, ahead: Floats) -> int | None:
-    """A section of a tunnel that runs on from a place, other than back as a twin bore does that ends there."""
+    """A section of a tunnel that runs on from a place, and not back as a twin bore does."""
     near = tunnels[tunnels.distance(place) < tunnels["edge"]]
     for section, name in near["route"].drop_duplicates().items():
         lines = tunnels.geometry[tunnels["route"] == name].to_numpy()

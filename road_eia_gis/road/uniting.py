@@ -1,7 +1,7 @@
 """From routes as they were drawn to the routes of the road.
 
-Lots, carriageways and split stretches are ways of drawing one road. Routes are taken apart at their gaps, lots
-are spliced, carriageways are paired, and split stretches are spliced into the road that they belong to. A
+Lots, carriageways and split stretches are ways of drawing one road. Routes are taken apart at their gaps.
+Lots are spliced, carriageways are paired, and split stretches are spliced into their road. A
 route remembers what it was drawn as, in its `members`, so that rows of the project file can still name those.
 """
 
@@ -148,7 +148,9 @@ def _with_unique_names(routes: list[Route]) -> list[Route]:
     named = []
     for route in routes:
         seen[route.name] += 1
-        named.append(route if seen[route.name] == 1 else replace(route, name=f"{route.name} ({seen[route.name]})"))
+        named.append(
+            route if seen[route.name] == 1 else replace(route, name=f"{route.name} ({seen[route.name]})")
+        )
     return named
 
 

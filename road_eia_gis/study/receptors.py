@@ -229,7 +229,7 @@ def _route_of(row: pd.Series, road: RoadModel) -> Route:
     if len(road.routes) == 1 and not name and prefix not in (*MAIN_PREFIXES, road.main.prefix):
         journal.warn("note.prefix_on_main", prefix=prefix, route=road.main.name)
         return road.main
-    return road.route(name, prefix, row["origin"])
+    return road.portion(name, prefix, row["origin"], row["chainage"].start, row["chainage"].end).line
 
 
 def _leftward(row: pd.Series, heading: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The lines from which a road's exhaust leaves: the road in the open, and the portals of its tunnels."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,9 +9,11 @@ import pandas as pd
 import shapely
 
 from road_eia_gis.arrays import Bools, Bounds, Floats, Ints, box_gaps
-from road_eia_gis.road import RoadModel, Segments
+from road_eia_gis.road import RoadModel, Route, Segments
 from road_eia_gis.road.model import trace, with_chainages
-from road_eia_gis.study.stretches import runs
+from road_eia_gis.road.tunnels import Portal, Tunnel
+
+_ROUTES_MEET_M = 2.0
 
 
 class Lines(NamedTuple):
@@ -57,7 +60,7 @@ class Outlets:
         shapes = np.array(
             [shapely.LineString(trace(road.routes[name], *span)) for name, *span in spans], object
         )
-        parts = road.sources, Segments.of(shapes, len(road.sections) + np.arange(len(portals)))
+        parts = road.sources, Segments.of(shapes, len(road.sections) + np.arange(len(portals))).drawn()
         start, end, outlet = (
             np.concatenate([getattr(part, name) for part in parts]) for name in ("start", "end", "section")
         )
@@ -101,24 +104,71 @@ def _heights_outside(road: RoadModel, portals: pd.DataFrame) -> list[float]:
 
 
 def _portals(road: RoadModel, portal_m: float) -> tuple[pd.DataFrame, Floats]:
+    """The stretches of road outside portals, and the share [stretch, section] of exhaust on each metre."""
     sections = road.sections
-    inside = sections[~road.in_the_open]
-    rows, shares = [], []
-    for _, tunnel in inside.groupby(runs(inside)):
-        route, lengths = road.routes[tunnel["route"].iloc[0]], tunnel["end_m"] - tunnel["start_m"]
-        length = min(portal_m, route.end_m)
-        ends = (
-            (tunnel["start_m"].iloc[0] - length, tunnel.index[0]),
-            (tunnel["end_m"].iloc[-1], tunnel.index[-1]),
-        )
-        for start, section in ends:
-            # Where the route ends too soon, the stretch moves back over the tunnel, so that nothing is lost.
-            start = np.clip(start, 0, route.end_m - length)
-            rows.append((route.name, start, start + length, length, lengths.sum(), section))
-            shares.append(lengths.reindex(sections.index, fill_value=0.0) / 2 / length)
-    portals = pd.DataFrame(
-        rows, columns=["route", "start_m", "end_m", "length_m", "tunnel_length_m", "section"]
-    )
-    return with_chainages(portals.astype({"section": int}), road.routes), np.reshape(
-        shares, (-1, len(sections))
-    )
+    rows = []
+    shares = []
+    for tunnel in road.tunnels:
+        inside_m = (sections["end_m"] - sections["start_m"]) * sections.index.isin(tunnel.sections)
+        for portal, share in zip(tunnel.portals, _portal_shares(road, tunnel), strict=True):
+            stretches = list(_stretches_outside(road, portal, portal_m))
+            spread_m = sum(end_m - start_m for _, start_m, end_m in stretches)
+            for name, start_m, end_m in stretches:
+                rows.append((name, start_m, end_m, end_m - start_m, tunnel.length_m, portal.section))
+                shares.append(inside_m * share / spread_m)
+    columns = ["route", "start_m", "end_m", "length_m", "tunnel_length_m", "section"]
+    portals = pd.DataFrame(rows, columns=columns).astype({"section": int})
+    return with_chainages(portals, road.routes), np.reshape(shares, (-1, len(sections)))
+
+
+def _portal_shares(road: RoadModel, tunnel: Tunnel) -> Floats:
+    """The share of a tunnel's exhaust that leaves at each portal: half, or where it forks as the traffic."""
+    flows = road.traffic.flows[:, :, [portal.section for portal in tunnel.portals]].sum(axis=(0, 1, 3))
+    weights = flows if len(flows) > 2 and flows.any() else np.ones(len(flows))
+    return weights / weights.sum()
+
+
+def _stretches_outside(
+    road: RoadModel, portal: Portal, portal_m: float
+) -> Iterator[tuple[str, float, float]]:
+    """The route and stations of the road outside a portal, which may carry on as another route.
+
+    Where the road ends too soon, the stretch moves back over the tunnel, so that nothing is lost.
+    """
+    route = road.routes[portal.route]
+    tip_m = route.end_m if portal.way > 0 else 0.0
+    missing_m = portal_m - abs(tip_m - portal.station_m)
+    onward = _stretch_beyond(road, route, portal.way, missing_m) if missing_m > 1 else None
+    if onward:
+        portal_m -= onward[2] - onward[1]
+        yield onward
+    length_m = min(portal_m, route.end_m)
+    if length_m > 0.01:
+        start_m = float(np.clip(portal.station_m - length_m * (portal.way < 0), 0, route.end_m - length_m))
+        yield route.name, start_m, start_m + length_m
+
+
+def _stretch_beyond(
+    road: RoadModel, route: Route, way: int, length_m: float
+) -> tuple[str, float, float] | None:
+    """Up to so many metres of the route in which the road carries on beyond one end of another."""
+    tip_m = np.array([route.end_m if way > 0 else 0.0])
+    tip = shapely.Point(route.point(tip_m)[0])
+    starts = []
+    if route.follows:
+        starts.append((road.routes[route.follows], float(route.stations_on_first(tip_m)[0])))
+    for name in road.sections["route"][road.sections.dwithin(tip, _ROUTES_MEET_M)].unique():
+        other = road.routes[name]
+        starts += [
+            (other, at)
+            for at in (0, other.end_m)
+            if tip.distance(shapely.Point(other.point(np.array([at]))[0])) < _ROUTES_MEET_M
+        ]
+    ahead = way * route.heading(tip_m - way)[0]
+    for other, start_m in starts:
+        for other_way in (1, -1):
+            end_m = float(np.clip(start_m + other_way * length_m, 0, other.end_m))
+            step = np.diff(other.point(np.array([start_m, end_m])), axis=0)[0]
+            if other is not route and abs(end_m - start_m) > 1 and step @ ahead > 0:
+                return other.name, min(start_m, end_m), max(start_m, end_m)
+    return None
