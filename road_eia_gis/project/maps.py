@@ -45,6 +45,7 @@ SHEET_FAMILIES = (
     *("profile", "location", "overview", "ranges", "targets", "protected_areas", "area", "occupied"),
     *("noise", "receptor", "construction", "air", "baseline", "water", "groundwater", "land_use"),
     *("vegetation_cover", "ecology", "view", "people", "risk", "monitoring", "overlay", "index"),
+    *("comparison", "detours", "changes"),
 )
 """How the names of sheets begin."""
 _COLOUR = re.compile(r"#[0-9a-fA-F]{6}")

@@ -86,7 +86,7 @@ def area_groups(results: Results) -> list[AreaGroup]:
 
 def kind_words(kind: str, areas: pd.DataFrame) -> Message | str:
     """What to call a kind of area. Where all `areas` come from one layer, its name may tell more."""
-    layers = areas["source_layer"].unique() if "source_layer" in areas else ()
+    layers = areas["source_layer"].unique() if "source_layer" in areas else []
     return kind_label(kind, layers[0]) if len(layers) == 1 else term(kind)
 
 
