@@ -13,6 +13,7 @@ from road_eia_gis.cli import (
     compare,
     explain,
     maps,
+    overlay,
     preparing,
     qgis,
     receptors,
@@ -33,7 +34,7 @@ class _Commands(TyperGroup):
 
 app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for module in (
-    running,
+    running, overlay,
     maps,
     preparing,
     receptors,

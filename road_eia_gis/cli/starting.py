@@ -10,15 +10,19 @@ _JOB = "road_eia_gis.commands.job"
 
 def started(jobs: int | None = None) -> AbstractContextManager[None]:
     """Import the package. Inside the block, a spare core compiles whatever kernels a first run lacks."""
-    if _JOB not in sys.modules:
-        # The libraries' objects live as long as the process, so looking for garbage among them is wasted.
-        gc.disable()
-        try:
-            importlib.import_module(_JOB)
-        finally:
-            gc.freeze()
-            gc.enable()
+    import_quickly(_JOB)
     from road_eia_gis.commands.compiling_ahead import compiling_ahead
     from road_eia_gis.grid.pools import job_count
 
     return compiling_ahead() if jobs != 1 and job_count() > 1 else nullcontext()
+
+
+def import_quickly(module: str) -> None:
+    """Import a module without looking for garbage among the libraries' objects, which live to the end."""
+    if module not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(module)
+        finally:
+            gc.freeze()
+            gc.enable()

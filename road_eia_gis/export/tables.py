@@ -17,7 +17,8 @@ def write_tables(results: Results, folder: Path) -> None:
     """One CSV file for each table, in UTF-8 with a byte-order mark, which Excel needs."""
     folder.mkdir()
     for name, table in results.tables.items():
-        texts = {column: _texts(cells) for column, cells in plain(table, name).items()}
+        is_own = declaration_of(name).is_own
+        texts = {column: _texts(cells, is_own(str(column))) for column, cells in plain(table, name).items()}
         pd.DataFrame(texts, dtype=object).to_csv(folder / f"{name}.csv", index=False, encoding="utf-8-sig")
 
 
@@ -34,10 +35,17 @@ def read_table_file(path: Path) -> pd.DataFrame:
     return table
 
 
-def _texts(column: pd.Series) -> np.ndarray:
+def _texts(column: pd.Series, is_own: bool = False) -> np.ndarray:
     """Long tables repeat few values, so each is written out once. A missing one has the code -1."""
+    if is_own and column.dtype == object:  # lists have no hash
+        column = column.map(lambda cell: str(cell) if np.ndim(cell) or isinstance(cell, dict) else cell)
     codes, values = column.factorize()
-    return np.array([*map(_text, values.tolist()), ""], object)[codes]
+    return np.array([*map(_own_text if is_own else _text, values.tolist()), ""], object)[codes]
+
+
+def _own_text(cell: object) -> str:
+    """A cell of a source's own column, with all the digits of a number and no exponent."""
+    return np.format_float_positional(cell, trim="-") if isinstance(cell, float) else _text(cell)
 
 
 def _text(cell: object) -> str:

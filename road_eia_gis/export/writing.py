@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
+from road_eia_gis.export.corners import write_corners
 from road_eia_gis.export.dxf import write_dxf
 from road_eia_gis.export.folder import staged
 from road_eia_gis.export.kmz import write_kmz
@@ -34,17 +35,17 @@ def write_results(results: Results, out: Path, products: Collection[str]) -> Non
             plates = _write_with_maps(results, folder)
         else:
             plates = []
-            _write_data(results, folder, with_image=False)
+            write_data(results, folder, with_image=False)
         if "report" in products:
             with journal.step("report"):
                 from road_eia_gis.report import write_report
 
                 write_report(results, plates, folder)
         write_summary(results, folder)
-        write_record(results, folder, _readable_map_data(results))
+        write_record(results, folder, readable_map_data(results))
 
 
-def _readable_map_data(results: Results) -> dict[str, Any]:
+def readable_map_data(results: Results) -> dict[str, Any]:
     """The data of the maps, less what rests on a faulty input that the run had no other use for."""
     found = {}
     for key in results.map_data:
@@ -63,18 +64,19 @@ def _write_with_maps(results: Results, folder: Path) -> list["Plate"]:
         from road_eia_gis.webmap import write_webmap
 
         def meanwhile() -> None:
-            _write_data(results, folder, with_image=True)
+            write_data(results, folder, with_image=True)
             write_webmap(results, folder / "map.html")
 
         return draw_maps(results, folder / "maps", meanwhile)
 
 
 @journal.step("write")
-def _write_data(results: Results, folder: Path, with_image: bool) -> None:
+def write_data(results: Results, folder: Path, with_image: bool) -> None:
     """Write the layers, tables and grids, and the QGIS project with or without the base image."""
     layers = gis_layers(results)
     write_qgis_files(results, layers, folder, with_image)
     for name in dict.fromkeys(results.project.outputs.formats):
         _FORMATS[name](layers, folder)
     write_tables(results, folder / "tables")
+    write_corners(results, folder / "corners")
     write_grids(results, folder / "grids")

@@ -109,7 +109,8 @@ def enclosed(rings: Geometries | list[BaseGeometry]) -> BaseGeometry:
     areas = _made_valid(np.array([shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings]))
     area = shapely.Polygon()
     for other in sorted(areas, key=lambda other: -other.area):
-        area = area.difference(other) if area.contains(other) else area.union(other)
+        is_hole = area.intersection(other).area > 0.999 * other.area  # rounding may put a corner outside
+        area = area.difference(other) if is_hole else area.union(other)
     return area
 
 

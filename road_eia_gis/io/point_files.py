@@ -1,12 +1,14 @@
 """Text files of points that are not tables: the land authorities' boundary file, and CASS's .dat."""
 
 import re
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
 import geopandas as gpd
 import shapely
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
@@ -21,6 +23,9 @@ _CORNER = re.compile(rf"[^,]*, *([0-9]*) *,{_NUMBER},{_NUMBER}(?:,[^@]*)?")
 _SPOT = re.compile(rf"([^,]*),([^,]*),{_NUMBER},{_NUMBER},(?:{_NUMBER})?,?")
 # The EPSG code of each datum's zone 25 of 3° and zone 13 of 6°, both without the prefix.
 _DATUMS = {"2000": (4534, 4502), "80": (2370, 2338), "54": (2422, 21453)}
+# By width in degrees: the first and last zone, and the first EPSG code with the prefix and without.
+_CGCS2000_ZONES = {3: (25, 45, 4513, 4534), 6: (13, 23, 4491, 4502)}
+BOUNDARY_ENCODING = "gb18030"
 
 Line = tuple[int, str]
 
@@ -109,6 +114,9 @@ def _matched(pattern: re.Pattern[str], line: Line, form: str, path: Path) -> re.
 
 def _crs(facts: dict[str, str]) -> CRS | None:
     """The Gauss-Krüger zone that the file names. Zones 13 to 23 are of 6°, and 25 to 45 of 3°."""
+    if "WKT" in facts:
+        with suppress(CRSError):
+            return CRS.from_wkt(facts["WKT"])
     name, zone = facts.get("坐标系", ""), facts.get("带号", "")
     codes = next((codes for year, codes in _DATUMS.items() if year in name), None)
     if not codes or re.search("独立|地方|城市", name) or not re.fullmatch("[0-9]{2}", zone):
@@ -116,3 +124,27 @@ def _crs(facts: dict[str, str]) -> CRS | None:
     if 25 <= int(zone) <= 45:
         return CRS.from_epsg(codes[0] + int(zone) - 25)
     return CRS.from_epsg(codes[1] + int(zone) - 13) if 13 <= int(zone) <= 23 else None
+
+
+def boundary_heading(crs: CRS, decimals: int) -> tuple[list[str], float]:
+    """The lines with which a boundary file in this CRS begins, and what its eastings need added.
+
+    The format knows the Gauss-Krüger zones of CGCS2000, with their number before the easting. Any other CRS
+    is given as WKT, which `read_point_file` understands.
+    """
+    code = crs.to_epsg() or 0
+    facts = {"坐标系": crs.name, "计量单位": "米", "精度": f"{10.0**-decimals:.{decimals}f}"}
+    prefix_m = 0.0
+    for width, (first_zone, last_zone, with_prefix, without_prefix) in _CGCS2000_ZONES.items():
+        for first_code in (with_prefix, without_prefix):
+            if first_zone <= (zone := first_zone + code - first_code) <= last_zone:
+                facts |= {
+                    "坐标系": "2000国家大地坐标系",
+                    "几度分带": width,
+                    "投影类型": "高斯克吕格",
+                    "带号": zone,
+                }
+                prefix_m = zone * 1e6 if first_code == without_prefix else 0.0
+    if "带号" not in facts:
+        facts["WKT"] = crs.to_wkt("WKT1_GDAL") or crs.to_wkt()
+    return ["[属性描述]", *(f"{key}={value}" for key, value in facts.items()), _PLOTS], prefix_m

@@ -33,7 +33,7 @@ def settled(tool: Tool, content: dict[str, Any]) -> dict[str, Any]:
     if tool.needs_traffic and not (content.get("traffic") or "traffic_table" in content):
         raise QgsProcessingException(say("no_traffic"))
     layers, air = content["layers"], content.get("air", {})
-    for kind in ("red_line", "water_source"):
+    for kind in ("red_line", "basic_farmland", "water_source"):
         if kind in layers:
             marked = [{**source, "values": {"kind": kind}} for source in layers.pop(kind)]
             layers["protected_areas"] = [*layers.get("protected_areas", ()), *marked]
@@ -84,6 +84,16 @@ _RANGES = (
     _SPEED,
     _STANDARD,
     *(replace(field, advanced=True) for field in _TRAFFIC[:2]),
+    *_MORE[-2:],
+)
+_OVERLAY = (
+    _ROAD,
+    Layers("RED_LINE", "layers.red_line"),
+    Layers("BASIC_FARMLAND", "layers.basic_farmland"),
+    Layers("PROTECTED_AREAS", "layers.protected_areas"),
+    Layer("DESIGNED_LAND", "layers.land_take", shapes="polygon line"),
+    _LAND_TAKE,
+    Layer("DISTRICTS", "layers.districts", shapes="polygon"),
     *_MORE[-2:],
 )
 _NOISE = (
@@ -139,6 +149,7 @@ _FINDING = (
 
 TOOLS = (
     Tool("ranges", ("run", "--verbose", "--only", "scoping"), _RANGES, "ranges"),
+    Tool("overlay", ("overlay", "--verbose"), _OVERLAY, "occupied"),
     Tool("receptors", ("receptors",), _FINDING, "receptors", file="receptors.gpkg"),
     Tool("noise", ("run", "--verbose", "--only", "noise"), _NOISE, "noise_contours", needs_traffic=True),
     Tool("air", ("run", "--verbose", "--only", "air"), _AIR, "air_contours", needs_traffic=True),

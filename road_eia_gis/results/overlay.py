@@ -2,6 +2,7 @@
 
 import re
 
+import geopandas as gpd
 import pandas as pd
 
 from road_eia_gis.results.results import Results
@@ -52,3 +53,16 @@ def overlay_totals(results: Results, row_type: str = "kind") -> pd.DataFrame:
             columns=["kind", "name", "zone", "relation", "crossed_length_m", "occupied_area_m2"]
         )
     return summary[(summary["row_type"] == row_type) & ~summary["by_district"]]
+
+
+def pieces_by_kind(results: Results) -> list[tuple[Message | str, gpd.GeoDataFrame]]:
+    """The rows of the layer `occupied` for each kind, with the words for it, in the order of the summary."""
+    if (pieces := results.layers.get("occupied")) is None:
+        return []
+    found = []
+    for kind, layer in overlay_totals(results)[["kind", "source_layer"]].itertuples(index=False):
+        is_of_unknown_kind = pieces["kind"].isna() & (pieces["source_layer"] == layer)
+        rows = pieces[pieces["kind"] == kind if isinstance(kind, str) else is_of_unknown_kind]
+        if len(rows):
+            found.append((kind_label(kind, layer), rows))
+    return found

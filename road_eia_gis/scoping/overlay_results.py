@@ -31,6 +31,7 @@ _TABLE_COLUMNS = [
 ]
 _PARCEL_KINDS = ("basic_farmland", "town")
 _MANY_PARCELS = 200
+_SETTING_M = 20_000.0
 _DISTRICTS_SHOWN_M = 20_000.0
 
 
@@ -79,7 +80,7 @@ def add_overlay(part: Part, overlay: Overlay, rules: Rules) -> None:
     listed = _worth_listing(overlay, _meets(outlines.union_all(), areas))
     is_crossed = areas.index.isin(overlay.stretches["feature"])
     relation = pd.Series(np.select([is_crossed, in_range], ["crosses", "within_range"], "outside"))
-    part.layers["protected_areas"] = areas_layer(overlay, relation, listed)
+    part.layers["protected_areas"] = _areas_layer(overlay, relation, listed)
     apart = np.flatnonzero(listed & ~is_crossed)
     beside = places_beside(overlay.road, overlay.ways[apart]).assign(
         feature=apart, **dict.fromkeys(_LENGTHS, 0.0)
@@ -96,7 +97,19 @@ def add_overlay(part: Part, overlay: Overlay, rules: Rules) -> None:
     part.tables["protected_areas"] = table[_TABLE_COLUMNS]
 
 
-def areas_layer(overlay: Overlay, relation: pd.Series, listed: Bools) -> gpd.GeoDataFrame:
+def add_areas_nearby(part: Part, overlay: Overlay) -> None:
+    """Add the layer `protected_areas` where there are no ranges: the setting of the pieces."""
+    areas = overlay.areas
+    is_crossed = areas.index.isin(overlay.stretches["feature"])
+    relation = np.select(
+        [is_crossed, areas.index.isin(overlay.touched)], ["crosses", "takes_land"], "not_touched"
+    )
+    with journal.trial():  # its note speaks of ranges
+        listed = _worth_listing(overlay, overlay.distances_m <= _SETTING_M)
+    part.layers["protected_areas"] = _areas_layer(overlay, pd.Series(relation), listed)
+
+
+def _areas_layer(overlay: Overlay, relation: pd.Series, listed: Bools) -> gpd.GeoDataFrame:
     """The layer `protected_areas`: the listed features, each with its own length and area, shared or not."""
     areas = overlay.areas
     steps = split_into_steps(overlay.stretches)

@@ -31,7 +31,7 @@ _TAKEN = Symbol("#7a0060", 0.3, "#e24fb8", order=5.4)
 
 def area_themes(results: Results) -> Iterator[Theme]:
     """The zones of one area share a sheet, and so do all parcels of one kind."""
-    if "protected_areas" not in results.layers:
+    if "protected_areas" not in results.layers or "ranges" not in results.layers:
         return
     groups = [
         group

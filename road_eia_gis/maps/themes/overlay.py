@@ -1,0 +1,169 @@
+"""For each kind of area, the pieces taken: numbered as in the table, with close-ups of the small ones."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from road_eia_gis import journal
+from road_eia_gis.maps.drawing import Symbol
+from road_eia_gis.maps.theme import Features, SheetTable, TableRow, Theme, features_of
+from road_eia_gis.maps.themes.scoping import protected_areas
+from road_eia_gis.results import Results
+from road_eia_gis.results.overlay import kind_label, overlay_totals, pieces_by_kind
+from road_eia_gis.words import Message, term, text_of
+
+_TAKEN = {
+    "permanent": Symbol("#4d003c", 0.45, "#e619b8", order=5.4),
+    "temporary": Symbol("#00365c", 0.45, "#2b9be0", order=5.4),
+}
+_TEMPORARY_LAND = Symbol("#00589c", 0.7, dashes=(4, 2), order=5.0)
+_DISTRICT_LINE = Symbol("#3c3c3c", 0.9, dashes=(8, 2, 1.2, 2), casing=2.0, order=4.5)
+_FRAME_M = 0.28  # of paper, along the road
+_ROWS_ON_A_SHEET = 35
+_LEAST_SIDE_M = 0.003
+_LEAST_WIDTH_M = 0.0004
+"""On paper, a piece can be seen if it is as large as a square of that side, and this wide."""
+_LARGEST_SCALE = 1000
+_MOST_CLOSE_UPS = 12  # of one kind
+_NEARBY_M = 5000.0
+
+
+def themes(results: Results) -> Iterator[Theme]:
+    """A map of each kind, whether or not land is taken from it."""
+    taken = {str(label): pieces for label, pieces in pieces_by_kind(results)}
+    for _, total in overlay_totals(results, "kind").iterrows():
+        label = kind_label(total["kind"], total["source_layer"])
+        areas = _areas_of_kind(results, total)
+        items = [*protected_areas(replace(results, layers={"protected_areas": areas})), *_setting(results)]
+        if len(areas):
+            items[0] = replace(items[0], label=label)
+        name = f"overlay_{text_of(label, results.language)}"
+        theme = Theme(name, Message("map.overlay_apart", kind=label), items, receptors=False)
+        if str(label) in taken:
+            yield from _with_pieces(results, theme, label, taken[str(label)], total)
+        else:
+            yield _without_pieces(results, theme, areas, total)
+
+
+def _areas_of_kind(results: Results, total: pd.Series) -> gpd.GeoDataFrame:
+    """The features that one row of the summary is about."""
+    areas = results.layers["protected_areas"]
+    if pd.isna(total["kind"]):
+        return areas[areas["kind"].isna() & (areas["source_layer"] == total["source_layer"])]
+    return areas[areas["kind"] == total["kind"]]
+
+
+def _setting(results: Results) -> Iterator[Features]:
+    """The districts' lines and names, and the edge of the temporary land."""
+    if (districts := results.layers.get("districts")) is not None:
+        lines = shapely.line_merge(shapely.union_all(districts.boundary.to_numpy()))
+        yield features_of([lines], Message("map.district_line"), "#3c3c3c", "line", symbol=_DISTRICT_LINE)
+        yield Features(districts, "", "#3c3c3c", "outline", names="name", symbol=Symbol())
+    if (temporary := results.layers.get("temporary_land_take")) is not None:
+        yield Features(
+            temporary, Message("layer.temporary_land_take"), "#00589c", "outline", symbol=_TEMPORARY_LAND
+        )
+
+
+def _without_pieces(results: Results, theme: Theme, areas: gpd.GeoDataFrame, total: pd.Series) -> Theme:
+    """The map of a kind of which no land is taken, with the shortest way to it."""
+    if total["crossed_length_m"] > 0:
+        return replace(theme, remarks=[_amounts(total)])
+    remarks = [Message("map.overlay_nearest", relation=term(total["relation"]), distance=total["distance_m"])]
+    if not total["distance_m"] <= _NEARBY_M:
+        return replace(theme, remarks=remarks)
+    nearest = areas.geometry[areas["distance_m"].idxmin()]
+    way = shapely.shortest_line(results.layers["alignment"].union_all(), nearest)
+    line = features_of(
+        [way], Message("map.shortest_way"), "#333333", "dotted", names=[f"{way.length:,.0f} m"]
+    )
+    return replace(
+        theme, items=[*theme.items, line], extent=way.buffer(150 + 0.3 * way.length, 4), remarks=remarks
+    )
+
+
+def _with_pieces(
+    results: Results, theme: Theme, label: Message | str, pieces: gpd.GeoDataFrame, total: pd.Series
+) -> Iterator[Theme]:
+    """The whole road with the pieces of one kind, sheets for a long table, and the close-ups."""
+    drawn = [
+        Features(
+            rows, Message(f"map.taken_{tenure}"), str(_TAKEN[tenure].fill), "solid", symbol=_TAKEN[tenure]
+        )
+        for tenure, rows in pieces.groupby("tenure")
+    ]
+    remarks = [_amounts(total)]
+    if total["temporary_area_ha"] > 0:
+        remarks.append(Message("map.overlay_temporary", area=total["temporary_area_ha"]))
+    if total["slivers"]:
+        remarks.append(Message("map.overlay_slivers", count=int(total["slivers"])))
+    title = Message("map.overlay_taken", kind=label)
+    theme = replace(theme, title=title, items=[*theme.items, *drawn], remarks=remarks)
+    listed = pieces[~pieces["sliver"]]
+    sheet_count = math.ceil(len(listed) / _ROWS_ON_A_SHEET)
+    if sheet_count > 1:
+        yield replace(theme, extent=shapely.geometrycollections(pieces.geometry.to_numpy()))
+    name = f"{theme.name}_pieces" if sheet_count > 1 else theme.name
+    yield replace(theme, name=name, table=_table(results, listed))
+    road_m = 2 * shapely.minimum_bounding_radius(results.layers["alignment"].union_all())
+    groups = list(_close_up_groups(listed, road_m / max(sheet_count, 1) / _FRAME_M))
+    if len(groups) > _MOST_CLOSE_UPS:
+        journal.note("note.maps_overlay_close_ups", kind=label, count=len(groups), kept=_MOST_CLOSE_UPS)
+    kept = sorted(
+        sorted(groups, key=len, reverse=True)[:_MOST_CLOSE_UPS], key=lambda rows: rows["piece"].min()
+    )
+    for number, rows in enumerate(kept, 1):
+        around = shapely.geometrycollections(rows.geometry.to_numpy()).convex_hull
+        yield replace(
+            theme,
+            name=f"{theme.name}_close_up_{number}",
+            title=Message("map.overlay_close_up", title=title, number=number, count=len(kept)),
+            focus=around.buffer(50 + 0.03 * around.length, 4),
+            table=_table(results, rows),
+            remarks=[Message("map.overlay_close_up_remark")],
+        )
+
+
+def _close_up_groups(pieces: gpd.GeoDataFrame, scale: float) -> Iterator[gpd.GeoDataFrame]:
+    """The pieces that are too small to see at a scale, in groups that can share a larger one."""
+    width_m = 2 * pieces.area / pieces.length
+    needed = np.minimum(np.sqrt(pieces.area) / _LEAST_SIDE_M, width_m / _LEAST_WIDTH_M).clip(
+        lower=_LARGEST_SCALE
+    )
+    unseen = needed[needed < scale].sort_values(kind="stable")
+    while len(unseen):
+        window = pieces.geometry[unseen.index[0]].envelope.buffer(unseen.iloc[0] * _FRAME_M / 2, 4)
+        members = unseen.index[pieces.geometry[unseen.index].within(window)][:_ROWS_ON_A_SHEET]
+        yield pieces.loc[members].sort_values("piece")
+        unseen = unseen.drop(members)
+
+
+def _table(results: Results, pieces: gpd.GeoDataFrame) -> SheetTable:
+    """The pieces' numbers, districts, chainages and hectares."""
+    has_districts = "districts" in results.layers
+    keys = ["district", "chainages", "area_ha"] if has_districts else ["chainages", "area_ha"]
+    rows = []
+    for piece in pieces[
+        ["piece", "district", "route", "from_m", "to_m", "area_ha", "tenure", "geometry"]
+    ].itertuples():
+        cells = {
+            "district": Message("text.no_district") if pd.isna(piece.district) else piece.district,
+            "chainages": results.chainage(piece.route, piece.from_m, piece.to_m),
+            "area_ha": f"{piece.area_ha:.4f}",
+        }
+        place = piece.geometry.representative_point()
+        rows.append(
+            TableRow([cells[key] for key in keys], str(piece.piece), place, str(_TAKEN[piece.tenure].line))
+        )
+    return SheetTable(Message("layer.occupied"), [Message(f"overlay.{key}") for key in keys], rows)
+
+
+def _amounts(total: pd.Series) -> Message:
+    """What the whole road crosses and takes of a kind."""
+    lengths = {name: total[f"{name}_length_m"] for name in ("crossed", "bridge", "tunnel")}
+    return Message("map.overlay_amounts", **lengths, area=total["occupied_area_ha"])
