@@ -106,7 +106,6 @@ def _basis_of_land_take(study: Study) -> dict[str, Any]:
 def _write(results: Results, study: Study, out: Path, with_maps: bool) -> None:
     """Write the data, the maps and the workbook, or leave the folder as it was."""
     with staged(out) as folder:
-        write_data(results, folder)
         if with_maps:
             with journal.step("maps"):
                 from road_eia_gis.map_data import gather_map_data
@@ -114,6 +113,7 @@ def _write(results: Results, study: Study, out: Path, with_maps: bool) -> None:
 
                 results.map_data = gather_map_data(study, results)
                 draw_maps(results, folder / "maps")
+        write_data(results, folder, with_image=with_maps)
         write_workbook(results, list(overlay_tables(results)), folder / "tables.xlsx")
         write_summary(results, folder)
         write_record(results, folder, readable_map_data(results))

@@ -91,6 +91,8 @@ class Variant:
         for row in sections.to_dict("records"):
             route, start, end = self.study.road.routes[row["route"]], row["start_m"], row["end_m"]
             fields = {key: row[key] for key in row if key in KEYS or key.startswith(COLUMN)}
+            if not row["land_take_given"]:  # so that it reaches the slopes, as in the project itself
+                fields["land_take"] = None
             fields["lanes"] *= 2 if row["carriageway"] == "half" else 1  # the reader halves them again
             fields |= {"route": route.name, "start_chainage": self._text(route.name, 0), "is_new": False}
             own = route.name == detour.run.route

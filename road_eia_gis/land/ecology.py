@@ -14,6 +14,7 @@ from road_eia_gis.judging.touching import by_touch, reason_for, touched_stretche
 from road_eia_gis.results import Part
 from road_eia_gis.shapes import single_parts
 from road_eia_gis.study import PROTECTED_AREAS, Study
+from road_eia_gis.study.counting import RoadAxis, area_once_m2
 from road_eia_gis.study.footprint import UNITS, Footprint
 from road_eia_gis.study.stretches import SPAN, as_lines, joined, placed, shared_m
 from road_eia_gis.words import Message, term
@@ -30,11 +31,10 @@ def passages(study: Study, footprint: Footprint) -> pd.DataFrame | None:
     grounds = [footprint.union("roadbed"), footprint.union("bridge"), footprint.union(*UNITS[2:])]
     works, rows = np.array([*study.road.sections.geometry, *grounds]), []
     touched = areas.iloc[np.unique(areas.sindex.query(works, "intersects")[1])]
+    axis = RoadAxis(study.road)
     for key, group in touched.groupby(["name", "kind", "zone"], dropna=False, sort=False):
-        shape = group.union_all()
-        whole, bridge, tunnel = study.road.stretches_in(shape)[["length_m", "bridge_m", "tunnel_m"]].sum()
-        lengths = max(whole - bridge - tunnel, 0), bridge, tunnel
-        rows.append((*key, *lengths, *((shape & ground).area for ground in grounds)))
+        shapes = group.geometry.to_numpy()
+        rows.append((*key, *axis.lengths_in(shapes), *(area_once_m2(shapes, ground) for ground in grounds)))
     table = pd.DataFrame(rows, columns=["name", "kind", "zone", *_LENGTHS, *_AREAS])
     return table[(table[_LENGTHS + _AREAS] > 0.01).any(axis=1)].reset_index(drop=True)
 

@@ -30,7 +30,7 @@ _AREA_HEADINGS = {
     "already_road": "already_road",
 }
 _MOST_IDENTIFYING = 3
-_MOST_CORNERS = 3000  # more are left to their files
+_MOST_CORNERS = 1000  # more are left to their files
 _SHOWN_IN_FULL = 1e11  # a spreadsheet prints a larger number with an exponent
 _CAVEATS = ("finding.overlay_not_covered", "finding.overlay_only_points", "finding.overlay_circles")
 

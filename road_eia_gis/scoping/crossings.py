@@ -26,6 +26,7 @@ LAYER_COLUMNS = [
     "tunnel_length_m",
 ]
 _SHARE_STEP_M = 10.0
+_BESIDE_CROSSING_M = 50.0
 
 
 def stretches_of_features(overlay: Overlay) -> pd.DataFrame:
@@ -65,13 +66,14 @@ def merged_crossings(overlay: Overlay, by: str = "area_number") -> gpd.GeoDataFr
 
 
 def with_land_taken(crossings: gpd.GeoDataFrame, overlay: Overlay) -> tuple[gpd.GeoDataFrame, pd.Series]:
-    """Add `occupied_area_m2` to the crossings, and give that of each feature which is not crossed.
+    """Add `occupied_area_m2` to the crossings, and give that of each other feature.
 
-    Ground counts once within an area. That of its crossed features goes to the nearest crossing.
+    Ground counts once within an area. That of a feature which is crossed, or lies beside a crossing of its
+    area, goes to the nearest crossing.
     """
     covered = overlay.pieces.covered
     covered = covered[covered["tenure"] == "permanent"]
-    covered = covered.assign(is_apart=~covered["feature"].isin(overlay.stretches["feature"]))
+    covered = covered.assign(is_apart=~_belongs_to_crossing(covered, crossings, overlay))
     covered = covered.sort_values("is_apart", kind="stable")
     shares = Overlaps(covered.geometry.to_numpy()).shares(covered["area_number"].to_numpy())
     covered = covered.set_geometry(shares, crs=covered.crs)
@@ -82,6 +84,17 @@ def with_land_taken(crossings: gpd.GeoDataFrame, overlay: Overlay) -> tuple[gpd.
         occupied_m2[rows] = _shares_by_nearness(polygons.to_numpy(), crossings.geometry.to_numpy()[rows])
     apart = covered[covered["is_apart"]]
     return crossings.assign(occupied_area_m2=occupied_m2), apart.area.groupby(apart["feature"]).sum()
+
+
+def _belongs_to_crossing(
+    covered: gpd.GeoDataFrame, crossings: gpd.GeoDataFrame, overlay: Overlay
+) -> pd.Series:
+    """Which polygons are of a crossed feature, or of one whose land all lies beside its area's crossings."""
+    polygons, lines = crossings.sindex.query(covered.geometry, "dwithin", distance=_BESIDE_CROSSING_M)
+    same_area = covered["area_number"].to_numpy()[polygons] == crossings["area_number"].to_numpy()[lines]
+    is_beside = pd.Series(np.isin(np.arange(len(covered)), polygons[same_area]), covered.index)
+    is_crossed = covered["feature"].isin(overlay.stretches["feature"])
+    return is_crossed | is_beside.groupby(covered["feature"]).transform("all").astype(bool)
 
 
 def _shares_by_nearness(polygons: Geometries, lines: Geometries) -> Floats:

@@ -81,7 +81,9 @@ def add_overlay(part: Part, overlay: Overlay, rules: Rules) -> None:
     is_crossed = areas.index.isin(overlay.stretches["feature"])
     relation = pd.Series(np.select([is_crossed, in_range], ["crosses", "within_range"], "outside"))
     part.layers["protected_areas"] = _areas_layer(overlay, relation, listed)
-    apart = np.flatnonzero(listed & ~is_crossed)
+    takes_land = areas.index.isin(overlay.pieces.covered.query("tenure == 'permanent'")["feature"])
+    is_in_crossing = is_crossed | (takes_land & ~areas.index.isin(occupied_apart_m2.index))
+    apart = np.flatnonzero(listed & ~is_in_crossing)
     beside = places_beside(overlay.road, overlay.ways[apart]).assign(
         feature=apart, **dict.fromkeys(_LENGTHS, 0.0)
     )

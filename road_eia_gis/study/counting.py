@@ -19,6 +19,8 @@ ROAD_TYPES = ("ground", "bridge", "tunnel")
 LENGTHS = [f"{road_type}_length_m" for road_type in ROAD_TYPES]
 DUST_M2 = 1e-4
 """A smaller polygon is an error of rounding, not land."""
+_HAIRLINE_M = 1e-6
+_SPIKE_M = 0.1
 _MANY_VERTICES = 500
 _CLIP_MARGIN_M = 1.0
 _ROUTES_APART_M = 1e7
@@ -71,8 +73,17 @@ class Overlaps:
             pairs = pairs[groups[self.later] == groups[self.earlier]]
         shares = self.polygons.copy()
         for later, earlier in pairs.groupby("later")["earlier"]:
-            shares[later] = surfaces(shares[later] - united(self.polygons[earlier.to_numpy()]))
+            left = surfaces(shares[later] - united(self.polygons[earlier.to_numpy()]))
+            shares[later] = _without_hairlines(left)
         return shares
+
+
+def _without_hairlines(shape: BaseGeometry) -> BaseGeometry:
+    """A shape without the spikes of no width that are left where two edges agree but for rounding."""
+    opened = shape.buffer(-_HAIRLINE_M, join_style="mitre", mitre_limit=1e4)
+    opened = opened.buffer(_HAIRLINE_M, join_style="mitre", mitre_limit=1e4)
+    has_spikes = shape.length - opened.length > _SPIKE_M and abs(shape.area - opened.area) < DUST_M2
+    return surfaces(opened) if has_spikes else shape
 
 
 def area_once_m2(shapes: Geometries, ground: BaseGeometry) -> float:
@@ -83,9 +94,7 @@ def area_once_m2(shapes: Geometries, ground: BaseGeometry) -> float:
 
 def length_once_m(shapes: Geometries, road: RoadModel) -> float:
     """The length of road that lies in any of the shapes, with two carriageways as one."""
-    axis = RoadAxis(road)
-    steps = split_into_steps(axis.stretches_in(shapes)).assign(group=0)
-    return float(lengths_once(steps, ["group"]).to_numpy().sum())
+    return float(RoadAxis(road).lengths_in(shapes).sum())
 
 
 @dataclass(frozen=True)
@@ -112,6 +121,11 @@ class RoadAxis:
         for name, rows in found.groupby("route").indices.items():
             places[rows] = np.sort(self._places(self.road.routes[name], places[rows]), axis=1)
         return found.assign(axis_start_m=places[:, 0], axis_end_m=places[:, 1]).drop(columns="section")
+
+    def lengths_in(self, shapes: Geometries) -> Floats:
+        """The `LENGTHS` of the road that lies in any of the shapes."""
+        steps = split_into_steps(self.stretches_in(shapes)).assign(group=0)
+        return lengths_once(steps, ["group"]).to_numpy().sum(axis=0)
 
     @cached_property
     def _corridor(self) -> BaseGeometry:

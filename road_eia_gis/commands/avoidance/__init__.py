@@ -15,7 +15,7 @@ from road_eia_gis.detours.variant import Variant
 from road_eia_gis.export.folder import check_folder
 from road_eia_gis.grid import workers
 from road_eia_gis.io.files import record
-from road_eia_gis.project import load_project
+from road_eia_gis.project import Project, load_project
 from road_eia_gis.results import Part, Results
 from road_eia_gis.study import open_study
 from road_eia_gis.words import Message
@@ -33,7 +33,7 @@ def avoid(
         if out is not None:
             check_folder(Path(out))
         with journal.step("read"):
-            study = open_study(given, Path(project).parent)
+            study = open_study(_without_designed_land(given), Path(project).parent)
             areas = areas_to_avoid(study)
         with journal.step("detours"):
             cases = cases_of(study, areas)
@@ -56,3 +56,11 @@ def avoid(
         if out is not None:
             write_detours(results, study, cases, variants, Path(out))
         return results
+
+
+def _without_designed_land(project: Project) -> Project:
+    """The project without `layers.land_take`, which fits no other line than the present one."""
+    if not project.layers.land_take:
+        return project
+    journal.warn("warning.avoid_uses_width")
+    return project.model_copy(update={"layers": project.layers.model_copy(update={"land_take": []})})

@@ -18,6 +18,7 @@ from road_eia_gis.results import Part, Results
 from road_eia_gis.scoping.ranges import noise_range
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study, describe, open_study
+from road_eia_gis.study.counting import area_once_m2, length_once_m
 from road_eia_gis.study.footprint import UNITS
 from road_eia_gis.words import Message
 
@@ -61,17 +62,19 @@ def _assessed(study: Study) -> Results:
 
 
 def _figures(study: Study) -> dict[str, float]:
+    """One line's row of the comparison."""
     year, areas, road = study.project.last_year, areas_to_avoid(study), study.road
     known, households = indicators(results := _assessed(study), year), np.nan
     if pd.notna(known["receptors_over_limit"]):
         over = results.tables["noise_exposure"].query("year == @year and case == 'before'")
         households = over.groupby("period")["households"].sum(skipna=False).max(skipna=False)
-    met = areas[areas.intersects(road.land_take) | areas.intersects(road.sections.union_all())]
-    shape = united(met.geometry.to_numpy())
+    land = study.footprint.permanent
+    met = areas[areas.intersects(land) | areas.intersects(road.sections.union_all())]
+    shapes = met.geometry.to_numpy()
     return {
         "areas_crossed": met["name"].nunique(),
-        "crossed_length_m": road.sections.intersection(shape).length.sum(),
-        "occupied_area_m2": (road.land_take & shape).area,
+        "crossed_length_m": length_once_m(shapes, road),
+        "occupied_area_m2": area_once_m2(shapes, land),
         **{column: known[name] for name, column in _FROM_COMPARE.items()},
         "households_over_limit": households,
     }

@@ -5,6 +5,7 @@ import pandas as pd
 
 from road_eia_gis.judging.sensitivity import sensitive
 from road_eia_gis.results import Results
+from road_eia_gis.results.overlay import overlay_totals
 from road_eia_gis.study.sites import PERMANENT, TEMPORARY
 
 UNITS = {
@@ -41,22 +42,22 @@ def _total(results: Results, table: str, column: str) -> float:
 
 
 def _areas(results: Results) -> dict[str, float]:
-    if (table := results.tables.get("protected_areas")) is None:
+    """The indicators of red lines and sensitive areas, from the overlay's totals."""
+    if "overlay_summary" not in results.tables:
         none = "protected_areas" in results.project.none_found
         return (
             dict.fromkeys(("sensitive_areas_crossed", "red_line_crossed", "red_line_taken"), 0.0)
             if none
             else {}
         )
-    crossed = table[(table["relation"] == "crosses") & sensitive(table["kind"], results.rules)]
-    values = {"sensitive_areas_crossed": float(crossed["name"].nunique())}
-    areas = results.layers["protected_areas"]
-    if len(red := areas[areas["kind"] == "red_line"]):
-        # As one shape, so that red lines that overlap count once.
-        shape = red[(red["distance_m"] == 0) | (red["occupied_area_m2"] > 0)].union_all()
-        values["red_line_crossed"] = results.layers["alignment"].intersection(shape).length.sum()
-        taken = results.layers.get("land_take")
-        values["red_line_taken"] = 0.0 if taken is None else taken.intersection(shape).area.sum()
+    areas = overlay_totals(results, "area")
+    crossed = areas[(areas["relation"] == "crosses") & sensitive(areas["kind"], results.rules)]
+    values = {"sensitive_areas_crossed": float(len(crossed.drop_duplicates(["kind", "name"])))}
+    red_line = overlay_totals(results).query("kind == 'red_line'")
+    # A layer that does not reach a route must not count in that route's favour.
+    if len(red_line) and red_line["relation"].iloc[0] not in ("not_covered", "only_a_point"):
+        values["red_line_crossed"] = red_line["crossed_length_m"].iloc[0]
+        values["red_line_taken"] = red_line["occupied_area_m2"].iloc[0]
     return values
 
 

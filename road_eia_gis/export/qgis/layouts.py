@@ -80,7 +80,8 @@ class LayoutMaker:
     def _whole_view(self, theme: Theme) -> View:
         """The largest view of the road and of the ranges that a theme shows, turned if that gains much."""
         road = shapely.multilinestrings(self.results.layers["alignment"].geometry.to_numpy()).convex_hull
-        ranges = self.results.layers["evaluation_ranges"]
+        no_ranges = self.results.layers["alignment"].assign(topic="")  # as after the command `overlay`
+        ranges = self.results.layers.get("evaluation_ranges", no_ranges)
         topics = ["noise", *(entry.case.get("topic") for entry in theme.entries)]
         shown = shapely.geometrycollections(
             [road.buffer(200), *ranges.geometry[ranges["topic"].isin(topics)]]

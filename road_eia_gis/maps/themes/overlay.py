@@ -18,12 +18,16 @@ from road_eia_gis.results.overlay import kind_label, overlay_totals, pieces_by_k
 from road_eia_gis.words import Message, term, text_of
 
 _TAKEN = {
-    "permanent": Symbol("#4d003c", 0.45, "#e619b8", order=5.4),
-    "temporary": Symbol("#00365c", 0.45, "#2b9be0", order=5.4),
+    "permanent": Symbol("#7a0060", 0.7, "#f27fd6", order=5.4),
+    "temporary": Symbol("#00365c", 0.7, "#6cbcec", order=5.4),
 }
 _TEMPORARY_LAND = Symbol("#00589c", 0.7, dashes=(4, 2), order=5.0)
-_DISTRICT_LINE = Symbol("#3c3c3c", 0.9, dashes=(8, 2, 1.2, 2), casing=2.0, order=4.5)
-_FRAME_M = 0.28  # of paper, along the road
+_DISTRICT_LINE = Symbol("#1b6b3a", 1.5, dashes=(6, 1.5, 1, 1.5, 1, 1.5), casing=2.6, order=4.5)
+_HALO_PT = 6.0  # on a sheet of the whole road, a piece would be hidden under the centre line
+_NAME_ALONE = Symbol()
+_LEADER = Symbol("#222222", 0.5, order=7.0)
+_SMALL_SCALE = 25_000
+_FRAME_M = 0.25  # of paper, along the road
 _ROWS_ON_A_SHEET = 35
 _LEAST_SIDE_M = 0.003
 _LEAST_WIDTH_M = 0.0004
@@ -63,7 +67,7 @@ def _setting(results: Results) -> Iterator[Features]:
     if (districts := results.layers.get("districts")) is not None:
         lines = shapely.line_merge(shapely.union_all(districts.boundary.to_numpy()))
         yield features_of([lines], Message("map.district_line"), "#3c3c3c", "line", symbol=_DISTRICT_LINE)
-        yield Features(districts, "", "#3c3c3c", "outline", names="name", symbol=Symbol())
+        yield Features(districts, "", "#3c3c3c", "outline", names="name", symbol=_NAME_ALONE)
     if (temporary := results.layers.get("temporary_land_take")) is not None:
         yield Features(
             temporary, Message("layer.temporary_land_take"), "#00589c", "outline", symbol=_TEMPORARY_LAND
@@ -91,42 +95,68 @@ def _with_pieces(
     results: Results, theme: Theme, label: Message | str, pieces: gpd.GeoDataFrame, total: pd.Series
 ) -> Iterator[Theme]:
     """The whole road with the pieces of one kind, sheets for a long table, and the close-ups."""
-    drawn = [
-        Features(
-            rows, Message(f"map.taken_{tenure}"), str(_TAKEN[tenure].fill), "solid", symbol=_TAKEN[tenure]
-        )
-        for tenure, rows in pieces.groupby("tenure")
-    ]
     remarks = [_amounts(total)]
     if total["temporary_area_ha"] > 0:
         remarks.append(Message("map.overlay_temporary", area=total["temporary_area_ha"]))
     if total["slivers"]:
         remarks.append(Message("map.overlay_slivers", count=int(total["slivers"])))
     title = Message("map.overlay_taken", kind=label)
-    theme = replace(theme, title=title, items=[*theme.items, *drawn], remarks=remarks)
+    ground = list(theme.items)
     listed = pieces[~pieces["sliver"]]
     sheet_count = math.ceil(len(listed) / _ROWS_ON_A_SHEET)
+    road_m = 2 * shapely.minimum_bounding_radius(results.layers["alignment"].union_all())
+    scale = road_m / max(sheet_count, 1) / _FRAME_M
+    extent = shapely.geometrycollections(pieces.geometry.to_numpy())
+    theme = replace(theme, title=title, remarks=remarks, extent=extent)
     if sheet_count > 1:
-        yield replace(theme, extent=shapely.geometrycollections(pieces.geometry.to_numpy()))
+        yield replace(theme, items=[*ground, *_piece_features(pieces, road_m / _FRAME_M)])
+    theme = replace(theme, items=[*ground, *_piece_features(pieces, scale)])
     name = f"{theme.name}_pieces" if sheet_count > 1 else theme.name
     yield replace(theme, name=name, table=_table(results, listed))
-    road_m = 2 * shapely.minimum_bounding_radius(results.layers["alignment"].union_all())
-    groups = list(_close_up_groups(listed, road_m / max(sheet_count, 1) / _FRAME_M))
+    groups = list(_close_up_groups(listed, scale))
     if len(groups) > _MOST_CLOSE_UPS:
         journal.note("note.maps_overlay_close_ups", kind=label, count=len(groups), kept=_MOST_CLOSE_UPS)
     kept = sorted(
         sorted(groups, key=len, reverse=True)[:_MOST_CLOSE_UPS], key=lambda rows: rows["piece"].min()
     )
     for number, rows in enumerate(kept, 1):
-        around = shapely.geometrycollections(rows.geometry.to_numpy()).convex_hull
-        yield replace(
-            theme,
-            name=f"{theme.name}_close_up_{number}",
-            title=Message("map.overlay_close_up", title=title, number=number, count=len(kept)),
-            focus=around.buffer(50 + 0.03 * around.length, 4),
-            table=_table(results, rows),
-            remarks=[Message("map.overlay_close_up_remark")],
+        numbered = Message("map.overlay_close_up", title=title, number=number, count=len(kept))
+        items = [*ground, *_piece_features(pieces, _LARGEST_SCALE)]
+        yield _close_up(
+            results, Theme(f"{theme.name}_close_up_{number}", numbered, items, receptors=False), rows
         )
+
+
+def _piece_features(pieces: gpd.GeoDataFrame, scale: float) -> Iterator[Features]:
+    """The pieces of each tenure. At a small scale their edge is widened, so that they can be seen."""
+    for tenure, rows in pieces.groupby("tenure"):
+        symbol = _TAKEN[tenure]
+        if scale > _SMALL_SCALE:
+            wide = Symbol(symbol.fill, _HALO_PT, order=symbol.order - 0.1)
+            yield features_of(rows.boundary, "", str(symbol.fill), "line", symbol=wide)
+            symbol = replace(symbol, line=symbol.fill)
+        yield Features(rows, Message(f"map.taken_{tenure}"), str(symbol.fill), "solid", symbol=symbol)
+
+
+def _close_up(results: Results, theme: Theme, pieces: gpd.GeoDataFrame) -> Theme:
+    """Some small pieces enlarged. Each number stands off from the road, so as not to hide its piece."""
+    around = shapely.geometrycollections(pieces.geometry.to_numpy()).convex_hull
+    margin_m = 50 + 0.03 * around.length
+    insides = pieces.representative_point().to_numpy()
+    ways = shapely.shortest_line(results.layers["alignment"].union_all(), insides)
+    feet, starts = shapely.get_coordinates(ways).reshape(-1, 2, 2).transpose(1, 0, 2)
+    outward = (starts - feet) / np.maximum(shapely.length(ways), 1e-6)[:, None]
+    ends = starts + 0.35 * margin_m * outward
+    leaders = shapely.linestrings(np.stack([starts, ends], axis=1))
+    # The table gives each piece's district, whose name would only lie over the pieces here.
+    items = [item for item in theme.items if not (isinstance(item, Features) and item.symbol is _NAME_ALONE)]
+    return replace(
+        theme,
+        items=[*items, features_of(leaders, "", "#222222", "line", symbol=_LEADER)],
+        focus=around.buffer(margin_m, 4),
+        table=_table(results, pieces.set_geometry(shapely.points(ends), crs=pieces.crs)),
+        remarks=[Message("map.overlay_close_up_remark")],
+    )
 
 
 def _close_up_groups(pieces: gpd.GeoDataFrame, scale: float) -> Iterator[gpd.GeoDataFrame]:
