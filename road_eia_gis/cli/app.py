@@ -34,7 +34,8 @@ class _Commands(TyperGroup):
 
 app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for module in (
-    running, overlay,
+    running,
+    overlay,
     maps,
     preparing,
     receptors,
