@@ -1,6 +1,7 @@
 """`python -m tests.benchmarks.overlaying FOLDER`: `road-eia overlay` against a plain geopandas script.
 
-The folder holds 路线.gpkg, 永久基本农田.gpkg and 行政区.gpkg. Each is timed as a whole process, in processor time.
+The folder holds 路线.gpkg, 永久基本农田.gpkg and 行政区.gpkg.
+Each is timed as a whole process, in processor time.
 """
 
 import os
