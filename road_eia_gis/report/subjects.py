@@ -129,9 +129,7 @@ class Subjects:
             closing.append(sentence("missing.parts", self.language, items=gaps))
         if not blocks and not closing:
             return [] if subject.optional else [Prose([self._not_assessed(key)])]
-        if closing and blocks and isinstance(last := blocks[-1], Prose):
-            blocks[-1] = Prose([*last.sentences, *closing])
-        elif closing:
+        if closing:
             blocks.append(Prose(closing))
         if maps and isinstance(first := blocks[0], Prose):
             sheets = [each for each in content.maps if not (brief and _is_detail(each))]
@@ -141,13 +139,13 @@ class Subjects:
         return blocks
 
     def lead(self, key: str) -> list[Sentence]:
-        """Give a subject's first paragraph and its later verdicts, where another document has the tables."""
+        """Give a subject's first paragraph, later verdicts and gaps, where another document has the tables."""
         paragraphs = [each for each in self.blocks(key, method=False, maps=False) if isinstance(each, Prose)]
         return [
             each
             for number, paragraph in enumerate(paragraphs)
             for each in paragraph.sentences
-            if not each.labels and (number == 0 or each.verdict)
+            if not each.labels and (number == 0 or each.verdict or each.slot.startswith("missing"))
         ]
 
     def pointers(self, shown: Sequence[Exhibit | Picture]) -> list[Sentence]:

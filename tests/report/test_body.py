@@ -49,19 +49,15 @@ def test_the_sample_has_none(sample_results, tmp_path, language, form):
 
 
 @pytest.mark.parametrize(("language", "form"), [("zh", "book"), ("en", "form")])
-def test_a_bare_project_with_unnamed_features_has_none(bare, tmp_path, language, form):
-    write_documents(with_settings(bare, language, form=form), [], tmp_path)
-    assert program_text("\n".join(map(body_text, tmp_path.glob("*.docx"))), language) == []
-
-
-@pytest.fixture(scope="module")
-def bare(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("bare")
+def test_a_bare_project_with_unnamed_features_has_none(tmp_path, language, form):
+    area = shapely.box(0, -50, 90, 50)
     layers = {
-        "receptors": write_layer(folder / "my_homes.gpkg", [shapely.Point(500, 40)]),
-        "protected_areas": write_layer(folder / "a_b.gpkg", [shapely.box(0, -50, 90, 50)], kind=["red_line"]),
+        "receptors": write_layer(tmp_path / "my_homes.gpkg", [shapely.Point(500, 40)]),
+        "protected_areas": write_layer(tmp_path / "a_b.gpkg", [area], kind=["red_line"]),
     }
-    return run(folder, layers=layers, only=None)
+    bare = run(tmp_path, layers=layers, only=None, language=language, report={"form": form})
+    write_documents(bare, [], tmp_path)
+    assert program_text("\n".join(map(body_text, tmp_path.glob("*.docx"))), language) == []
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
