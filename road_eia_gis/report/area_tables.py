@@ -4,8 +4,8 @@ import pandas as pd
 
 from road_eia_gis.report.wording import plain
 from road_eia_gis.results import Results
-from road_eia_gis.results.overlay import overlay_totals
-from road_eia_gis.words import Message, term
+from road_eia_gis.results.overlay import kind_label, overlay_totals
+from road_eia_gis.words import Message, text_of
 
 _AMOUNTS = ["crossed_length_m", "bridge_length_m", "tunnel_length_m", "occupied_area_m2"]
 
@@ -16,11 +16,22 @@ def summary_by_kind(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     is_total = rows["row_type"] == "total"
     if rows["relation"][~is_total].isin(["crosses", "takes_land"]).sum() < 2:
         rows = rows[~is_total]
-    total = plain(Message("text.total_counted_once"), results.language)
-    rows = rows.assign(kind=rows["kind"].mask(rows["row_type"] == "total", total))
+    labels = [
+        Message("text.total_counted_once")
+        if row.row_type == "total"
+        else kind_label(row.kind, row.source_layer)
+        for row in rows.itertuples()
+    ]
+    rows = rows.assign(kind=[text_of(label, results.language) for label in labels])
     optional = [name for name in (*_AMOUNTS[1:3], "temporary_area_m2") if rows[name].any()]
     amounts = [name for name in rows if name in (_AMOUNTS[0], _AMOUNTS[3], *optional)]
     return rows[["kind", "relation", *amounts, "distance_m"]]
+
+
+def _label_of(kind: object, totals: pd.DataFrame) -> Message | str:
+    """Call a kind of area as the overlay's findings do, which may depend on the layer that it came from."""
+    layers = totals["source_layer"][totals["kind"] == kind]
+    return kind_label(kind if isinstance(kind, str) else None, layers.iloc[0] if len(layers) else "")
 
 
 def with_parcels_as_one(table: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -32,7 +43,7 @@ def with_parcels_as_one(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     rows = []
     for (kind, zone), parcels in table[~table["named"]].groupby(["kind", "zone"], sort=False, dropna=False):
         row = parcels.sort_values(["distance_m", "from_m"]).iloc[0].to_dict()
-        row["name"] = plain(Message("text.as_is", items=term(str(kind))), results.language)
+        row["name"] = plain(Message("text.as_is", items=_label_of(kind, totals)), results.language)
         touched = parcels[(parcels["occupied_area_m2"] > 0) | (parcels["relation"] == "crosses")]
         if len(on_route := touched[touched["route"] == row["route"]]):
             row |= {"from_m": on_route["from_m"].min(), "to_m": on_route["to_m"].max()}

@@ -139,7 +139,7 @@ class Subjects:
         return blocks
 
     def lead(self, key: str) -> list[Sentence]:
-        """Give a subject's first paragraph, later verdicts and gaps, where another document has the tables."""
+        """Give a subject's first paragraph, later verdicts and gaps, if another document has the tables."""
         paragraphs = [each for each in self.blocks(key, method=False, maps=False) if isinstance(each, Prose)]
         return [
             each

@@ -8,6 +8,7 @@ import pandas as pd
 from road_eia_gis.report.cells import rounded
 from road_eia_gis.report.wording import is_unnamed
 from road_eia_gis.results import Results
+from road_eia_gis.results.overlay import kind_label
 from road_eia_gis.study.sites import TEMPORARY
 from road_eia_gis.words import Message, term
 
@@ -90,7 +91,9 @@ def names_in(table: pd.DataFrame) -> list[object]:
         table = table.sort_values("id", kind="stable")
     rows = zip(table["name"], table.get("kind", [None] * len(table)), strict=True)
     return [
-        term(kind) if is_unnamed(name) and pd.notna(kind) else name for name, kind in rows if pd.notna(name)
+        kind_label(kind, name) if is_unnamed(name) and pd.notna(kind) else name
+        for name, kind in rows
+        if pd.notna(name)
     ]
 
 
