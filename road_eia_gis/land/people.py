@@ -5,14 +5,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from road_eia_gis.io import Field, LayerKind
 from road_eia_gis.results import Part, Results
 from road_eia_gis.study import Study
+from road_eia_gis.study.local_roads import LOCAL_ROADS
 from road_eia_gis.words import Message
 
-LOCAL_ROADS = LayerKind(
-    "local_roads", ("line",), (Field("name", aliases=("名称", "道路名称", "路名")),), reach_m=500
-)
 _SAME_PLACE_M = 1.0
 _PASSING = {"ground": "severed", "bridge": "under_bridge", "tunnel": "over_tunnel"}
 

@@ -9,12 +9,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from road_eia_gis.land.people import LOCAL_ROADS
 from road_eia_gis.map_data.close_ups import close_ups
 from road_eia_gis.map_data.elevations import profiles, terrain_all_round, terrain_along_road
 from road_eia_gis.results import LazyMapping, Results
 from road_eia_gis.road.chainage_marks import chainage_marks
 from road_eia_gis.study import Study
+from road_eia_gis.study.local_roads import LOCAL_ROADS
 from road_eia_gis.study.waters import WATER
 
 _MOST_MARKED_ROUTES = 100

@@ -6,15 +6,21 @@ from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.arrays import Floats
 from road_eia_gis.noise import places
+from road_eia_gis.noise.barrier_sites import Footings, standing_barriers
 from road_eia_gis.noise.emission import existing
 from road_eia_gis.noise.emission.sources import Sources
 from road_eia_gis.noise.propagation.model import PropagationModel
-from road_eia_gis.noise.propagation.scene import BARRIERS, GROUND, Obstacles, Scene, build_scene
+from road_eia_gis.noise.propagation.scene import (
+    BARRIERS,
+    GROUND,
+    Obstacles,
+    Scene,
+    build_scene,
+    with_given_barriers,
+)
 from road_eia_gis.study import Study
 from road_eia_gis.study.ground import Ground
 from road_eia_gis.study.roadbed import Roadbed
@@ -44,11 +50,13 @@ class Surroundings:
 
     @cached_property
     def sources(self) -> Sources:
+        """The project's road as sources."""
         bed = Roadbed.of(self.study.road, self.natural)
         return Sources(bed, self.settings, self.study.rules, places.canyons(self.study))
 
     @cached_property
     def junctions(self) -> Floats:
+        """The x and y of the junctions that the project names."""
         found = places.located(self.study, "junctions")
         return np.reshape([route.point(np.array([station]))[0] for route, station in found], (-1, 2))
 
@@ -63,10 +71,32 @@ class Surroundings:
     @cached_property
     def scene(self) -> Scene:
         """The surroundings with the project built."""
-        others = [self._remaining.bed] if self._remaining else []
-        return build_scene(
-            self.obstacles(built=True), self.natural, [self.sources.bed, *others], self.settings
-        )
+        scene = self._scene_without_barriers
+        if (given := self.study.layer(BARRIERS)) is None:
+            return scene
+        standing = standing_barriers(given, self.study.road, self.study.existing_roads)
+        for (road, route), barriers in standing.groupby(["road", "route"]):
+            scene = with_given_barriers(scene, barriers, self.settings, self.footings.of(road, route))
+        return scene
+
+    @cached_property
+    def footings(self) -> Footings:
+        """What a barrier stands on along each road, of which the project is the first."""
+        return Footings(self._beds, self._scene_without_barriers.ground)
+
+    @cached_property
+    def _beds(self) -> list[Roadbed]:
+        """The project's roadbed, and that of what remains of the existing roads."""
+        if self._remaining is None or (roads := self.study.existing_roads) is None:
+            return [self.sources.bed]
+        bed = self._remaining.bed
+        return [self.sources.bed, existing.RemainingRoadbed(bed.road, bed.profiles, bed.lift, roads)]
+
+    @cached_property
+    def _scene_without_barriers(self) -> Scene:
+        """The surroundings with the project built, but for the barriers."""
+        obstacles = self.obstacles(built=True)._replace(barriers=None)
+        return build_scene(obstacles, self.natural, self._beds, self.settings)
 
     @cached_property
     def model(self) -> PropagationModel:
@@ -103,20 +133,6 @@ class Surroundings:
         years = self._existing.bed.road.traffic.years if self._existing else ()
         return existing.scenario_rows(years, self.study.road.traffic.years)
 
-    @cached_property
-    def carriageways(self) -> BaseGeometry:
-        """The lanes of all roads on the ground, which no barrier may cross."""
-        roads = [self.study.road, *([self._remaining.bed.road] if self._remaining else [])]
-        widths = [
-            (r.sections["edge"] - r.sections["shoulder"] - 0.5) * (r.sections["type"] == "ground")
-            for r in roads
-        ]
-        lanes = shapely.union_all(
-            [r.strip(w.to_numpy(), flat_ends=True) for r, w in zip(roads, widths, strict=True)]
-        )
-        shapely.prepare(lanes)
-        return lanes
-
     def layers(self) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
         """The barriers, woods and existing roads that were given, for maps."""
         barriers, woods = self.study.layer(BARRIERS), self.study.layer(WOODS)
@@ -129,10 +145,12 @@ class Surroundings:
 
     @cached_property
     def _existing(self) -> Sources | None:
+        """The existing roads as sources, as they are today."""
         return existing.sources(self.study, self.natural)
 
     @cached_property
     def _remaining(self) -> Sources | None:
+        """Those sources without the stretches that the project replaces."""
         roads = self.study.existing_roads
         if roads is None or self._existing is None or roads.replaced.empty:
             return self._existing

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.results import Part
+from road_eia_gis.results.structures import structures
 from road_eia_gis.road import PERIODS, VEHICLES, RoadModel, Route
 from road_eia_gis.road.sections import KEYS
 from road_eia_gis.study.study import Study
@@ -35,12 +36,12 @@ def describe(study: Study) -> Part:
     part = Part("road", layers={"alignment": sections})
     if road.traffic.years:
         part.tables["traffic"] = traffic_table(road, PERIODS)
-    by_type = sections.groupby("type")["length_m"].sum()
+    by_type = structures(sections).groupby("type")["length_m"].sum()
     lengths = {kind: by_type.get(kind, 0.0) for kind in ("bridge", "tunnel")}
-    main_km, all_km = road.main.chain.length_m / 1000, by_type.sum() / 1000
-    part.findings.append(
-        Message("finding.road", main=main_km, all=all_km, routes=len(road.routes), **lengths)
-    )
+    main_km = road.main.chain.length_m / 1000
+    firsts = [route for route in road.routes.values() if not route.follows]
+    all_km = sum(route.chain.length_m for route in firsts) / 1000
+    part.findings.append(Message("finding.road", main=main_km, all=all_km, routes=len(firsts), **lengths))
     lines = [route for route in road.routes.values() if _standing(route, road) == "principal"]
     for route in lines if len(lines) > 1 else ():
         span = road.text(route.name, *route.span(0, route.end_m))
@@ -51,13 +52,10 @@ def describe(study: Study) -> Part:
 
 
 def _standing(route: Route, road: RoadModel) -> str:
-    return (
-        "second_carriageway"
-        if route.follows
-        else "principal"
-        if route is road.main or route.is_line
-        else "branch"
-    )
+    """Whether a route is a `principal` line, the `second_carriageway` of one, or a `branch`."""
+    if route.follows:
+        return "second_carriageway"
+    return "principal" if route is road.main or route.is_line else "branch"
 
 
 def traffic_table(road: RoadModel, hours: tuple[str, ...]) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.arrays import Floats, Geometries, Ints
 from road_eia_gis.road import RoadModel, Route
-from road_eia_gis.road.alongside import Alongside
 from road_eia_gis.shapes import clip, surfaces, united
 from road_eia_gis.study.stretches import joined
 
@@ -137,21 +136,8 @@ class RoadAxis:
         """Turn stations of a route into places on the axis."""
         if route.follows:
             first = self.road.routes[route.follows]
-            return self._places(first, _stations_abreast(route, first, stations_m))
+            return self._places(first, route.stations_on_first(stations_m))
         return stations_m + _ROUTES_APART_M * list(self.road.routes).index(route.name)
-
-
-def _stations_abreast(second: Route, first: Route, stations_m: Floats) -> Floats:
-    """The stations of the first carriageway that face those of the second. They run on past its ends."""
-    view = Alongside.of(second.chain, first.chain)
-    direction = -1 if view.agreement[view.beside].sum() < 0 else 1
-    is_facing = view.beside & (view.other_stations > 0) & (view.other_stations < first.end_m)
-    own = view.stations[is_facing]
-    facing = np.maximum.accumulate(direction * view.other_stations[is_facing])
-    if not len(own):
-        return stations_m + first.end_m
-    beyond_ends = stations_m - np.clip(stations_m, own[0], own[-1])
-    return direction * (np.interp(stations_m, own, facing) + beyond_ends)
 
 
 def split_into_steps(stretches: pd.DataFrame, districts: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -7,19 +7,27 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from road_eia_gis import journal
+from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import LayerKind
 from road_eia_gis.project.noise import ExistingRoads as ExistingRoadSettings
-from road_eia_gis.road import RoadDesign, RoadModel, build_road, road_kind
+from road_eia_gis.road import RoadDesign, RoadModel, Route, build_road, road_kind
 from road_eia_gis.standards import Rules
-from road_eia_gis.study.stretches import SPAN, joined, shared_m
+from road_eia_gis.study.road_levels import (
+    HEADROOM_M,
+    describe_places,
+    nearest_places,
+    on_different_levels,
+    rise_m,
+    runs_along,
+)
+from road_eia_gis.study.stretches import SPAN, joined, runs, shared_m
 from road_eia_gis.words import Message
 
 _STEP_M = 10.0
-_PARALLEL = 0.94  # the cosine of 20°
+_CROSSING_M = 300.0  # an old road that gets from one side of the project to the other so soon crosses it
 _LONGEST_SPAN_M = 200.0  # over the old road, a longer bridge is a viaduct and a shorter one a rebuilt bridge
 _LEAST_M = 50.0  # a shorter stretch under the project is a road that joins or crosses it
 _ONLY_OF_THE_PROJECT = ("land_take", "existing_land_take", "start_chainage")
@@ -36,6 +44,11 @@ class ExistingRoads:
     road: RoadModel
     replaced: pd.DataFrame
     """The stretches whose traffic becomes the project's."""
+
+    def is_replaced(self, routes: np.ndarray, stations_m: Floats) -> Bools:
+        """Whether each place lies on one of those stretches."""
+        places = pd.DataFrame({"route": routes, "start_m": stations_m - 0.01, "end_m": stations_m + 0.01})
+        return shared_m(places, self.replaced).any(axis=1)
 
 
 @contextmanager
@@ -81,40 +94,58 @@ def build_existing_roads(
         road = build_road(layer, None, RoadDesign(given.road, [], given.traffic), rules)
     if not given.remain:
         return ExistingRoads(road, joined(pd.DataFrame(road.sections[SPAN])))
-    replaced = _built_over(road, new_road)
+    replaced = _replaced_stretches(road, new_road)
     if len(replaced):
         journal.note("note.existing_replaced", length=(replaced["end_m"] - replaced["start_m"]).sum())
     return ExistingRoads(road, replaced)
 
 
-def _built_over(old: RoadModel, new: RoadModel) -> pd.DataFrame:
-    """The stretches of the old road that run along the new one, under its surface. A viaduct spares them."""
-    found = []
-    for name, route in old.routes.items():
-        cuts = np.linspace(0, route.end_m, int(route.end_m // _STEP_M) + 2)
-        middles = (cuts[1:] + cuts[:-1]) / 2
-        place = new.locate(shapely.points(route.point(middles)))
-        over, heading = new.sections.loc[place["section"]], np.zeros((len(place), 2))
-        for own, rows in place.groupby("route").indices.items():
-            heading[rows] = new.routes[own].heading(place["station_m"].to_numpy()[rows])
-        was = old.sections["type"].to_numpy()[old.locate(shapely.points(route.point(middles)))["section"]]
-        under = (place["distance_m"].to_numpy() < over["edge"].to_numpy()) & (
-            np.abs((heading * route.heading(middles)).sum(axis=1)) > _PARALLEL
-        )
-        found.append(
-            pd.DataFrame(
-                {
-                    "route": name,
-                    "start_m": cuts[:-1],
-                    "end_m": cuts[1:],
-                    "kind": over["type"].to_numpy(),
-                    "was": was,
-                }
-            )[under]
-        )
-    pieces = pd.concat(found, ignore_index=True)
-    structures = pieces[(pieces["kind"] != "ground") & (pieces["kind"] != pieces["was"])]
-    long = joined(structures)
-    long = long[long["end_m"] - long["start_m"] > _LONGEST_SPAN_M]
-    runs = joined(pieces.drop(structures.index[shared_m(structures, long).any(axis=1)]))
-    return runs[runs["end_m"] - runs["start_m"] >= _LEAST_M]
+def _replaced_stretches(old: RoadModel, new: RoadModel) -> pd.DataFrame:
+    """The stretches of the old road that run along the new one, within its width and on its level."""
+    steps = pd.concat([_steps_within(route, old, new) for route in old.routes.values()], ignore_index=True)
+    steps["run"] = runs(steps)
+    crossings = [run for run, rows in steps.groupby("run") if _is_crossing(rows)]
+    steps = steps[~steps["run"].isin(crossings)]
+    # A short bridge or tunnel of the project, or one of the old road between replaced stretches, is rebuilt.
+    apart = steps[steps["is_apart"]]
+    lengths_m = (apart["end_m"] - apart["start_m"]).groupby(runs(apart)).transform("sum")
+    may_be_rebuilt = apart["is_new_structure"] | apart["run"].isin(steps["run"][~steps["is_apart"]])
+    steps = steps.drop(apart.index[(lengths_m > _LONGEST_SPAN_M) | ~may_be_rebuilt])
+    found = joined(steps)
+    found = found[found["end_m"] - found["start_m"] >= _LEAST_M]
+    doubtful = steps[steps["is_doubtful"]]
+    if (doubtful_m := shared_m(doubtful, found).sum()) > _LONGEST_SPAN_M:
+        journal.warn("warning.replaced_on_other_level", length=doubtful_m)
+    return found
+
+
+def _steps_within(route: Route, old: RoadModel, new: RoadModel) -> pd.DataFrame:
+    """The short steps of an old route that run along the new road within its width, and how the two lie."""
+    cuts_m = np.linspace(0, route.end_m, int(route.end_m // _STEP_M) + 2)
+    middles_m = (cuts_m[1:] + cuts_m[:-1]) / 2
+    sections = old.sections[old.sections["route"] == route.name]
+    section = sections.index[np.maximum(np.searchsorted(sections["start_m"], middles_m) - 1, 0)]
+    before = describe_places(
+        old, pd.DataFrame({"route": route.name, "station_m": middles_m, "section": section})
+    )
+    after = nearest_places(new, route.point(middles_m))
+    # The old centre line may lie in the median between two carriageways that keep their own lines.
+    width_m = after["edge"] + before["lane_offset"] * (after["carriageway"] != "whole")
+    is_within = (after["distance_m"] < width_m) & runs_along(after, before[["east", "north"]].to_numpy())
+    is_apart = on_different_levels(before, after)
+    steps = {
+        "route": route.name,
+        "start_m": cuts_m[:-1],
+        "end_m": cuts_m[1:],
+        "across": after["distance_m"] / width_m * np.where(after["side"] == "left", 1, -1),
+        "is_apart": is_apart,
+        "is_new_structure": after["type"] != "ground",
+        "is_doubtful": ~is_apart & (rise_m(before, after) >= HEADROOM_M),
+    }
+    return pd.DataFrame(steps)[is_within]
+
+
+def _is_crossing(steps: pd.DataFrame) -> bool:
+    """True where the old road comes in on one side of the new one, and soon leaves it on the other."""
+    first, last = steps["across"].iloc[[0, -1]]
+    return bool(first * last < -0.25 and steps["end_m"].max() - steps["start_m"].min() <= _CROSSING_M)

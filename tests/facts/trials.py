@@ -13,7 +13,6 @@ from road_eia_gis.air.inputs import AirInputs
 from road_eia_gis.air.line_source.emission import FACTORS
 from road_eia_gis.baseline.samples import SAMPLES
 from road_eia_gis.io import Field, corners, hourly, reading, weather_files
-from road_eia_gis.land.people import LOCAL_ROADS
 from road_eia_gis.land.use import LAND_USE
 from road_eia_gis.land.views import VIEWPOINTS
 from road_eia_gis.noise.propagation.scene import BARRIERS, GROUND
@@ -34,6 +33,7 @@ from road_eia_gis.study.designed_land import LAND_TAKE
 from road_eia_gis.study.districts import DISTRICTS
 from road_eia_gis.study.downstream import INTAKES
 from road_eia_gis.study.existing_roads import existing_roads_kind
+from road_eia_gis.study.local_roads import LOCAL_ROADS
 from road_eia_gis.study.receptors import RECEPTORS
 from road_eia_gis.study.sites import SITES
 from road_eia_gis.study.spots import receptor_spots

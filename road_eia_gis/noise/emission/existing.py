@@ -1,15 +1,32 @@
 """Roads that are there without the project, as sources of noise."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from road_eia_gis.noise.emission.sources import Sources
 from road_eia_gis.road import PERIODS
 from road_eia_gis.study import Study
-from road_eia_gis.study.existing_roads import about_existing_roads
+from road_eia_gis.study.existing_roads import ExistingRoads, about_existing_roads
 from road_eia_gis.study.ground import Ground
 from road_eia_gis.study.roadbed import Roadbed
+
+
+@dataclass(frozen=True)
+class RemainingRoadbed(Roadbed):
+    """The existing roads without the stretches that the project replaces, whose decks and cuttings go too."""
+
+    existing: ExistingRoads
+
+    def pieces(self, short: bool = True) -> pd.DataFrame:
+        """The straight pieces of what remains."""
+        pieces = super().pieces(short)
+        middles_m = ((pieces["s0"] + pieces["s1"]) / 2).to_numpy()
+        return pieces[~self.existing.is_replaced(pieces["route"].to_numpy(), middles_m)].reset_index(
+            drop=True
+        )
 
 
 def sources(study: Study, natural: Ground) -> Sources | None:

@@ -78,10 +78,18 @@ class Scene:
         return bool(self.edges[fan.KEPT].any())
 
     def with_barriers(
-        self, lines: Geometries, heights: Floats, absorption: Number = BARRIER_ABSORPTION
+        self,
+        lines: Geometries,
+        heights: Floats,
+        absorption: Number = BARRIER_ABSORPTION,
+        ground: Ground | None = None,
     ) -> "Scene":
-        """With more barriers. `absorption` is one figure for all of them, or one for each."""
-        added = edges.barrier_edges(lines, heights, np.broadcast_to(absorption, len(lines)), self.ground)
+        """With more barriers. `absorption` is one figure for all of them, or one for each.
+
+        `ground` is what they stand on, where roads lie one above another.
+        """
+        absorption = np.broadcast_to(absorption, len(lines))
+        added = edges.barrier_edges(lines, heights, absorption, ground or self.ground)
         return replace(self, edges=_known(self.edges, added))
 
     def with_buildings_lowered(self, depth_m: float) -> "Scene":
@@ -131,13 +139,19 @@ def build_scene(
         roofs = ground.elevation(middles) + buildings["height"].to_numpy()
         walls = _known(scene.edges, edges.building_edges(buildings, roofs, settings.facade_absorption))
         scene = replace(scene, edges=walls, footprints=buildings.geometry.to_numpy(), roofs=roofs)
-    barriers = obstacles.barriers
-    if barriers is not None:
-        if settings.reflections and barriers["absorption"].isna().any():
-            journal.assume("assumption.barrier_absorption", absorption=BARRIER_ABSORPTION)
-        given = barriers["absorption"].fillna(BARRIER_ABSORPTION).to_numpy(float)
-        scene = scene.with_barriers(barriers.geometry.to_numpy(), barriers["height"].to_numpy(), given)
-    return scene
+    return scene if obstacles.barriers is None else with_given_barriers(scene, obstacles.barriers, settings)
+
+
+def with_given_barriers(
+    scene: Scene, barriers: gpd.GeoDataFrame, settings: NoiseSettings, ground: Ground | None = None
+) -> Scene:
+    """Add rows of the layer `barriers` to a scene, on its own ground or on another."""
+    if settings.reflections and barriers["absorption"].isna().any():
+        journal.assume("assumption.barrier_absorption", absorption=BARRIER_ABSORPTION)
+    absorption = barriers["absorption"].fillna(BARRIER_ABSORPTION).to_numpy(float)
+    return scene.with_barriers(
+        barriers.geometry.to_numpy(), barriers["height"].to_numpy(), absorption, ground
+    )
 
 
 def _wood_and_cover_outlines(obstacles: Obstacles, usual_ground: str) -> dict[int, BaseGeometry]:

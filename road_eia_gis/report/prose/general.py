@@ -22,6 +22,7 @@ from road_eia_gis.report.road_tables import highway_class
 from road_eia_gis.report.sources import cited
 from road_eia_gis.report.wording import caveat, sentence
 from road_eia_gis.results import Results
+from road_eia_gis.results.structures import structures
 from road_eia_gis.standards.texts import day_of_report, is_in_force
 from road_eia_gis.words import Message, say, term
 
@@ -80,11 +81,9 @@ def routes(results: Results) -> Iterator[Sentence]:
         for route, rows in road.groupby("route", sort=False)
     ]
     yield sentence("routes", language, routes=named(each))
-    kind = road[["route", "type"]]
-    starts = road["type"][(kind != kind.shift()).any(axis=1)]
     built = [
-        Message(f"prose.{name}s", count=int((starts == name).sum()), metres=rows["length_m"].sum())
-        for name, rows in road[road["type"].isin(["bridge", "tunnel"])].groupby("type")
+        Message(f"prose.{name}s", count=len(rows), metres=rows["length_m"].sum())
+        for name, rows in structures(road).groupby("type")
     ]
     yield sentence("structures.some" if built else "structures.none", language, items=built)
     if (road["standing"] == "second_carriageway").any():
