@@ -17,7 +17,7 @@ def through_intersections(xy: Floats, curves: Floats, origins: list[str]) -> Flo
     parts, used_m = [xy[:1]], 0.0
     for index in range(1, len(xy) - 1):
         turn = float(np.angle(legs[index] / legs[index - 1]))
-        points, before_m, after_m = _curve(abs(turn), curves[index], origins[index])
+        points, before_m, after_m = _left_turn(abs(turn), curves[index], origins[index])
         if used_m + before_m > abs(legs[index - 1]) + _OVERLAP_M or after_m > abs(legs[index]) + _OVERLAP_M:
             raise InputError("error.curves_overlap", origin=origins[index])
         points = points[points.real >= used_m + before_m - abs(legs[index - 1])] - before_m
@@ -28,7 +28,7 @@ def through_intersections(xy: Floats, curves: Floats, origins: list[str]) -> Flo
     return shapely.get_coordinates(line.simplify(_TOLERANCE_M, preserve_topology=False))
 
 
-def _curve(turn: float, sizes: Floats, origin: str) -> tuple[np.ndarray, float, float]:
+def _left_turn(turn: float, sizes: Floats, origin: str) -> tuple[np.ndarray, float, float]:
     """A left turn from the origin along +x, as complex points, and the lengths of its two tangents."""
     radius_m, in_m, out_m = sizes
     if turn < _STRAIGHT_RAD or radius_m == 0:

@@ -50,7 +50,7 @@ def split_features(shapes: Geometries, features: Sequence[int]) -> list[Piece]:
 
 def cut_at_junctions(pieces: list[Piece]) -> list[Piece]:
     """Cut each piece where another ends on it, so that it does not matter where the drawing was split."""
-    lines = _lines(pieces)
+    lines = _plan_lines(pieces)
     ends = np.r_[shapely.get_point(lines, 0), shapely.get_point(lines, -1)]
     end, line = shapely.STRtree(lines).query(ends, "dwithin", distance=JOIN_M)
     at = shapely.line_locate_point(lines[line], ends[end])
@@ -59,12 +59,12 @@ def cut_at_junctions(pieces: list[Piece]) -> list[Piece]:
     for station, index in sorted(zip(at[inner], line[inner], strict=True)):
         if station - cuts.setdefault(index, [0.0])[-1] > JOIN_M:
             cuts[index].append(station)
-    return [part for index, piece in enumerate(pieces) for part in _cut(piece, cuts.get(index))]
+    return [part for index, piece in enumerate(pieces) for part in _cut_piece(piece, cuts.get(index))]
 
 
 def twins(pieces: list[Piece]) -> list[tuple[int, int]]:
     """Pairs of pieces that are the same stretch drawn twice, in either direction."""
-    lines = _lines(pieces)
+    lines = _plan_lines(pieces)
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
     first, second = shapely.STRtree(middles).query(middles, "dwithin", distance=JOIN_M)
     first, second = first[first < second], second[first < second]
@@ -74,11 +74,13 @@ def twins(pieces: list[Piece]) -> list[tuple[int, int]]:
     return list(zip(first[same].tolist(), second[same].tolist(), strict=True))
 
 
-def _lines(pieces: list[Piece]) -> Geometries:
+def _plan_lines(pieces: list[Piece]) -> Geometries:
+    """The pieces as lines in plan."""
     return np.array([shapely.linestrings(piece.xyz[:, :2]) for piece in pieces], dtype=object)
 
 
-def _cut(piece: Piece, starts: list[float] | None) -> list[Piece]:
+def _cut_piece(piece: Piece, starts: list[float] | None) -> list[Piece]:
+    """The parts of a piece that begin at these stations, or the whole piece if there are none."""
     if starts is None:
         return [piece]
     stations = stations_of(piece.xyz)

@@ -92,20 +92,21 @@ def _parse_posts(layer: gpd.GeoDataFrame) -> pd.DataFrame:
 
 def _fit_route(route: Route, stations: Floats, chainages: Floats) -> tuple[Route, Ints]:
     """Turn and number a route by posts at these stations. Also gives the posts that were used."""
+    end_m = route.end_m  # turned, the length may differ in its last digit, and so move a post off the end
     if np.sign(np.diff(chainages[np.argsort(stations)])).sum() < 0:
         route = route.reversed()
-        stations = route.end_m - stations
-    kept = _trusted_posts(stations, chainages, route.end_m)
+        stations = end_m - stations
+    kept = _trusted_posts(stations, chainages, end_m)
     at, offset = stations[kept], (chainages - stations)[kept]
-    knots = [(0.0, offset[0]), *zip(at, offset, strict=True), (route.end_m, offset[-1])]
+    knots = [(0.0, offset[0]), *zip(at, offset, strict=True), (end_m, offset[-1])]
     for index in np.flatnonzero(~_posts_agree(at, offset, 1)):
         middle = (at[index] + at[index + 1]) / 2
         knots += [(middle, offset[index]), (middle + BREAK_M, offset[index + 1])]
         before, after = (route.text(middle + offset[i]) for i in (index, index + 1))
         journal.note("note.chainage_break", route=route.name, before=before, after=after)
     # The route's ends replace posts that stand on them.
-    inner = [knot for knot in knots[1:] if 0.01 < knot[0] < route.end_m - 0.01]
-    knot_stations, offsets = np.array([knots[0], *sorted(inner), (route.end_m, offset[-1])]).T
+    inner = [knot for knot in knots[1:] if 0.01 < knot[0] < end_m - 0.01]
+    knot_stations, offsets = np.array([knots[0], *sorted(inner), (end_m, offset[-1])]).T
     knotted = {"knot_stations": knot_stations, "knot_chainages": knot_stations + offsets}
     return replace(route, numbered=True, **knotted), kept
 

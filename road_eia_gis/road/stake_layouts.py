@@ -23,11 +23,12 @@ def one_row_a_point(table: Printed) -> Printed:
         if by_parameter and not any(name.startswith("transition") for name in columns):
             journal.warn("warning.spiral_parameter", path=table.path.name, column=by_parameter[0])
     if "chainage" in columns:
-        table = table.with_cells(columns["chainage"], _chainages(table.cells(columns["chainage"])))
+        table = table.with_cells(columns["chainage"], _whole_chainages(table.cells(columns["chainage"])))
     return table
 
 
-def _chainages(cells: list[str]) -> list[str]:
+def _whole_chainages(cells: list[str]) -> list[str]:
+    """The chainages of a column, without their labels and with the kilometres that were left out."""
     # At a break, K1+500=K1+520, the road goes on with the second.
     texts = [without_labels(fold(cell).upper()).rpartition("=")[2].strip() for cell in cells]
     labels = [match[0] if (match := _JOINED_LABEL.match(text)) else "" for text in texts]
@@ -42,7 +43,7 @@ def _chainages(cells: list[str]) -> list[str]:
 
 
 def _joined_rows(table: Printed, columns: dict[str, int]) -> Printed:
-    """A point takes two rows where its second transition is printed under its first."""
+    """Join the two rows that a point takes where its second transition is printed under its first."""
     identity = [columns[name] for name in ("x", "y", "chainage", "route") if name in columns]
     points: list[list[Row]] = []
     for number, cells in table.rows:
@@ -60,7 +61,7 @@ def _joined_rows(table: Printed, columns: dict[str, int]) -> Printed:
                 _SYMBOL.sub("", fold(row[column])) if name != "route" else row[column] for _, row in point
             ]
             if name == "transition":
-                cells[column], out = _transitions(texts, table.origin(number))
+                cells[column], out = _transition_lengths(texts, table.origin(number))
                 second.append(out)
             elif len(given := {text for text in texts if not is_blank(text)}) > 1:
                 header = table.headers[column].text
@@ -75,7 +76,7 @@ def _joined_rows(table: Printed, columns: dict[str, int]) -> Printed:
     return table
 
 
-def _transitions(texts: list[str], origin: str) -> tuple[str, str]:
+def _transition_lengths(texts: list[str], origin: str) -> tuple[str, str]:
     """The first length, and the second if there is one: in the row below, or as in 60/200."""
     first, *others = (part.strip() for text in texts for part in re.split(r"(?<=[0-9])\s*[/\n]", text))
     # An empty cell below means the same length again, and a dash there means none.

@@ -28,8 +28,10 @@ _CORNER_DEG, _LEG_M = 10.0, 150.0
 def from_stakes(table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The lines that a table of points describes, and those of its rows that can serve as chainage posts."""
     drawn = table.geom_type != "Point"
-    points = table[~drawn].assign(metres=_part(table["chainage"][~drawn], "middle").astype(float))
-    prefixes = _part(points["chainage"], "prefix").ffill().fillna("")
+    points = table[~drawn].assign(
+        metres=_attribute_of_spans(table["chainage"][~drawn], "middle").astype(float)
+    )
+    prefixes = _attribute_of_spans(points["chainage"], "prefix").ffill().fillna("")
     if prefixes.nunique() > 1:
         points["route"] = points["route"].fillna((prefixes + "K").where(prefixes != "").astype("str"))
     lines, posts = [table[drawn]], [points[:0]]
@@ -38,10 +40,10 @@ def from_stakes(table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataF
         if len(rows) < 2:
             raise InputError("error.one_stake", origin=rows["origin"].iloc[0])
         if (rows["radius"] > 0).any():
-            lines.append(_by_intersections(rows))
+            lines.append(_line_by_intersections(rows))
         else:
-            rows = _in_order(rows)
-            lines.append(_by_stakes(rows))
+            rows = _stakes_in_order(rows)
+            lines.append(_lines_through_stakes(rows))
             posts.append(rows[rows["metres"].notna()])
     marks = pd.concat(posts)
     names = [exact_chainage(span.middle, span.prefix) for span in marks["chainage"]]
@@ -49,25 +51,31 @@ def from_stakes(table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataF
     return pd.concat(lines, ignore_index=True)[table.columns.drop(_OWN)], marks
 
 
-def _part(spans: pd.Series, name: str) -> pd.Series:
+def _attribute_of_spans(spans: pd.Series, name: str) -> pd.Series:
+    """One attribute of each chainage, such as its prefix."""
     return spans.map(lambda span: getattr(span, name), na_action="ignore")
 
 
-def _xy(rows: gpd.GeoDataFrame) -> Floats:
+def _coordinates(rows: gpd.GeoDataFrame) -> Floats:
+    """The x and y of each row."""
     return shapely.get_coordinates(rows.geometry.to_numpy())
 
 
-def _in_order(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _stakes_in_order(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Sorted by chainage, unless the table's own order gives a shorter line, as at a broken chainage."""
     if rows["metres"].isna().any():
         return rows
     ordered = rows.sort_values("metres", kind="stable")
-    return ordered if stations_of(_xy(ordered))[-1] <= stations_of(_xy(rows))[-1] + 0.001 else rows
+    return (
+        ordered
+        if stations_of(_coordinates(ordered))[-1] <= stations_of(_coordinates(rows))[-1] + 0.001
+        else rows
+    )
 
 
-def _by_stakes(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _lines_through_stakes(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """One line for each run of rows with the same attributes, which hold up to the next row."""
-    xy = _xy(rows)
+    xy = _coordinates(rows)
     _check_stakes(xy, rows["metres"].to_numpy(), list(rows["origin"]))
     keys = list(rows.columns.drop([*_OWN, "metres", "origin", "geometry"]))
     starts = run_starts(rows[:-1].groupby(keys, dropna=False, sort=False).ngroup().to_numpy())
@@ -77,6 +85,7 @@ def _by_stakes(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def _check_stakes(xy: Floats, chainages: Floats, origins: list[str]) -> None:
+    """Refuse a stake that lies off the line, and warn of corners that suggest intersection points."""
     legs = np.diff(xy[:, 0] + 1j * xy[:, 1])
     too_far = np.abs(legs) > np.abs(np.diff(chainages)) * (1 + _SLACK_SHARE) + _SLACK_M
     # A mistyped coordinate is too far from both neighbours; a broken chainage affects one step only.
@@ -88,12 +97,13 @@ def _check_stakes(xy: Floats, chainages: Floats, origins: list[str]) -> None:
         journal.warn("warning.corners", origin=origins[corners.argmax() + 1], count=int(corners.sum()))
 
 
-def _by_intersections(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _line_by_intersections(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """One row with the line that a table of intersection points describes."""
     both = rows["transition"].fillna(0)
     curves = np.column_stack(
         [rows["radius"], rows["transition_in"].fillna(both), rows["transition_out"].fillna(both)]
     )
-    line = shapely.LineString(through_intersections(_xy(rows), curves, list(rows["origin"])))
+    line = shapely.LineString(through_intersections(_coordinates(rows), curves, list(rows["origin"])))
     origin, (first, last) = rows["origin"].iloc[0], rows["metres"].to_numpy()[[0, -1]]
     journal.note("note.intersections", origin=origin, count=len(rows) - 2, length=line.length)
     if abs(last - first - line.length) > 1:

@@ -22,10 +22,11 @@ _PLACE = ("route", "stretch", "from", "to")
 
 def one_year_a_row(table: Printed) -> Printed:
     """With the year and the place of each value in its own row."""
-    return _sections_as_places(_turned(_merged_cells_filled(table)))
+    return _sections_as_places(_column_groups_as_rows(_merged_cells_filled(table)))
 
 
 def _section_column(table: Printed) -> int | None:
+    """The column that names a stretch of road in free words, if there is one."""
     free = (n for n in range(len(table.headers)) if n not in table.columns().values())
     return next((n for n in free if set(table.headers[n].keys) & set(_SECTION_HEADERS)), None)
 
@@ -41,7 +42,7 @@ def _merged_cells_filled(table: Printed) -> Printed:
     return table
 
 
-def _turned(table: Printed) -> Printed:
+def _column_groups_as_rows(table: Printed) -> Printed:
     """Each group of columns under one year or route becomes rows of its own."""
     columns = table.columns()
     years = "year" not in columns and not table.is_settled("year")
@@ -69,6 +70,7 @@ def _turned(table: Printed) -> Printed:
 
 
 def _covers(wide: tuple[str, str], narrow: tuple[str, str]) -> bool:
+    """Whether a year and a route, of which either may be empty, take in another pair."""
     return all(one in ("", other) for one, other in zip(wide, narrow, strict=True))
 
 

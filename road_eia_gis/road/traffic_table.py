@@ -52,7 +52,8 @@ _IN_PCU = re.compile(r"(?i)^(?!.*(?:自然车|绝对|不是|折算系数)).*(?:p
 _KEYS = ["year", "route", "stretch", "from", "to"]
 
 
-def _names(period: str | None, vehicle: str | None, *words: str) -> tuple[str, ...]:
+def _header_names(period: str | None, vehicle: str | None, *words: str) -> tuple[str, ...]:
+    """The headers that a column of one period and class may have."""
     periods = (period, *_PERIODS[period]) if period else ("",)
     vehicles = (vehicle, *_CLASSES[vehicle]) if vehicle else ("",)
     forms = ((p + v + w, v + p + w, w + p + v, p + w + v) for p, v, w in product(periods, vehicles, words))
@@ -74,7 +75,9 @@ TRAFFIC_TABLE = PrintedKind(
         Field("day_share", "number", minimum=0, unit="1", aliases=("昼间系数", "昼间比例", "昼间占比")),
         Field("peak_hour_share", "number", minimum=0, unit="1", aliases=("高峰小时系数", "高峰小时比例")),
         *(
-            Field(name, "number", minimum=0, unit="km/h", aliases=_names(*key, "车速", "速度", "speed"))
+            Field(
+                name, "number", minimum=0, unit="km/h", aliases=_header_names(*key, "车速", "速度", "speed")
+            )
             for name, key in _SPEEDS.items()
         ),
         *(
@@ -82,7 +85,7 @@ TRAFFIC_TABLE = PrintedKind(
                 name,
                 "number",
                 minimum=0,
-                aliases=_names(*key, "", *_FLOW_WORDS, "比例", "车型比"),
+                aliases=_header_names(*key, "", *_FLOW_WORDS, "比例", "车型比"),
             )
             for name, key in _FLOWS.items()
         ),
@@ -114,7 +117,7 @@ def read_traffic(source: Source, folder: Path) -> list[TrafficRow]:
     table[_KEYS] = table[_KEYS].groupby(table["year"].notna().cumsum()).ffill()
     forecasts: dict[tuple, _Forecast] = {}
     for row in table.astype(object).where(table.notna(), None).to_dict("records"):
-        stretch = _stretch(row)
+        stretch = _year_and_stretch(row)
         forecasts.setdefault(tuple(stretch.values()), _Forecast(stretch, row["origin"], headers)).take(row)
     rows = gather(_Forecast.row, forecasts.values())
     _warn_of_missing_rows(list(forecasts.values()))
@@ -122,6 +125,7 @@ def read_traffic(source: Source, folder: Path) -> list[TrafficRow]:
 
 
 def _warn_of_empty_cells(table: pd.DataFrame, headers: dict[str, Header]) -> None:
+    """Warn of flows, speeds and shares that some rows give and others leave empty."""
     empty = table[list(headers)].isna()
     # A form may have columns that this road has no use for. Only the three classes are always expected.
     used = [name for name in headers if not empty[name].all() or name.endswith(VEHICLES)]
@@ -156,7 +160,8 @@ def _warn_of_missing_rows(forecasts: "list[_Forecast]") -> None:
             )
 
 
-def _stretch(row: dict[str, Any]) -> dict[str, Any]:
+def _year_and_stretch(row: dict[str, Any]) -> dict[str, Any]:
+    """The keys `year`, `route`, `from` and `to` of one row of the table."""
     years = re.findall(
         r"(?<![0-9.,])(?:19|2[01])[0-9]{2}(?![0-9])", re.sub(r"(?<=^[12])[,. ]", "", fold(row["year"] or ""))
     )
@@ -183,6 +188,7 @@ class _Forecast:
     """The classes that have a row of their own, by period."""
 
     def take(self, row: dict[str, Any]) -> None:
+        """Add the values of one row of the table, and refuse one that contradicts an earlier row."""
         for period in (name for name in PERIODS if name == row["period"] or name in self.headers):
             if row["vehicle"]:
                 self.classes.setdefault(period, []).append(row["vehicle"])
@@ -191,6 +197,7 @@ class _Forecast:
                 raise InputError("error.traffic_twice", origin=row["origin"], first=self.origin)
 
     def row(self) -> TrafficRow:
+        """The row of `[[traffic]]` that these values make."""
         groups = {name: self._without_total(values) for name, values in self.groups.items()}
         single, peak = groups.pop("", {}), groups.pop("peak", None)
         groups.pop("mean", None)
@@ -201,7 +208,7 @@ class _Forecast:
             single.pop("day_share", None)
         if (mix := groups.get("mix")) and abs(sum(mix.values()) - 100) < 1.1:
             groups["mix"] = {name: share / 100 for name, share in mix.items()}
-        if peak and (daily := self._daily(groups)):
+        if peak and (daily := self._vehicles_a_day(groups)):
             single.setdefault("peak_hour_share", (peak.get("total") or sum(peak.values())) / daily)
         given = {key: value for key, value in self.stretch.items() if value is not None}
         try:
@@ -213,6 +220,7 @@ class _Forecast:
         return row.from_table(self.origin)
 
     def _cells(self, row: dict[str, Any]) -> Iterator[tuple[str, str, float]]:
+        """The key, the class and the value of each filled cell of a row."""
         yield from (("", name, row[name]) for name in _SCALARS if row[name] is not None)
         if row["pcu_per_day"] is not None:
             self._check_unit("pcu_per_day", "daily")
@@ -249,6 +257,7 @@ class _Forecast:
             raise InputError("error.traffic_unit", origin=self.origin, column=header.text)
 
     def _without_total(self, values: dict[str, float]) -> dict[str, float]:
+        """Drop a total that the classes add up to, and refuse one that they do not."""
         if "total" not in values or "small" not in values:
             return values
         classes = {name: value for name, value in values.items() if name != "total"}
@@ -257,7 +266,8 @@ class _Forecast:
         return classes
 
     @staticmethod
-    def _daily(groups: dict[str, dict[str, float]]) -> float:
+    def _vehicles_a_day(groups: dict[str, dict[str, float]]) -> float:
+        """The flow of all classes in 24 hours."""
         hours = {"day": DAY_HOURS, "night": NIGHT_HOURS, "daily": 1}
         flows = ((hours[name], values) for name, values in groups.items() if name in hours)
         return sum(count * (values.get("total") or sum(values.values())) for count, values in flows)

@@ -55,7 +55,7 @@ def unite(
     routes = sorted([*untouched, *routes], key=lambda route: order[route.members[0].name])
     routes = _with_unique_names(_with_main_line(_main_line_first(routes), design.road))
     routes = _with_unique_names([*routes, *_second_carriageways(routes, pairs, design.road)])
-    routes[1:] = sorted(routes[1:], key=lambda route: (rank_as_main_line(route.name), -route.chain.length_m))
+    routes[1:] = sorted(routes[1:], key=lambda route: order[route.members[0].name])
     for route in routes:
         _report(route)
     return settle_numbering(routes, design)

@@ -67,9 +67,9 @@ def filled_sheets(project: Project, folder: Path) -> dict[str, Source]:
 def with_sheet(project: Project, name: str, source: Source, folder: Path) -> Project:
     """The project with one sheet of its workbook."""
     changes: dict[str, Callable[[], dict[str, Any]]] = {
-        "road": lambda: {"road": _road(project.road, source, folder)},
+        "road": lambda: {"road": _road_settings(project.road, source, folder)},
         "sections": lambda: {
-            "sections": [*gather(_section, _rows("sections", source, folder)), *project.sections]
+            "sections": [*gather(_section_row, _filled_rows("sections", source, folder)), *project.sections]
         },
         "traffic": lambda: {"traffic": [*read_traffic(source, folder), *project.traffic]},
         "receptors": lambda: {
@@ -82,26 +82,32 @@ def with_sheet(project: Project, name: str, source: Source, folder: Path) -> Pro
 
 
 def _under_header(rows: list[list[str]]) -> list[list[str]]:
+    """The rows below a sheet's header."""
     return rows[next((n for n, row in enumerate(rows) if len(set(row) - {""}) > 1), 0) + 1 :]
 
 
-def _rows(name: str, source: Source, folder: Path) -> list[dict[str, Any]]:
+def _filled_rows(name: str, source: Source, folder: Path) -> list[dict[str, Any]]:
     """The filled cells of each row, under the keys of the project file."""
     table = read_table(_KINDS[name], source, folder, note_unused=False)
     if table.attrs["unread"]:
         journal.warn("warning.sheet_unread", sheet=source.layer or source.path, columns=table.attrs["unread"])
     rows = table.rename(columns={"road_class": "class"}).to_dict("records")
-    return [{str(key): _plain(key, value) for key, value in row.items() if pd.notna(value)} for row in rows]
+    return [
+        {str(key): _as_project_value(key, value) for key, value in row.items() if pd.notna(value)}
+        for row in rows
+    ]
 
 
-def _plain(key: object, value: Any) -> Any:
+def _as_project_value(key: object, value: Any) -> Any:
+    """A cell as the project file would give it."""
     if isinstance(value, Span):
         return exact_chainage(value.end if key == "to" else value.start, value.prefix)
     return int(value) if key == "lanes" and value.is_integer() else value
 
 
-def _road(own: RoadSettings, source: Source, folder: Path) -> RoadSettings:
-    row, *more = _rows("road", source, folder)
+def _road_settings(own: RoadSettings, source: Source, folder: Path) -> RoadSettings:
+    """The table `[road]` from the workbook's one row, under what the project file says."""
+    row, *more = _filled_rows("road", source, folder)
     if more:
         raise InputError("error.one_road_row", origin=more[0]["origin"])
     given = own.model_dump(by_alias=True, exclude_unset=True)
@@ -109,28 +115,31 @@ def _road(own: RoadSettings, source: Source, folder: Path) -> RoadSettings:
         given["start_chainage"] = exact_chainage(own.start_chainage, own.prefix)
     if twice := [f"road.{key}" for key, value in given.items() if row.get(key, value) != value]:
         journal.warn("warning.workbook_overridden", origin=row["origin"], keys=twice)
-    return _checked(RoadSettings, row | given)
+    return _validated(RoadSettings, row | given)
 
 
-def _section(row: dict[str, Any]) -> SectionRow:
+def _section_row(row: dict[str, Any]) -> SectionRow:
+    """One row of `[[sections]]` from a row of a sheet."""
     # In a form, a chainage that was forgotten must not make a tunnel of all the rest.
     if ("from" in row) != ("to" in row) or not row.keys() & {"from", "route"}:
         raise InputError("error.section_ends", origin=row["origin"])
-    return _checked(SectionRow, row).from_table(row["origin"])
+    return _validated(SectionRow, row).from_table(row["origin"])
 
 
-def _checked(table: type[T], row: dict[str, Any]) -> T:
+def _validated(table: type[T], row: dict[str, Any]) -> T:
+    """Check a row against a table of the project file, and name the row's origin in any error."""
     try:
         return table.model_validate({key: value for key, value in row.items() if key != "origin"})
     except ValidationError as error:
         problems = (
-            Message("error.traffic_row", origin=row["origin"], problem=_problem(item))
+            Message("error.traffic_row", origin=row["origin"], problem=_problem_in_words(item))
             for item in error.errors()
         )
         raise InputError.of(problems) from error
 
 
-def _problem(error: ErrorDetails) -> Message:
+def _problem_in_words(error: ErrorDetails) -> Message:
+    """What is wrong with one value, as a message."""
     context, wanted = error.get("ctx", {}), f"wanted.{error['type']}"
     if "error" in context:
         return context["error"].args[0]
