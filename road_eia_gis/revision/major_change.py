@@ -190,11 +190,15 @@ def judge_works_in_sensitive_areas(comparison: Comparison, rule: Rule) -> Judgem
         return _without_overlay(comparison)
     designs = (comparison.old, comparison.new)
     near = {}
+    without_outline = []
     for key, features in comparison.areas.features.items():
         if key.kind not in rule["except_kinds"]:
             is_near = [shapely.intersects(design.ecology_range, features) for design in designs]
-            if not (ground := surfaces(united(features[np.any(is_near, axis=0)]))).is_empty:
+            features_near = features[np.any(is_near, axis=0)]
+            if not (ground := surfaces(united(features_near))).is_empty:
                 near[key] = ground
+            elif len(features_near):
+                without_outline.append(key.label)
     changed = [key for key, ground in near.items() if changed_length_m(*designs, ground, rule["slack_m"]) > 0]
     all_ground = united(list(near.values()))
     changed_m = changed_length_m(*designs, all_ground, rule["slack_m"])
@@ -205,6 +209,10 @@ def judge_works_in_sensitive_areas(comparison: Comparison, rule: Rule) -> Judgem
         return Judgement(NOT_ASSESSED, Message("reason.major_sites_unknown", ages=ages))
     if near and (sites := changed_sites(*designs, all_ground, rule["slack_m"])):
         return Judgement(MET, Message("reason.major_sites_in_areas", names=_first_names(sites)))
+    if without_outline and changed_length_m(*designs, _both_ranges(comparison), rule["slack_m"]):
+        return Judgement(
+            NOT_ASSESSED, Message("reason.major_only_points", names=_first_names(without_outline))
+        )
     kinds = [key.kind for key in comparison.areas.features if key.kind not in rule["except_kinds"]]
     if _has_gaps_in_cover(comparison.new, kinds):
         return Judgement(NOT_ASSESSED, Message("reason.major_not_covered"))
@@ -251,6 +259,11 @@ def _without_overlay(comparison: Comparison) -> Judgement:
     """The judgement of a row that needs protected areas, where a design has none."""
     ages = [design.label for design in (comparison.old, comparison.new) if not has_overlay(design)]
     return Judgement(NOT_ASSESSED, Message("reason.major_no_overlay", ages=ages))
+
+
+def _both_ranges(comparison: Comparison) -> shapely.Geometry:
+    """The ground in the ecology range of either design."""
+    return comparison.old.ecology_range | comparison.new.ecology_range
 
 
 def _has_gaps_in_cover(design: Design, kinds: list) -> bool:

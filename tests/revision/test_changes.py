@@ -130,6 +130,12 @@ def test_an_area_that_is_renamed_or_of_no_known_kind(old, new):
     assert verdicts(changes)["new_areas"] == "not_assessed"
 
 
+def test_a_reserve_that_is_only_a_point_does_not_clear_a_moved_line(old, new):
+    point = {"protected_areas": frame_of([shapely.Point(2000, 150)], name=["Spot"], kind=["nature_reserve"])}
+    changes = eia.changes(with_frames(old, layers=point), with_frames(new, layers=point))
+    assert verdicts(changes)["in_sensitive_areas"] == "not_assessed"
+
+
 def test_more_lanes_and_a_dropped_bridge(old):
     bridge = {"from": 1900, "to": 2100, "type": "bridge", "height": 8}
     river = frame_of([[(2000, -500), (2000, 500)]], name=["River"])
