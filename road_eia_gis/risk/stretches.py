@@ -35,42 +35,57 @@ class Mark(NamedTuple):
 def sensitive_stretches(
     study: Study, waters: Waters | None, targets: Targets | None
 ) -> tuple[pd.DataFrame, list[tuple[str, Search]]]:
-    """Stretches with their `reason`s, `drains` and `entry` points. In the open, marks that touch are one.
+    """Find the stretches of road to guard against spills, with their `reason`s, `drains` and `entry` points.
+
+    In the open, marks that touch are one stretch.
 
     With them come the searches that found nothing below an ordinary water, each with that water's name.
     """
-    road, rule = study.road, study.rules["risk.stretches"]
-    marks, passed = [], []
-    for mark, name, water_class in _at_waters(study, waters, targets) if waters else ():
+    road = study.road
+    rule = study.rules["risk.stretches"]
+    marks = []
+    passed = []
+    at_waters = _marks_at_waters(study, waters, targets) if waters else ()
+    for mark, name, water_class in at_waters:
         # A water of unknown class is guarded until it is known to be ordinary.
         if pd.isna(water_class) or water_class in study.rules["water.grade"]["sensitive_classes"]:
             marks.append(mark)
-        elif _in_the_open([mark], road):
-            search = targets.below(*mark.entry) if targets and mark.entry else Search({}, {})
+        elif _marks_outside_tunnels([mark], road):
+            search = targets.search_below(*mark.entry) if targets and mark.entry else Search({}, {})
             if search.found:
                 marks.append(mark)
             else:
                 passed.append((name, search))
-    marks += _in_areas(study)
+    marks += _marks_in_protected_areas(study)
     tunnels = [
         Mark(span.route, span.start_m, span.end_m, Message("reason.risk_tunnel", metres=rule["tunnel_m"]))
         for span in of_type(road, "tunnel").itertuples(index=False)
         if span.end_m - span.start_m > rule["tunnel_m"] + 0.01
     ]
-    together = {"reason": lambda each: list(dict.fromkeys(each)), "drains": "any", "entry": _given}
-    frames = [joined(pd.DataFrame(each), **together) for each in (_in_the_open(marks, road), tunnels) if each]
+    together = {"reason": lambda each: list(dict.fromkeys(each)), "drains": "any", "entry": _distinct_entries}
+    frames = [
+        joined(pd.DataFrame(each), **together)
+        for each in (_marks_outside_tunnels(marks, road), tunnels)
+        if each
+    ]
     found = pd.concat(frames) if frames else pd.DataFrame(columns=Mark._fields)
     return placed(road, found), passed
 
 
-def _given(entries: pd.Series) -> list[Entry]:
+def _distinct_entries(entries: pd.Series) -> list[Entry]:
+    """The entries into water of some marks, each once and without the missing ones."""
     return list(dict.fromkeys(entry for entry in entries if entry))
 
 
-def _at_waters(study: Study, waters: Waters, targets: Targets | None) -> Iterator[tuple[Mark, str, object]]:
-    """Each way into a water, with that water's name and class."""
-    road, features, crossings = study.road, waters.features, waters.open_crossings
-    beside_m, bridges = study.rules["risk.stretches"]["beside_m"], of_type(road, "bridge")
+def _marks_at_waters(
+    study: Study, waters: Waters, targets: Targets | None
+) -> Iterator[tuple[Mark, str, object]]:
+    """Mark each stretch that crosses a water or runs beside one, with that water's name and class."""
+    road = study.road
+    features = waters.features
+    crossings = waters.open_crossings
+    beside_m = study.rules["risk.stretches"]["beside_m"]
+    bridges = of_type(road, "bridge")
     for row, over in zip(crossings.to_dict("records"), shared_m(crossings, bridges) > 0, strict=True):
         key = "reason.risk_crosses_unknown" if pd.isna(row["class"]) else "reason.risk_crosses"
         # The whole deck drains towards the water, not only the span above it.
@@ -86,14 +101,16 @@ def _at_waters(study: Study, waters: Waters, targets: Targets | None) -> Iterato
     near = sorted(waters.banks.sindex.query(footprint.occupied, "dwithin", distance=beside_m))
     beside = features.iloc[near].buffer(beside_m + waters.half_widths_m[near])
     for route, start, end, feature in taking_from(study, beside).itertuples(index=False):
-        water_class, name = features["class"][feature], features["name"][feature]
+        water_class = features["class"][feature]
+        name = features["name"][feature]
         key = "reason.risk_beside_unknown" if pd.isna(water_class) else "reason.risk_beside"
-        line, sites = road.line(route, start, end), single_parts(footprint.sites & beside[feature])
+        line = road.line(route, start, end)
+        sites = single_parts(footprint.sites & beside[feature])
         feet = road.locate(shapely.point_on_surface(sites), open_only=True) if len(sites) else None
         served = (
             [] if feet is None else sites[(feet["route"] == route) & feet["station_m"].between(start, end)]
         )
-        for entry in _entries(line, list(served), feature, waters, targets):
+        for entry in _spill_entries(line, list(served), feature, waters, targets):
             yield (
                 Mark(route, start, end, Message(key, name=name, metres=beside_m), True, entry),
                 name,
@@ -101,17 +118,18 @@ def _at_waters(study: Study, waters: Waters, targets: Targets | None) -> Iterato
             )
 
 
-def _entries(
+def _spill_entries(
     line: shapely.LineString,
     sites: list[shapely.Geometry],
     feature: int,
     waters: Waters,
     targets: Targets | None,
 ) -> list[Entry]:
-    """A spill can happen anywhere beside a water: at either end, on a site, or abreast of an intake."""
+    """Find where a spill beside a water may enter it: at either end, from a site, or abreast of an intake."""
     corners = shapely.points(shapely.get_coordinates(shapely.convex_hull(sites)))
     places = [line, *shapely.get_point(line, [0, -1]), *corners]
-    for target, spot in targets.on(waters.shapes[feature]) if targets else ():
+    on_this_water = targets.targets_on(waters.shapes[feature]) if targets else []
+    for target, spot in on_this_water:
         if targets and targets.features["kind"][target] == "intake" and 0 < line.project(spot) < line.length:
             places.append(line.interpolate(line.project(spot)))
             if waters.entry(places[-1], [feature]).point.dwithin(spot, _ABREAST_M):
@@ -119,7 +137,8 @@ def _entries(
     return list(dict.fromkeys(waters.entry(place, [feature]) for place in places))
 
 
-def _in_areas(study: Study) -> Iterator[Mark]:
+def _marks_in_protected_areas(study: Study) -> Iterator[Mark]:
+    """Mark each stretch that takes land in a source-protection zone or a sensitive area."""
     if (areas := study.protected_areas) is None:
         return
     chosen = areas[(areas["kind"] == "water_source") | sensitive(areas["kind"], study.rules)]
@@ -128,8 +147,8 @@ def _in_areas(study: Study) -> Iterator[Mark]:
         yield Mark(route, start, end, reason, chosen["kind"][area] == "water_source")
 
 
-def _in_the_open(marks: list[Mark], road: RoadModel) -> list[Mark]:
-    """The marks without their parts in tunnels, from which nothing runs onto the ground above."""
+def _marks_outside_tunnels(marks: list[Mark], road: RoadModel) -> list[Mark]:
+    """Cut from marks their parts in tunnels, from which nothing runs onto the ground above."""
     parts = joined(pd.DataFrame(road.sections.loc[road.in_the_open, SPAN]))
     cut = (
         mark._replace(start_m=max(mark.start_m, start), end_m=min(mark.end_m, end))

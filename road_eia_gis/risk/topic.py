@@ -21,17 +21,20 @@ _INTAKE = ["intake_name", "downstream_m", "travel_min"]
 
 
 def readers(study: Study) -> Iterator[Callable[[], object]]:
-    """Each input of the topic."""
+    """Give a function that reads each input of the risk assessment, for `validate`."""
     yield lambda: waters_of(study)
     yield lambda: study.layer(INTAKES)
 
 
 def assess(study: Study, _: Results) -> Part:
-    """The tables `risk_stretches` and `accidents`."""
-    part, waters, rule = Part("risk"), waters_of(study), study.rules["risk.stretches"]
-    targets, waters_known = targets_of(study), waters is not None or study.found_none(WATER)
+    """Assess the risk of spills, in the tables `risk_stretches` and `accidents`."""
+    part = Part("risk")
+    waters = waters_of(study)
+    rule = study.rules["risk.stretches"]
+    targets = targets_of(study)
+    waters_known = waters is not None or study.found_none(WATER)
     rows, passed = sensitive_stretches(study, waters, targets)
-    gaps = list(_gaps(study, waters_known, targets, passed))
+    gaps = list(_findings_on_missing_data(study, waters_known, targets, passed))
     part.findings += gaps
     if rows.empty:
         if waters_known:
@@ -45,20 +48,18 @@ def assess(study: Study, _: Results) -> Part:
         pd.DataFrame([_nearest_intake(entries, targets) for entries in rows["entry"]], columns=_INTAKE)
     )
     part.findings += _intake_findings(rows, study)
-    rows["pond_m3"] = _ponds(part, study, rows)
+    rows["pond_m3"] = _pond_volumes_m3(part, study, rows)
     columns = [*_PLACE, "reason", *_INTAKE, "pond_m3", "clause"]
-    part.tables["risk_stretches"], part.layers["risk_stretches"] = (
-        rows[columns],
-        as_lines(study.road, rows, columns),
-    )
+    part.tables["risk_stretches"] = rows[columns]
+    part.layers["risk_stretches"] = as_lines(study.road, rows, columns)
     _add_accidents(part, study, rows)
     return part
 
 
-def _gaps(
+def _findings_on_missing_data(
     study: Study, waters_known: bool, targets: Targets | None, passed: list[tuple[str, Search]]
 ) -> Iterator[Message]:
-    """What is not known, and could make more of the road sensitive."""
+    """Say what is not known, and could make more of the road sensitive."""
     if not waters_known:
         yield Message("finding.risk_not_assessed")
     if not zones_known(study):
@@ -66,15 +67,17 @@ def _gaps(
     if passed and not intakes_known(study):
         yield Message("finding.risk_intakes_unknown", names=named(sorted({name for name, _ in passed})))
     if targets:
-        yield from targets.doubts("finding.risk_doubtful", passed)
+        yield from targets.findings_on_unfinished_searches("finding.risk_doubtful", passed)
 
 
 def _nearest_intake(entries: list[Entry], targets: Targets | None) -> tuple[str | None, float, float]:
+    """The first intake downstream of some entries: its name, distance in m, and a spill's minutes to it."""
+    if targets is None:
+        return None, np.nan, np.nan
     found = []
-    for feature, point in entries if targets else ():
-        assert targets is not None
+    for feature, point in entries:
         body = targets.waters.body(targets.waters.features["name"][feature])
-        for target, metres in targets.below(feature, point).found.items():
+        for target, metres in targets.search_below(feature, point).found.items():
             if targets.features["kind"][target] == "intake":
                 found.append((metres, targets.features["name"][target], body))
     if not found:
@@ -90,6 +93,7 @@ def _nearest_intake(entries: list[Entry], targets: Targets | None) -> tuple[str 
 
 
 def _intake_findings(rows: pd.DataFrame, study: Study) -> Iterator[Message]:
+    """Say how soon a spill reaches each intake, or why that is not known."""
     if study.found_none(INTAKES):
         yield Message("finding.risk_intakes_none_found")
     elif not intakes_known(study) and rows["drains"].any():
@@ -97,9 +101,10 @@ def _intake_findings(rows: pd.DataFrame, study: Study) -> Iterator[Message]:
     elif targets := targets_of(study):
         entries = [entry for each in rows["entry"][rows["intake_name"].isna()] for entry in each]
         searches = [
-            (targets.waters.features["name"][entry.feature], targets.below(*entry)) for entry in entries
+            (targets.waters.features["name"][entry.feature], targets.search_below(*entry))
+            for entry in entries
         ]
-        yield from targets.doubts("finding.targets_doubtful", searches)
+        yield from targets.findings_on_unfinished_searches("finding.targets_doubtful", searches)
     for row in (
         rows.dropna(subset="intake_name")
         .sort_values("downstream_m")
@@ -111,8 +116,10 @@ def _intake_findings(rows: pd.DataFrame, study: Study) -> Iterator[Message]:
         yield Message(key, span=span, name=row.intake_name, metres=row.downstream_m, minutes=row.travel_min)
 
 
-def _ponds(part: Part, study: Study, rows: pd.DataFrame) -> pd.Series | float:
-    risk, water = study.project.risk, study.project.water
+def _pond_volumes_m3(part: Part, study: Study, rows: pd.DataFrame) -> pd.Series | float:
+    """Size a retention pond for each stretch that drains to water, and add the finding."""
+    risk = study.project.risk
+    water = study.project.water
     if not rows["drains"].any():
         return np.nan
     if risk.tanker is None or risk.storm is None:
@@ -129,11 +136,14 @@ def _ponds(part: Part, study: Study, rows: pd.DataFrame) -> pd.Series | float:
 
 
 def _add_accidents(part: Part, study: Study, rows: pd.DataFrame) -> None:
-    risk, traffic = study.project.risk, study.road.traffic
+    """Add the table `accidents`: how often dangerous goods meet with one, by stretch and year."""
+    risk = study.project.risk
+    traffic = study.road.traffic
     if risk.accident_rate is None or risk.dangerous_share is None or not traffic.years:
         part.findings.append(Message("finding.accidents_not_assessed"))
         return
-    lengths, frames = shared_m(rows, study.road.sections), []
+    lengths = shared_m(rows, study.road.sections)
+    frames = []
     for year in traffic.years:
         daily = lengths @ (24 * traffic.of(year, "mean")[0].sum(axis=1)) / lengths.sum(axis=1)
         yearly = formulas.accidents_per_year(

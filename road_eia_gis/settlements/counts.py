@@ -7,11 +7,15 @@ import pandas as pd
 from road_eia_gis.standards import Rules
 
 
-def counts_of(buildings: gpd.GeoDataFrame, rules: Rules) -> pd.DataFrame:
-    """`households` and `people`, and whether either is `guessed`. Nobody is guessed for a school."""
-    rule, size = rules["scoping.settlements"], rules["scoping.households"]["people"]
-    area, floors, home = buildings.area, buildings["floors"], buildings["kind"] == "residential"
-    houses, flats = area / rule["house_m2"], area * floors / rule["flat_m2"]
+def households_and_people(buildings: gpd.GeoDataFrame, rules: Rules) -> pd.DataFrame:
+    """Give each building its `households` and `people`, and say if either is `guessed`. Only homes are."""
+    rule = rules["scoping.settlements"]
+    size = rules["scoping.households"]["people"]
+    area = buildings.area
+    floors = buildings["floors"]
+    home = buildings["kind"] == "residential"
+    houses = area / rule["house_m2"]
+    flats = area * floors / rule["flat_m2"]
     by_size = np.maximum(houses.where(floors <= rule["house_floors"], flats).round(), 1)
     households = buildings["households"].fillna((buildings["people"] / size).fillna(by_size).where(home))
     people = buildings["people"].fillna((households * size).where(home))

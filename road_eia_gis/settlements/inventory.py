@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis import journal
 from road_eia_gis.settlements import places as named
-from road_eia_gis.settlements.counts import counts_of
-from road_eia_gis.settlements.grouping import linked
-from road_eia_gis.settlements.outlines import outlines_of, without_strangers
+from road_eia_gis.settlements.counts import households_and_people
+from road_eia_gis.settlements.grouping import group_by_gap
+from road_eia_gis.settlements.outlines import cut_out_other_buildings, outlines_of
 from road_eia_gis.settlements.uses import NOT_SENSITIVE, uses_of
 from road_eia_gis.study import Study
 from road_eia_gis.words import Message, say, term
@@ -20,30 +20,33 @@ from road_eia_gis.words import Message, say, term
 COLUMNS = ["name", "kind", "households", "people", "floors", "estimated", "chainage", "side", "distance_m"]
 COLUMNS += ["buildings", "cleared", "to_check", "geometry"]
 _BEYOND_M = 200.0  # houses this far outside the range still join two ends of a village, and lead to its name
-_LARGE_M2, _LONG_M = 1000.0, 1500.0
+_LARGE_M2 = 1000.0
+_LONG_M = 1500.0
 _MARK_M = 10.0  # the radius that stands for a school of which there is only a point
 _DOUBTS = ("guessed", "no_floors", "from_height", "large", "long", "cut", "marked", "unbuilt", "nameless")
 
 
 def receptors_in(study: Study, area: BaseGeometry, gap_m: float | None) -> gpd.GeoDataFrame:
-    """The receptors that have a standing building in an area, by chainage."""
-    rule, places = study.rules["scoping.settlements"], named.places_of(study)
-    buildings, unbuilt = _buildings(study, area, places)
-    villages, groups = places[places["kind"] == "residential"], []
+    """Find the receptors that have a standing building in an area, in order of chainage."""
+    rule = study.rules["scoping.settlements"]
+    places = named.places_of(study)
+    buildings, unbuilt = _classified_buildings(study, area, places)
+    villages = places[places["kind"] == "residential"]
+    groups = []
     for kind, rows in buildings[buildings["kind"] != NOT_SENSITIVE].groupby("kind"):
         homes = kind == "residential"
         gap = (gap_m or rule["gap_m"]) if homes else rule["campus_gap_m"]
-        groups.append(_grouped(rows, villages if homes else rows[rows["name"].notna()], gap))
+        groups.append(_group_into_receptors(rows, villages if homes else rows[rows["name"].notna()], gap))
     found = [group for group in groups if len(group)]
-    layer = pd.concat([*(_receptors(rows, buildings) for rows in found), unbuilt], ignore_index=True)
+    layer = pd.concat([*(_receptor_rows(rows, buildings) for rows in found), unbuilt], ignore_index=True)
     if not len(layer):
         return gpd.GeoDataFrame(columns=COLUMNS, crs=study.road.crs)
     layer = layer.reindex(columns=list(dict.fromkeys([*COLUMNS, *_DOUBTS])))
-    return _described(gpd.GeoDataFrame(layer, crs=study.road.crs), study, villages)[COLUMNS]
+    return _with_places_and_names(gpd.GeoDataFrame(layer, crs=study.road.crs), study, villages)[COLUMNS]
 
 
-def findings(layer: pd.DataFrame) -> Iterator[Message]:
-    """What was found, and what footprints cannot show."""
+def inventory_findings(layer: pd.DataFrame) -> Iterator[Message]:
+    """Say how many receptors were found, and what footprints cannot show."""
     if not len(layer):
         yield Message("finding.finding_none")
         return
@@ -56,30 +59,29 @@ def findings(layer: pd.DataFrame) -> Iterator[Message]:
         yield Message("finding.finding_no_schools")
 
 
-def _buildings(
+def _classified_buildings(
     study: Study, area: BaseGeometry, places: gpd.GeoDataFrame
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The buildings in or near the area with their kinds and counts; and the schools in it that have none."""
+    """The buildings in or near an area with their kinds and counts, and the schools in it that have none."""
     rows = study.buildings
     assert rows is not None
     rows = rows.iloc[np.sort(rows.sindex.query(area.buffer(_BEYOND_M), "intersects"))].reset_index(drop=True)
     given = study.layers_read["buildings"].iloc[rows["building_id"] - 1].reset_index(drop=True)
     rows = rows.set_geometry(rows.force_2d()).assign(**uses_of(rows), marked=False)
     public = places[places["kind"] != "residential"]
-    place, building = named.holding(public.geometry.to_numpy(), rows.geometry.to_numpy())
+    place, building = named.buildings_of_places(public.geometry.to_numpy(), rows.geometry.to_numpy())
     marks = public.iloc[place].set_axis(building)
     marks = marks[~marks.index.duplicated()]
-    rows.loc[marks.index, ["kind", "name"]], rows.loc[marks.index, "marked"] = (
-        marks[["kind", "name"]],
-        marks.area == 0,
-    )
+    rows.loc[marks.index, ["kind", "name"]] = marks[["kind", "name"]]
+    rows.loc[marks.index, "marked"] = marks.area == 0
     unbuilt = public[~public["name"].isin(marks["name"]) & public.intersects(area)][
         ["name", "kind", "geometry"]
     ]
     unbuilt = unbuilt.set_geometry(unbuilt.buffer(_MARK_M * (unbuilt.area == 0).to_numpy(float)).force_2d())
 
     shapely.prepare(area)
-    untold, peopled = rows["kind"].isna(), rows[["households", "people"]].sum(axis=1) > 0
+    untold = rows["kind"].isna()
+    peopled = rows[["households", "people"]].sum(axis=1) > 0
     shed = untold & ~peopled & (rows.area < study.rules["scoping.settlements"]["shed_m2"])
     empty = untold & ~peopled & rows[["households", "people"]].notna().any(axis=1)
     kinds = rows["kind"].fillna("residential").mask(shed | empty, NOT_SENSITIVE)
@@ -93,25 +95,29 @@ def _buildings(
     )
     if (left := rows["inside"] & (rows["kind"] == NOT_SENSITIVE)).any():
         journal.note("note.finding_left_out", count=int(left.sum()), sheds=int((left & shed).sum()))
-    return rows.assign(**counts_of(rows, study.rules)), unbuilt.assign(unbuilt=True, buildings=0, cleared=0)
+    return rows.assign(**households_and_people(rows, study.rules)), unbuilt.assign(
+        unbuilt=True, buildings=0, cleared=0
+    )
 
 
-def _grouped(rows: gpd.GeoDataFrame, places: gpd.GeoDataFrame, gap_m: float) -> gpd.GeoDataFrame:
-    """Those of one kind's buildings that are in the range, with the `name` and number of their `receptor`."""
+def _group_into_receptors(rows: gpd.GeoDataFrame, places: gpd.GeoDataFrame, gap_m: float) -> gpd.GeoDataFrame:
+    """Give the buildings of one kind that are in range the `name` and the number of their `receptor`."""
     shapes = rows.geometry.to_numpy()
-    groups = linked(shapes, gap_m)
+    groups = group_by_gap(shapes, gap_m)
     rows = rows.assign(name=named.names_within(places, shapes, groups, 2 * gap_m).to_numpy(), group=groups)
     rows["receptor"] = rows.groupby(["group", "name"], dropna=False).ngroup()
     rows["cut"] = rows["receptor"].isin(rows["receptor"][~rows["inside"]])
     rows = rows[rows["inside"] & rows["receptor"].isin(rows["receptor"][rows["inside"] & ~rows["cleared"]])]
-    pieces, cut = np.zeros(len(rows), int), rows["cut"].to_numpy()
-    pieces[cut] = linked(rows.geometry.to_numpy()[cut], gap_m)
+    pieces = np.zeros(len(rows), int)
+    cut = rows["cut"].to_numpy()
+    pieces[cut] = group_by_gap(rows.geometry.to_numpy()[cut], gap_m)
     return rows.assign(receptor=pd.factorize(rows["receptor"])[0], piece=pieces, gap_m=gap_m)
 
 
-def _receptors(rows: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """A row for each receptor. Like a surveyed one, it holds the buildings that the project will clear."""
-    groups, owners = pd.DataFrame(rows).groupby("receptor"), rows["receptor"]
+def _receptor_rows(rows: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Make a row with an outline and counts for each group of buildings, those to be cleared included."""
+    groups = pd.DataFrame(rows).groupby("receptor")
+    owners = rows["receptor"]
     outlines = outlines_of(
         rows.geometry.to_numpy(), rows["piece"].to_numpy(), owners.to_numpy(), rows["gap_m"].iloc[0]
     )
@@ -123,13 +129,17 @@ def _receptors(rows: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> gpd.GeoDa
         floors=groups["floors"].max(), buildings=groups.size(), cleared=groups["cleared"].sum()
     )
     return gpd.GeoDataFrame(
-        layer, geometry=without_strangers(outlines, others.geometry.to_numpy(), owner), crs=rows.crs
+        layer, geometry=cut_out_other_buildings(outlines, others.geometry.to_numpy(), owner), crs=rows.crs
     )
 
 
-def _described(layer: gpd.GeoDataFrame, study: Study, villages: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """With each receptor's place by the road, a name of its own, and what there is to check."""
-    road, language, shapes = study.road, study.project.language, layer.geometry.to_numpy()
+def _with_places_and_names(
+    layer: gpd.GeoDataFrame, study: Study, villages: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    """Add each receptor's place by the road, a name of its own, and what there is to check."""
+    road = study.road
+    language = study.project.language
+    shapes = layer.geometry.to_numpy()
     place = road.locate(shapes, open_only=True)
     layer = layer.assign(
         chainage=list(map(road.text, place["route"], place["chainage_m"])),
@@ -156,12 +166,15 @@ def _described(layer: gpd.GeoDataFrame, study: Study, villages: gpd.GeoDataFrame
     )
     routes = place["route"].map({name: rank for rank, name in enumerate(road.routes)})
     layer = layer.iloc[np.lexsort([place["distance_m"], place["chainage_m"], routes])].reset_index(drop=True)
-    return layer.assign(name=_distinct(layer["name"], language)).astype({"buildings": int, "cleared": int})
+    return layer.assign(name=_number_repeated_names(layer["name"], language)).astype(
+        {"buildings": int, "cleared": int}
+    )
 
 
-def _distinct(names: pd.Series, language: str) -> list[str]:
-    """Names that repeat are numbered along the road: a run would make one receptor of neighbours."""
-    numbers, repeated = names.groupby(names).cumcount() + 1, names.duplicated(keep=False)
+def _number_repeated_names(names: pd.Series, language: str) -> list[str]:
+    """Number the names that repeat, since a run would make one receptor of neighbours with one name."""
+    numbers = names.groupby(names).cumcount() + 1
+    repeated = names.duplicated(keep=False)
     return [
         say("text.finding_numbered", language, name=name, number=number) if twice else name
         for name, number, twice in zip(names, numbers, repeated, strict=True)

@@ -12,7 +12,7 @@ _BRIDGED = 1.5  # of the gap: a bay that is wider than this stays open
 
 
 def outlines_of(buildings: Geometries, pieces: Ints, owners: Ints, gap_m: float) -> Geometries:
-    """The outline of each owner, numbered from 0: a hull round each `piece` of its buildings."""
+    """Draw an outline for each owner, numbered from 0: a hull round each `piece` of its buildings."""
     piece = np.unique(owners.astype(np.int64) * (pieces.max() + 1) + pieces, return_inverse=True)[1]
     order = np.argsort(piece, kind="stable")
     xy, row = shapely.get_coordinates(shapely.segmentize(buildings[order], gap_m / 2), return_index=True)
@@ -33,10 +33,11 @@ def outlines_of(buildings: Geometries, pieces: Ints, owners: Ints, gap_m: float)
     return np.array([shapely.union_all(parts.to_numpy()[rows]) for rows in each], object)
 
 
-def without_strangers(outlines: Geometries, buildings: Geometries, owners: Ints) -> Geometries:
-    """The outlines with a hole for each building that is not their own, which a run would take for theirs."""
+def cut_out_other_buildings(outlines: Geometries, buildings: Geometries, owners: Ints) -> Geometries:
+    """Cut a hole in each outline for every building that is not its own, so that a run does not count it."""
     outline, building = shapely.STRtree(shapely.point_on_surface(buildings)).query(outlines, "contains")
-    strange, outlines = owners[building] != outline, outlines.copy()
+    strange = owners[building] != outline
+    outlines = outlines.copy()
     for row, found in pd.Series(building[strange]).groupby(outline[strange]):
         own = buildings[building[~strange & (outline == row)]]
         holes = shapely.union_all(buildings[found.to_numpy()])

@@ -8,7 +8,7 @@ import shapely
 from road_eia_gis import journal
 from road_eia_gis.arrays import Geometries, Ints
 from road_eia_gis.io import Field, LayerKind
-from road_eia_gis.settlements.uses import institutions
+from road_eia_gis.settlements.uses import institutions_in_names
 from road_eia_gis.study import Study
 
 PLACES = LayerKind(
@@ -21,7 +21,7 @@ _MARK_M = 30.0  # how far the point of a school may lie from the building that i
 
 
 def places_of(study: Study) -> gpd.GeoDataFrame:
-    """The places that have a name, smallest first, with the `kind` of receptor that it tells."""
+    """Read the named places, smallest first, each with the `kind` of receptor that its name tells."""
     layer = study.layer(PLACES)
     if layer is None:
         return gpd.GeoDataFrame({"name": [], "kind": []}, geometry=[], crs=study.road.crs, dtype=object)
@@ -29,12 +29,14 @@ def places_of(study: Study) -> gpd.GeoDataFrame:
         origins = list(layer["origin"][nameless][:3])
         journal.warn("warning.finding_nameless", count=int(nameless.sum()), origins=origins)
     layer = layer[~nameless]
-    layer = layer.assign(kind=institutions(layer["name"])["kind"].fillna("residential"))
+    layer = layer.assign(kind=institutions_in_names(layer["name"])["kind"].fillna("residential"))
     return layer.iloc[np.argsort(layer.area.to_numpy(), kind="stable")].reset_index(drop=True)
 
 
-def holding(places: Geometries, buildings: Geometries, within_m: float = _MARK_M) -> tuple[Ints, Ints]:
-    """Pairs of a place and a building, by place: those in an area, and the nearest one to a point."""
+def buildings_of_places(
+    places: Geometries, buildings: Geometries, within_m: float = _MARK_M
+) -> tuple[Ints, Ints]:
+    """Pair places with buildings, in order of place: all those in an area, and the nearest to a point."""
     areas, points = (np.flatnonzero((shapely.area(places) > 0) == wanted) for wanted in (True, False))
     pairs = np.zeros((2, 0), int)
     if len(areas):
@@ -52,15 +54,17 @@ def holding(places: Geometries, buildings: Geometries, within_m: float = _MARK_M
 
 
 def names_within(places: gpd.GeoDataFrame, buildings: Geometries, groups: Ints, within_m: float) -> pd.Series:
-    """For each building, the name of the nearest of the places that lie in its group, if any do.
+    """Name each building after the nearest of the places that lie in its group, if any do.
 
     Points go before areas, which are often districts that hold several villages.
     """
-    shapes, found = places.geometry.to_numpy(), np.full(len(buildings), -1)
-    place, building = holding(shapes, buildings, within_m)
+    shapes = places.geometry.to_numpy()
+    found = np.full(len(buildings), -1)
+    place, building = buildings_of_places(shapes, buildings, within_m)
     members = pd.Series(groups).groupby(groups).indices
     for group, own in pd.Series(place).groupby(groups[building]).unique().items():
-        rows, points = members[group], own[shapely.area(shapes[own]) == 0]
+        rows = members[group]
+        points = own[shapely.area(shapes[own]) == 0]
         own = points if len(points) else own
         if len(own) == 1:
             found[rows] = own[0]

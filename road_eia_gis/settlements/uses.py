@@ -32,19 +32,22 @@ _USES = {  # the first that fits counts, so 商住 is a home
 _SHOWN = 5
 
 
-def institutions(names: pd.Series) -> pd.DataFrame:
-    """The `kind` that each name tells, and the `name` without what follows, as 教学楼 follows 青川小学."""
-    found = {name: _institution(name) for name in names.dropna().unique()}
+def institutions_in_names(names: pd.Series) -> pd.DataFrame:
+    """Find the school or hospital in each name: its `kind`, and its `name` without what follows.
+
+    Thus 青川小学教学楼 gives 青川小学.
+    """
+    found = {name: _institution_in_name(name) for name in names.dropna().unique()}
     rows = [found.get(name, (None, None)) for name in names]
     return pd.DataFrame(rows, names.index, ["kind", "name"], object)
 
 
 def uses_of(buildings: pd.DataFrame) -> pd.DataFrame:
-    """Each building's `kind`, missing where nothing tells it, and the `name` of its school or hospital."""
-    told = institutions(buildings["name"])
+    """Give each building's `kind`, missing if nothing tells it, and the `name` of its school or hospital."""
+    told = institutions_in_names(buildings["name"])
     for column in ("amenity", "use"):
         words = buildings[column]
-        kinds = {word: _use(word) for word in words.dropna().unique()}
+        kinds = {word: _kind_of_use(word) for word in words.dropna().unique()}
         told["kind"] = told["kind"].fillna(words.map(kinds))
     if strange := list(buildings["use"][told["kind"].isna()].dropna().unique()):
         journal.warn("warning.finding_unknown_use", words=strange[:_SHOWN])
@@ -54,8 +57,11 @@ def uses_of(buildings: pd.DataFrame) -> pd.DataFrame:
     return told.assign(name=told["name"].fillna(buildings["name"].where(public)))
 
 
-def _institution(name: str) -> tuple[str | None, str | None]:
-    """The last telling word counts: 医科大学附属医院 is a hospital."""
+def _institution_in_name(name: str) -> tuple[str | None, str | None]:
+    """The kind and the name of the institution in one name. The last telling word counts.
+
+    Thus 医科大学附属医院 is a hospital.
+    """
     hits = [(m.end(), kind) for kind, words in _INSTITUTIONS.items() for m in re.finditer(words, name, re.I)]
     if not hits:
         return None, None
@@ -65,7 +71,8 @@ def _institution(name: str) -> tuple[str | None, str | None]:
     return kind, name if name.isascii() else name[:end]
 
 
-def _use(word: str) -> str | None:
+def _kind_of_use(word: str) -> str | None:
+    """The kind of receptor that a building's stated use means, or None if it is not understood."""
     plain = fold(word).casefold().replace("_", " ")
     fits = (kind for kind, words in _USES.items() if re.search(words, plain))
-    return _institution(plain)[0] or next(fits, None)
+    return _institution_in_name(plain)[0] or next(fits, None)

@@ -43,30 +43,34 @@ class Targets:
     intake_m: float
 
     @cached_property
-    def _tree(self) -> shapely.STRtree:
+    def _spot_tree(self) -> shapely.STRtree:
+        """A spatial index of the places where targets are met."""
         return shapely.STRtree(self.spots.to_numpy())
 
-    def below(self, feature: int, point: shapely.Point) -> Search:
-        """Search downstream from a point of one water."""
-        flow, found = self.waters.flow(feature, point, self.search_m), dict[int, float]()
-        for target, metres in self._met(flow):
+    def search_below(self, feature: int, point: shapely.Point) -> Search:
+        """Find the intakes and zones that lie downstream of a point of one water."""
+        flow = self.waters.flow(feature, point, self.search_m)
+        found = dict[int, float]()
+        for target, metres in self._targets_met(flow):
             if metres <= found.get(target, self.search_m):
                 found[target] = metres
         doubtful: dict[int, float] = {}
         for end, metres in sorted(flow.loose_ends, key=lambda each: each[1]):
             near = self.features.sindex.query(end, "dwithin", distance=self.search_m - metres + self.intake_m)
             doubtful = {n: metres for n in sorted(near.tolist()) if n not in found} | doubtful
-        for target, metres in self._past_gaps(flow):
+        for target, metres in self._targets_past_gaps(flow):
             if target not in found:
                 doubtful[target] = min(metres, doubtful.get(target, metres))
         if doubtful and self.waters.is_line(feature):
-            above = self.waters.network.above(feature, point, self.search_m)
-            upstream = {target for _, path in above for target, _ in self.on(path)}
+            above = self.waters.network.lines_above(feature, point, self.search_m)
+            upstream = {target for _, path in above for target, _ in self.targets_on(path)}
             doubtful = {target: metres for target, metres in doubtful.items() if target not in upstream}
         return Search(found, doubtful)
 
-    def doubts(self, key: str, searches: Iterable[tuple[str, Search]]) -> Iterator[Message]:
-        """A finding for each water, by name, on which a search did not run to its end."""
+    def findings_on_unfinished_searches(
+        self, key: str, searches: Iterable[tuple[str, Search]]
+    ) -> Iterator[Message]:
+        """Give a finding for each water whose drawing ends before the search does, with a target near."""
         waters: dict[str, list[tuple[int, float]]] = {}
         for name, search in searches:
             waters.setdefault(name, []).extend(search.doubtful.items())
@@ -76,35 +80,38 @@ class Targets:
                 metres = min(metres for _, metres in doubtful)
                 yield Message(key, name=name, metres=metres, search=self.search_m, names=names[:10])
 
-    def _past_gaps(self, flow: Flow) -> Iterator[tuple[int, float]]:
-        """What the water would meet if it crossed a short gap to another line, with the way to that gap."""
+    def _targets_past_gaps(self, flow: Flow) -> Iterator[tuple[int, float]]:
+        """The targets that the water would meet if it crossed a short gap, with the distance to that gap."""
         network = self.waters.network
-        for line, metres in dict(sorted(network.gaps(flow, self.intake_m), reverse=True)).items():
+        for line, metres in dict(sorted(network.lines_past_gaps(flow, self.intake_m), reverse=True)).items():
             if metres < self.search_m:
-                beyond = network.below(
+                beyond = network.flow_below(
                     line, shapely.get_point(network.lines[line], 0), self.search_m - metres
                 )
                 with journal.trial():
-                    targets = [target for target, way in self._met(beyond) if metres + way <= self.search_m]
+                    targets = [
+                        target for target, way in self._targets_met(beyond) if metres + way <= self.search_m
+                    ]
                 yield from ((target, metres) for target in targets)
 
-    def _met(self, flow: Flow) -> Iterator[tuple[int, float]]:
+    def _targets_met(self, flow: Flow) -> Iterator[tuple[int, float]]:
+        """The targets that a flow meets, each with the distance that the water has travelled."""
         network = self.waters.network
         for reach in flow.reaches:
-            path = network.shape(reach)
-            for target, spot in self.on(path):
+            path = network.reach_shape(reach)
+            for target, spot in self.targets_on(path):
                 yield target, reach.travelled_m + first_meeting(path, spot)[0]
-            if network.runs_against(reach):
+            if network.meets_opposing_line(reach):
                 journal.warn("warning.river_direction", name=self.waters.features["name"][reach.line])
         for pool, mouth, travelled_m in flow.mouths:
-            for target, spot in self.on(network.pools[pool]):
+            for target, spot in self.targets_on(network.pools[pool]):
                 met = spot & network.pools[pool] if spot.area else spot
                 yield target, travelled_m + (spot if met.is_empty else met).distance(mouth)
 
-    def on(self, shape: shapely.Geometry) -> list[tuple[int, shapely.Geometry]]:
-        """The targets on a reach or a surface, each with its spot."""
-        found = self._tree.query(shape, "dwithin", 0.01)
-        return list(zip(self.spots.index[found].tolist(), self._tree.geometries[found], strict=True))
+    def targets_on(self, shape: shapely.Geometry) -> list[tuple[int, shapely.Geometry]]:
+        """The targets on a reach or a surface, each with the place where it is met."""
+        found = self._spot_tree.query(shape, "dwithin", 0.01)
+        return list(zip(self.spots.index[found].tolist(), self._spot_tree.geometries[found], strict=True))
 
 
 def source_zones(study: Study) -> gpd.GeoDataFrame | None:
@@ -119,17 +126,20 @@ def intakes_known(study: Study) -> bool:
 
 
 def zones_known(study: Study) -> bool:
-    """The same for source zones."""
+    """Whether the protected areas, source zones among them, are given, or a survey found none."""
     return study.protected_areas is not None or study.found_none(PROTECTED_AREAS)
 
 
 def targets_of(study: Study) -> Targets | None:
-    """The intakes and the source zones. None if there are neither, or no waters."""
-    return study.once(_targets)
+    """A study's intakes and source zones, placed on its waters. None without any, or without waters."""
+    return study.once(_place_targets)
 
 
-def _targets(study: Study) -> Targets | None:
-    rule, waters, intakes = study.rules["water.downstream"], waters_of(study), study.named(INTAKES)
+def _place_targets(study: Study) -> Targets | None:
+    """Read the intakes and source zones, and find where on the water each is met."""
+    rule = study.rules["water.downstream"]
+    waters = waters_of(study)
+    intakes = study.named(INTAKES)
     if intakes is not None:
         intakes = intakes.explode(ignore_index=True).assign(kind="intake")
     frames = [
@@ -140,7 +150,7 @@ def _targets(study: Study) -> Targets | None:
     features = pd.concat(frames, ignore_index=True)
     spots = pd.Series(
         [
-            list((_of_zone if shape.area else _of_point)(shape, waters, rule["intake_m"]))
+            list((_spots_of_zone if shape.area else _spots_of_intake)(shape, waters, rule["intake_m"]))
             for shape in features.geometry
         ]
     )
@@ -150,8 +160,8 @@ def _targets(study: Study) -> Targets | None:
     return Targets(features, placed, waters, rule["search_m"], rule["intake_m"])
 
 
-def _of_zone(zone: shapely.Geometry, waters: Waters, within_m: float) -> Iterator[shapely.Geometry]:
-    """A zone is met where it is, and abreast of where it covers only one side of a river.
+def _spots_of_zone(zone: shapely.Geometry, waters: Waters, within_m: float) -> Iterator[shapely.Geometry]:
+    """Find where water meets a source zone: in it, and abreast of it where it covers one side of a river.
 
     One that is drawn wholly on the bank is met as an intake there would be.
     """
@@ -168,8 +178,8 @@ def _of_zone(zone: shapely.Geometry, waters: Waters, within_m: float) -> Iterato
             yield from (waters.entry(corner, [feature]).point for corner in shapely.points(corners))
 
 
-def _of_point(point: shapely.Geometry, waters: Waters, within_m: float) -> Iterator[shapely.Point]:
-    """An intake draws from the water that it stands in. On dry land, it may draw from any within reach."""
+def _spots_of_intake(point: shapely.Geometry, waters: Waters, within_m: float) -> Iterator[shapely.Point]:
+    """Find where an intake draws: from the water that it stands in or, on dry land, from any within reach."""
     near = waters.banks.sindex.query(point, "dwithin", distance=JOIN_M)
     if not len(near):
         near = waters.banks.sindex.query(point, "dwithin", distance=within_m)

@@ -21,7 +21,7 @@ from road_eia_gis.study.footprint import SLIVER_M2
 from road_eia_gis.study.rivers import Flow, Network
 from road_eia_gis.study.stretches import in_each, joined, shared_m
 from road_eia_gis.study.study import Study
-from road_eia_gis.study.surfaces import divide
+from road_eia_gis.study.surfaces import split_channels_and_pools
 
 CLASSES = get_args(WaterClass)
 CLASS = Field("class", "choice", choices=CLASSES, aliases=("水质类别", "水质目标", "功能类别", "执行标准"))
@@ -64,23 +64,23 @@ class Waters:
 
     @cached_property
     def network(self) -> Network:
-        """Its line numbers are the index of `features`."""
-        kind, drawn = self.features["kind"].to_numpy(), shapely.get_dimensions(self.shapes) == 1
-        lines, rivers, lakes = (
-            self.shapes[drawn],
-            self.shapes[~drawn & (kind == "river")],
-            self.shapes[kind == "lake"],
-        )
+        """The rivers and lakes as a network of flow. Its line numbers are the index of `features`."""
+        kind = self.features["kind"].to_numpy()
+        drawn = shapely.get_dimensions(self.shapes) == 1
+        lines = self.shapes[drawn]
+        rivers = self.shapes[~drawn & (kind == "river")]
+        lakes = self.shapes[kind == "lake"]
         widths_m = 2 * self.half_widths_m[drawn]
-        return Network(lines, widths_m, *divide(rivers, lakes, shapely.STRtree(lines)))
+        return Network(lines, widths_m, *split_channels_and_pools(rivers, lakes, shapely.STRtree(lines)))
 
     @cached_property
     def shapes(self) -> Geometries:
+        """The line or polygon of each feature."""
         return self.features.geometry.to_numpy()
 
     @cached_property
     def half_widths_m(self) -> Floats:
-        """From each line to its banks; 0 for a surface."""
+        """The distance from each river line to its banks; 0 for a surface."""
         return (
             self.features["width"].fillna(0).to_numpy(float) / 2 * (shapely.get_dimensions(self.shapes) == 1)
         )
@@ -89,23 +89,28 @@ class Waters:
     def banks(self) -> gpd.GeoSeries:
         """The features as areas: a line has its `width`, or that of a hair."""
         half_m = np.maximum(self.half_widths_m, _HAIR_M)
-        shapes, lines = self.shapes.copy(), shapely.get_dimensions(self.shapes) == 1
+        shapes = self.shapes.copy()
+        lines = shapely.get_dimensions(self.shapes) == 1
         shapes[lines] = shapely.buffer(shapes[lines], half_m[lines], quad_segs=4)
         return gpd.GeoSeries(shapes, crs=self.features.crs)
 
     def is_line(self, feature: int) -> bool:
+        """Whether a feature is a river drawn as a line, and not a surface."""
         return isinstance(self.shapes[feature], shapely.LineString)
 
     def flow(self, feature: int, point: shapely.Point, length_m: float) -> Flow:
-        """Where water goes within a length of an entry."""
-        return self.network.below(feature if self.is_line(feature) else None, point, length_m)
+        """Follow the water downstream for a length, from a point of one feature."""
+        return self.network.flow_below(feature if self.is_line(feature) else None, point, length_m)
 
     def body(self, name: str) -> Body:
-        """What the project file says about a water."""
+        """The settings that the project file gives for a named water, or else the defaults."""
         return self.bodies.get(name) or Body(name=name)
 
     def entry(self, shape: shapely.Geometry, among: Sequence[int]) -> Entry:
-        """The nearest of some features, and its nearest point. A line along a surface stands for it."""
+        """Find where something at a shape enters the nearest of some waters.
+
+        A river line stands for the surface along which it runs.
+        """
         shapes = self.shapes
         feature = int(among[shapely.distance(shapes[list(among)], shape).argmin()])
         point = shapely.get_point(shapely.shortest_line(shapes[feature], shape), 0)
@@ -116,27 +121,30 @@ class Waters:
 
     @cached_property
     def crossings(self) -> pd.DataFrame:
-        """Each crossing as a stretch, with its `entries`, the `point` of the first, and the road's `type`.
+        """The road's crossings of water, as stretches with their `entries`, first `point` and road `type`.
 
         Features that touch along the road, such as a river's line and its surface, are one crossing.
         """
-        road, features = self.road, self.features
+        road = self.road
+        features = self.features
         near = features.iloc[np.unique(features.sindex.query(road.sections.geometry, "intersects")[1])]
         parts = in_each(road, near.geometry.where(near.area > 0, near.buffer(_HAIR_M, 1)))
         parts = parts.join(features[["name", "named", "class", "width"]], on="feature")
         parts["name"] = parts["name"].where(parts["named"].astype(bool))
         parts = parts.assign(parts=parts.index).sort_values("feature", kind="stable")
-        rows = joined(parts, feature="min", name="first", width="max", parts=list, **{"class": _strictest})
+        rows = joined(
+            parts, feature="min", name="first", width="max", parts=list, **{"class": _strictest_class}
+        )
         rows["name"] = rows["name"].fillna(rows["feature"].map(features["name"]))
         rows["kind"] = rows["feature"].map(features["kind"])
         length = (rows["end_m"] - rows["start_m"]).astype(float)
         rows["length_m"] = length.where(length > 1, rows["width"].astype(float))
-        rows["entries"] = [list(self._entries(parts.loc[each])) for each in rows.pop("parts")]
+        rows["entries"] = [list(self._crossing_entries(parts.loc[each])) for each in rows.pop("parts")]
         rows["point"] = [entries[0].point for entries in rows["entries"]]
-        return with_chainages(rows.assign(type=_passing(rows, road)), road.routes)
+        return with_chainages(rows.assign(type=_crossing_types(rows, road)), road.routes)
 
-    def _entries(self, parts: pd.DataFrame) -> Iterator[Entry]:
-        """Where a crossing passes each of its lines or, if it has none, its middle."""
+    def _crossing_entries(self, parts: pd.DataFrame) -> Iterator[Entry]:
+        """Find where a crossing passes each of its river lines or, if it has none, its middle."""
         lines = parts[parts["feature"].map(self.is_line)]
         for rows in [lines[n : n + 1] for n in range(len(lines))] or [parts]:
             span = self.road.line(rows["route"].iloc[0], rows["start_m"].min(), rows["end_m"].max())
@@ -148,25 +156,29 @@ class Waters:
         return self.crossings[self.crossings["type"] != "tunnel"]
 
 
-def _passing(crossings: pd.DataFrame, road: RoadModel) -> np.ndarray:
-    """`tunnel` where none of a crossing is in the open; otherwise the type that most of its open part has."""
-    lengths, types = shared_m(crossings, road.sections), road.sections["type"].to_numpy()
+def _crossing_types(crossings: pd.DataFrame, road: RoadModel) -> np.ndarray:
+    """The road's type at each crossing: `tunnel` if none of it is in the open, else its main open type."""
+    lengths = shared_m(crossings, road.sections)
+    types = road.sections["type"].to_numpy()
     bridge, ground, tunnel = (lengths @ (types == kind) for kind in ("bridge", "ground", "tunnel"))
     under = bridge + ground < np.minimum(tunnel, _PORTAL_M)
     return np.select([under, bridge >= ground], ["tunnel", "bridge"], "ground")
 
 
-def _strictest(classes: pd.Series) -> str | None:
+def _strictest_class(classes: pd.Series) -> str | None:
+    """The strictest of some classes of water quality, or None if none is given."""
     return min(classes.dropna(), key=CLASSES.index, default=None)
 
 
 def waters_of(study: Study) -> Waters | None:
-    """The `water` layer with what `[[water.bodies]]` adds to it."""
-    return study.once(_waters)
+    """The rivers and lakes of a study, with what `[[water.bodies]]` adds. None if it has no such layer."""
+    return study.once(_read_waters)
 
 
-def _waters(study: Study) -> Waters | None:
-    layer, bodies = study.layer(WATER), {body.name: body for body in study.project.water.bodies}
+def _read_waters(study: Study) -> Waters | None:
+    """Read the layer `water`, and apply the classes and directions of `[[water.bodies]]`."""
+    layer = study.layer(WATER)
+    bodies = {body.name: body for body in study.project.water.bodies}
     if layer is None:
         if bodies:
             raise InputError("error.needs_layer", key="water.bodies", layer="water")
@@ -185,14 +197,16 @@ def _waters(study: Study) -> Waters | None:
         kind=np.where(area & (features["kind"] != "river"), "lake", "river"),
         **{"class": given.where(given.notna(), features["class"]).astype("str")},
     ).set_crs(layer.crs, allow_override=True)
-    return Waters(_whole(features), bodies, study.road)
+    return Waters(_join_pieces(features), bodies, study.road)
 
 
-def _whole(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """The pieces of each water put together, in an order that does not depend on that of the file."""
+def _join_pieces(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Join the pieces of each water, and sort them in an order that does not depend on that of the file."""
     features = features.reset_index(drop=True).assign(surface=lambda rows: rows.geom_type == "Polygon")
     keys = [features["name"].where(features["named"]), "kind", "class", "width", "surface"]
-    drawn, first, shapes = features.geometry.to_numpy(), list[int](), list[shapely.Geometry]()
+    drawn = features.geometry.to_numpy()
+    first = list[int]()
+    shapes = list[shapely.Geometry]()
     for rows in features.groupby(features.groupby(keys, dropna=False).ngroup()).indices.values():
         parts = drawn[rows]
         if len(rows) > 1:
@@ -211,11 +225,13 @@ def _whole(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def encroachments(study: Study, waters: Waters) -> pd.DataFrame:
-    """Where the land take reaches into a water away from any crossing of it.
+    """Find where the land take reaches into a water away from any crossing of it.
 
     The columns are `name`, `route`, `chainage_m` and `entries`.
     """
-    land, road, rows = study.footprint.occupied, study.road, []
+    land = study.footprint.occupied
+    road = study.road
+    rows = []
     met = waters.banks.iloc[np.sort(waters.banks.sindex.query(land, "intersects"))]
     open_road = shapely.multilinestrings(road.sources.lines) if len(road.sources.lines) else shapely.Point()
     crossed = shapely.STRtree(single_parts(waters.shapes[met.index] & open_road))
@@ -237,14 +253,14 @@ def encroachments(study: Study, waters: Waters) -> pd.DataFrame:
 
 
 def drained_m2(study: Study, stretches: pd.DataFrame) -> Floats:
-    """The surface of each stretch of road from which rain runs off."""
+    """The area of each stretch of road from which rain runs off."""
     sections = study.road.sections
     width_m = study.project.water.runoff_width or 2 * sections["edge"]
     return shared_m(stretches, sections) @ np.broadcast_to(width_m, len(sections))
 
 
 def require_name(name: str, layer: gpd.GeoDataFrame | None, key: str, layer_name: str) -> pd.Index:
-    """The features of a layer that the project's `key` calls by name."""
+    """Find the features of a layer that the project's `key` names, or raise an error if there are none."""
     if layer is None:
         raise InputError("error.needs_layer", key=key, layer=layer_name)
     if not (found := layer["name"] == name).any():

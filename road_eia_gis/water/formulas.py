@@ -19,7 +19,7 @@ def load_t(concentration: Number, volume_m3: Number) -> Number:
 
 
 def travel_days(distance_m: Number, velocity_m_s: Number) -> Number:
-    """x/u of GB 3839—83, 2.3.1, in the unit that its rates need."""
+    """The days that water takes to flow a distance: x/u of GB 3839—83, 2.3.1."""
     return distance_m / velocity_m_s / _DAY_S
 
 
@@ -29,12 +29,12 @@ def mixed(river: Number, river_m3_s: Number, effluent: Number, effluent_m3_s: Nu
 
 
 def decayed(concentration: Number, k1: Number, days: Number) -> Number:
-    """What is left after first-order decay (GB 3839—83, equation 1)."""
+    """The concentration that is left after first-order decay (GB 3839—83, equation 1)."""
     return concentration * np.exp(-k1 * days)
 
 
 def oxygen_deficit(bod: Number, deficit: Number, k1: Number, k2: Number, days: Number) -> Number:
-    """The deficit below a section with this BOD and deficit (GB 3839—83, equation 2).
+    """The oxygen deficit downstream of a section with this BOD and deficit (GB 3839—83, equation 2).
 
     The printed (e^(−K1·t) − e^(−K2·t))/(K2 − K1) is 0/0 at K1 = K2; this form of it is exact there too.
     """
@@ -45,14 +45,17 @@ def oxygen_deficit(bod: Number, deficit: Number, k1: Number, k2: Number, days: N
 def dissolved_oxygen(
     bod: Number, oxygen: Number, saturation: Number, k1: Number, k2: Number, days: Number
 ) -> Number:
-    """The oxygen below a section, never under 0 (GB 3839—83, equation 3 with K2 in its first exponent)."""
+    """The dissolved oxygen downstream, never under 0 (GB 3839—83, equation 3).
+
+    Its first exponent is taken to have K2.
+    """
     return np.maximum(saturation - oxygen_deficit(bod, saturation - oxygen, k1, k2, days), 0)
 
 
 def allowable_load_kg_d(
     limit: Number, river: Number, river_m3_s: Number, effluent_m3_s: Number, k1: Number = 0, days: Number = 0
 ) -> Number:
-    """What a river can take; negative if it is over the limit already (GB 3839—83, equations 12 and 13)."""
+    """The load that a river can take; negative if it is over the limit (GB 3839—83, equations 12 and 13)."""
     return 86.4 * (limit * (river_m3_s + effluent_m3_s) - decayed(river, k1, days) * river_m3_s)
 
 

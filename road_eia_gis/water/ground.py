@@ -16,21 +16,23 @@ from road_eia_gis.standards import Rule
 from road_eia_gis.study import Study
 from road_eia_gis.study.downstream import source_zones, zones_known
 from road_eia_gis.water import formulas
-from road_eia_gis.water.quality import indices, quality_findings, read_samples
+from road_eia_gis.water.quality import quality_findings, quality_index_table, read_samples
 from road_eia_gis.words import Message
 
 WELLS = LayerKind("wells", ("point",), (Field("name", aliases=("名称", "井名", "井号")),), reach_m=20_000)
 
 
 def assess(study: Study, _: Results) -> Part:
-    """Assessed if the project has a `[groundwater]` table or says what wells there are."""
-    part, settings, wells = Part("groundwater"), study.project.groundwater, study.named(WELLS)
+    """Assess groundwater, if the project has a `[groundwater]` table or says what wells there are."""
+    part = Part("groundwater")
+    settings = study.project.groundwater
+    wells = study.named(WELLS)
     if wells is None and not study.found_none(WELLS) and "groundwater" not in study.project.model_fields_set:
         part.findings.append(Message("finding.groundwater_not_assessed"))
         return part
     rule = study.rules["water.ground_range"]
-    add_ranges(part, part.topic, merged(_ranges(part, study, rule)), study.road.crs)
-    _add_targets(part, study, wells)
+    add_ranges(part, part.topic, merged(_groundwater_ranges(part, study, rule)), study.road.crs)
+    _add_wells_and_zones(part, study, wells)
     if settings.samples is None:
         part.findings.append(Message("finding.ground_quality_not_assessed"))
         return part
@@ -38,7 +40,7 @@ def assess(study: Study, _: Results) -> Part:
     if samples["class"].isna().any():
         settings.assume_defaults("groundwater", "water_class")
     limits = study.rules["water.ground_limits"]
-    table = part.tables["groundwater_quality"] = indices(
+    table = part.tables["groundwater_quality"] = quality_index_table(
         samples.fillna({"class": settings.water_class}), limits
     )
     part.findings += quality_findings(table)
@@ -46,29 +48,36 @@ def assess(study: Study, _: Results) -> Part:
     return part
 
 
-def plume(shape: shapely.Geometry, length_m: float, flow_to: float | None) -> shapely.Geometry:
-    """A length downstream of a site and half of it in the other directions; all of it, with no direction."""
+def migration_range(shape: shapely.Geometry, length_m: float, flow_to: float | None) -> shapely.Geometry:
+    """The ground within a length downstream of a site, and half of it in the other directions.
+
+    With no direction of flow, the whole length applies all round.
+    """
     if flow_to is None:
         return shape.buffer(length_m, quad_segs=32)
-    east, north = np.sin(np.radians(flow_to)), np.cos(np.radians(flow_to))
+    east = np.sin(np.radians(flow_to))
+    north = np.cos(np.radians(flow_to))
     corners = np.array([(1, 0.5), (1, -0.5), (-0.5, 0.5), (-0.5, -0.5)]) @ [[east, north], [north, -east]]
     points = shapely.get_coordinates(shape)[:, None] + length_m * corners
     return shapely.multipoints(points.reshape(-1, 2)).convex_hull
 
 
-def _ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
-    settings, sites, clause = study.project.groundwater, study.sites, rule["clause"]
-    yield Range("from_land_take", rule["width_m"], clause, _beyond_land_take(study, rule["width_m"]))
+def _groundwater_ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
+    """Give the ranges along the road and round service areas, and add the sentences that explain them."""
+    settings = study.project.groundwater
+    sites = study.sites
+    clause = rule["clause"]
+    yield Range("from_land_take", rule["width_m"], clause, _strip_beyond_land_take(study, rule["width_m"]))
     part.method.append(Message("method.ground_range", **rule))
     shapes = [] if sites is None else list(sites.geometry[sites["kind"].isin(rule["site_kinds"])])
-    if (length_m := _migration_m(settings)) is not None:
+    if (length_m := _migration_length_m(settings)) is not None:
         part.findings.append(
             Message("finding.ground_formula", metres=length_m, days=settings.days, clause=clause)
         )
         for shape in shapes:
-            yield Range("by_migration", length_m, clause, plume(shape, length_m, settings.flow_to))
+            yield Range("by_migration", length_m, clause, migration_range(shape, length_m, settings.flow_to))
         if not shapes:
-            yield Range("by_migration", length_m, clause, _beyond_land_take(study, length_m))
+            yield Range("by_migration", length_m, clause, _strip_beyond_land_take(study, length_m))
     elif shapes:
         settings.assume_defaults("groundwater", "grade")
         area_km2 = rule["area_by_grade_km2"][settings.grade - 1]
@@ -78,13 +87,14 @@ def _ranges(part: Part, study: Study, rule: Rule) -> Iterator[Range]:
             yield Range("by_table", round(radius_m), clause, shape.centroid.buffer(radius_m, quad_segs=64))
 
 
-def _beyond_land_take(study: Study, width_m: float) -> shapely.Geometry:
-    """Tunnels take no land, but they do meet groundwater."""
+def _strip_beyond_land_take(study: Study, width_m: float) -> shapely.Geometry:
+    """The ground within a width of the land take, and of tunnels, which take no land but meet groundwater."""
     beside_road = study.road.strip(study.footprint.widths_m.to_numpy() + width_m)
     return beside_road | study.footprint.occupied.buffer(width_m, quad_segs=32)
 
 
-def _migration_m(settings: GroundwaterSettings) -> float | None:
+def _migration_length_m(settings: GroundwaterSettings) -> float | None:
+    """How far a pollutant travels in groundwater, or None if the aquifer's properties are not all given."""
     if settings.conductivity and settings.gradient and settings.porosity:
         metres = formulas.migration_m(
             settings.conductivity, settings.gradient, settings.porosity, settings.days
@@ -95,7 +105,8 @@ def _migration_m(settings: GroundwaterSettings) -> float | None:
     return None
 
 
-def _add_targets(part: Part, study: Study, wells: gpd.GeoDataFrame | None) -> None:
+def _add_wells_and_zones(part: Part, study: Study, wells: gpd.GeoDataFrame | None) -> None:
+    """Add the table of wells and source-protection zones, the layer `wells`, and their findings."""
     if wells is None:
         part.findings.append(
             Message("finding.wells_none_found" if study.found_none(WELLS) else "finding.wells_not_assessed")

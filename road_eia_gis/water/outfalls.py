@@ -35,10 +35,11 @@ class Outfall(NamedTuple):
 
     @property
     def flow_m3_s(self) -> float:
+        """The mean flow of the discharge."""
         return self.discharge.volume_m3_d / 86_400
 
-    def cases(self, pollutant: str) -> Iterator[tuple[str, float]]:
-        """The effluent in normal use, and when treatment fails (LN-2023, 8.3.2)."""
+    def effluent_cases(self, pollutant: str) -> Iterator[tuple[str, float]]:
+        """Each case and its concentration: in normal use, and when treatment fails (LN-2023, 8.3.2)."""
         each = self.discharge
         if pd.notna(each.treated[pollutant]):
             yield "treated", each.treated[pollutant]
@@ -47,8 +48,8 @@ class Outfall(NamedTuple):
         yield "untreated", each.raw[pollutant]
 
 
-def outfalls(found: list[Discharge], waters: Waters | None) -> Iterator[Outfall]:
-    """One for each discharge that names a water."""
+def locate_outfalls(found: list[Discharge], waters: Waters | None) -> Iterator[Outfall]:
+    """Find the outfall of each discharge that names a receiving water."""
     for number, each in enumerate(found, 1):
         if (name := each.given.into) is not None:
             among = require_name(name, waters and waters.features, f"water.sewage[{number}].into", "water")
@@ -59,7 +60,7 @@ def outfalls(found: list[Discharge], waters: Waters | None) -> Iterator[Outfall]
 
 
 def add_outfalls(part: Part, found: list[Outfall], waters: Waters, rules: Rules) -> None:
-    """The layer `outfalls` and the tables `river_prediction` and `oxygen_sag`."""
+    """Add the layer `outfalls` and the tables `river_prediction` and `oxygen_sag`."""
     names = [{"name": each.discharge.given.site, "water_name": each.water} for each in found]
     points = [each.point for each in found]
     part.layers["outfalls"] = gpd.GeoDataFrame(names, geometry=points, crs=waters.road.crs)
@@ -71,10 +72,11 @@ def add_outfalls(part: Part, found: list[Outfall], waters: Waters, rules: Rules)
                 "clause": rules["water.no_outfall"]["clause"],
             }
             part.findings.append(Message("finding.outfall_forbidden", **name, **values))
-        loads, sags = [name | row for row in _loads(each, rules)], [name | row for row in _sags(each, rules)]
+        loads = [name | row for row in _river_prediction_rows(each, rules)]
+        sags = [name | row for row in _oxygen_sag_rows(each, rules)]
         tables["river_prediction"] += loads
         tables["oxygen_sag"] += sags
-        part.findings += _findings(name, [*loads, *(row | {"pollutant": "DO"} for row in sags)])
+        part.findings += _river_findings(name, [*loads, *(row | {"pollutant": "DO"} for row in sags)])
         if loads and not sags:
             part.findings.append(Message("finding.sag_not_assessed", **name))
     for water, count in Counter(each.water for each in found).items():
@@ -86,7 +88,8 @@ def add_outfalls(part: Part, found: list[Outfall], waters: Waters, rules: Rules)
         part.method.append(Message("method.river", **rules["water.river"]))
 
 
-def _loads(each: Outfall, rules: Rules) -> Iterator[Row]:
+def _river_prediction_rows(each: Outfall, rules: Rules) -> Iterator[Row]:
+    """Make a row for each pollutant and case: the mixed concentration, and the load the river can take."""
     body = each.body
     if body.flow is None or each.kind == "lake":
         return
@@ -97,7 +100,7 @@ def _loads(each: Outfall, rules: Rules) -> Iterator[Row]:
         k1 = getattr(body.decay, pollutant) or 0.0
         days = formulas.travel_days(rules["water.river"]["control_m"], body.velocity or np.inf)
         allowed = formulas.allowable_load_kg_d(limit, background, body.flow, each.flow_m3_s, k1, days)
-        for case, effluent in each.cases(pollutant):
+        for case, effluent in each.effluent_cases(pollutant):
             mixed = formulas.mixed(background, body.flow, effluent, each.flow_m3_s)
             yield {
                 "pollutant": pollutant,
@@ -109,11 +112,12 @@ def _loads(each: Outfall, rules: Rules) -> Iterator[Row]:
                 "limit_mg_l": limit,
                 "load_kg_d": effluent * each.discharge.volume_m3_d / 1000,
                 "allowable_kg_d": allowed,
-                "verdict": _verdict(float(limit - mixed)),
+                "verdict": _verdict_of_margin(float(limit - mixed)),
             }
 
 
-def _sags(each: Outfall, rules: Rules) -> Iterator[Row]:
+def _oxygen_sag_rows(each: Outfall, rules: Rules) -> Iterator[Row]:
+    """Make a row for each case: the lowest dissolved oxygen below the outfall, and where it occurs."""
     body = each.body
     given = body.flow, body.velocity, body.temperature, body.background.BOD5, body.background.DO
     needed = np.array([*given, body.decay.BOD5, body.reaeration], float)
@@ -122,9 +126,10 @@ def _sags(each: Outfall, rules: Rules) -> Iterator[Row]:
     flow, velocity, temperature, river_bod, river_oxygen, k1, k2 = needed
     limit = limit_of(rules["water.surface_limits"], "DO", each.water_class) or np.nan
     distances = np.linspace(0, rules["water.downstream"]["search_m"], 1001)
-    days, saturation = formulas.travel_days(distances, velocity), formulas.oxygen_saturation(temperature)
+    days = formulas.travel_days(distances, velocity)
+    saturation = formulas.oxygen_saturation(temperature)
     start = formulas.mixed(river_oxygen, flow, 0, each.flow_m3_s)  # sewage is taken to hold no oxygen
-    for case, effluent in each.cases("BOD5"):
+    for case, effluent in each.effluent_cases("BOD5"):
         bod = formulas.mixed(river_bod, flow, effluent, each.flow_m3_s)
         oxygen = np.asarray(formulas.dissolved_oxygen(bod, start, saturation, k1, k2, days))
         yield {
@@ -133,25 +138,28 @@ def _sags(each: Outfall, rules: Rules) -> Iterator[Row]:
             "lowest_oxygen_mg_l": oxygen.min(),
             "downstream_m": distances[oxygen.argmin()],
             "limit_mg_l": limit,
-            "verdict": _verdict(oxygen.min() - limit),
+            "verdict": _verdict_of_margin(oxygen.min() - limit),
         }
 
 
-def _verdict(margin: float) -> str:
+def _verdict_of_margin(margin: float) -> str:
+    """Judge by the margin left to a limit: `complies`, `exceeds`, or `not_assessed` if it is unknown."""
     return "not_assessed" if np.isnan(margin) else "complies" if margin >= 0 else "exceeds"
 
 
-def _findings(name: Row, rows: list[Row]) -> Iterator[Message]:
+def _river_findings(name: Row, rows: list[Row]) -> Iterator[Message]:
+    """Say which pollutants from one outfall keep the river within its limits, and which do not."""
     judged = [row for row in rows if row["verdict"] != "not_assessed"]
     over = [row for row in judged if row["verdict"] == "exceeds"]
     if not judged:
         yield Message("finding.river_not_assessed", **name)
     elif not over:
-        yield Message("finding.river_complies", **name, names=_pollutants(judged))
+        yield Message("finding.river_complies", **name, names=_pollutant_names(judged))
     for case in dict.fromkeys(row["case"] for row in over):
-        names = _pollutants([row for row in over if row["case"] == case])
+        names = _pollutant_names([row for row in over if row["case"] == case])
         yield Message("finding.river_exceeds", **name, case=term(case), names=names)
 
 
-def _pollutants(rows: list[Row]) -> list[Message | str]:
+def _pollutant_names(rows: list[Row]) -> list[Message | str]:
+    """The words for the pollutants of some rows, each once."""
     return [term(code) for code in dict.fromkeys(row["pollutant"] for row in rows)]

@@ -48,20 +48,20 @@ _LIMITS = ("water.surface_limits", "water.lake_limits", "water.ground_limits")
 
 
 def read_samples(study: Study, source: Source, key: str) -> pd.DataFrame:
-    """One row for each measurement, with our code for its parameter and its value as a number in mg/L.
+    """Read a table of water samples: a row for each measurement, with its parameter's code and mg/L.
 
     One that was not detected has a `detection_limit`, 0 if none is stated, and half of that as its value.
     """
-    codes = _codes(study.rules)
-    rearrange = partial(one_value_a_row, is_parameter=lambda name: _plain(name) in codes)
+    codes = _parameter_codes(study.rules)
+    rearrange = partial(one_value_a_row, is_parameter=lambda name: _comparable_text(name) in codes)
     rows = read_table(PrintedKind(key, (), _FIELDS, rearrange=rearrange), source, study.folder)
     if "value" not in rows.attrs["headers"]:
         raise InputError("error.sample_columns", path=source.path)
     rows["site"] = rows["site"].str.split().str.join(" ")  # a space of another kind makes no other site
     title_unit = rows.attrs["unit"] if conversion(rows.attrs["unit"], "mg/L") else ""
     rows["unit"] = rows["unit"].fillna(rows.attrs["headers"]["value"].unit or title_unit)
-    rows["parameter"] = [codes.get(_plain(name), name) for name in rows["parameter"]]
-    read = [_value(row, row["parameter"] in codes.values()) for row in rows.to_dict("records")]
+    rows["parameter"] = [codes.get(_comparable_text(name), name) for name in rows["parameter"]]
+    read = [_parse_measurement(row, row["parameter"] in codes.values()) for row in rows.to_dict("records")]
     rows["value"], rows["detection_limit"] = np.reshape(read, (-1, 2)).T
     if (blank := rows["value"].isna()).any():
         journal.warn("warning.samples_blank", count=int(blank.sum()), origins=list(rows["origin"][blank][:5]))
@@ -73,8 +73,8 @@ def read_samples(study: Study, source: Source, key: str) -> pd.DataFrame:
     return rows[~blank]
 
 
-def indices(samples: pd.DataFrame, limits: Rule, lake_limits: Rule | None = None) -> pd.DataFrame:
-    """For each site and parameter: the range of its values and indices, and how often it exceeds."""
+def quality_index_table(samples: pd.DataFrame, limits: Rule, lake_limits: Rule | None = None) -> pd.DataFrame:
+    """Tabulate each site and parameter: the range of its values and indices, and how often it exceeds."""
     warmth = samples[samples["parameter"] == "temperature"].groupby("site")["value"].mean()
     rows = []
     for (site, parameter), group in samples.groupby(["site", "parameter"], sort=False):
@@ -86,7 +86,9 @@ def indices(samples: pd.DataFrame, limits: Rule, lake_limits: Rule | None = None
         row = {"name": site, "class": first["class"], "parameter": parameter, "samples": len(values)}
         row |= {"lowest": values.min(), "highest": values.max(), "verdict": "not_assessed"}
         if (limit := limit_of(rule, parameter, first["class"])) is not None:
-            row |= _judged(parameter, group, limit, warmth.get(site, np.nan)) | {"clause": rule["clause"]}
+            row |= _index_columns(parameter, group, limit, warmth.get(site, np.nan)) | {
+                "clause": rule["clause"]
+            }
         rows.append(row)
     columns = ["name", "class", "parameter", "samples", "lowest", "highest", "limit_low", "limit_high"]
     columns += ["index_low", "index_high", "exceeding_pct", "most_times_over", "verdict", "clause"]
@@ -94,7 +96,7 @@ def indices(samples: pd.DataFrame, limits: Rule, lake_limits: Rule | None = None
 
 
 def limit_of(rule: Rule, parameter: str, water_class: object) -> Any:
-    """The limit for a class, or None where there is none."""
+    """The limit of a parameter in a class of water, or None where there is none."""
     by_class = rule.get(parameter)
     if not isinstance(by_class, list) or water_class not in CLASSES[: len(by_class)]:
         return None
@@ -102,7 +104,7 @@ def limit_of(rule: Rule, parameter: str, water_class: object) -> Any:
 
 
 def quality_findings(table: pd.DataFrame) -> list[Message]:
-    """For each site, what exceeds and what could not be judged."""
+    """Say for each site which parameters exceed, and which could not be judged."""
     findings = []
     for name, rows in table.groupby("name", sort=False):
         by_verdict = rows.groupby("verdict")["parameter"].agg(lambda codes: list(map(term, codes)))
@@ -116,16 +118,20 @@ def quality_findings(table: pd.DataFrame) -> list[Message]:
     return findings
 
 
-def _judged(parameter: str, samples: pd.DataFrame, limit: Any, temperature: float) -> dict[str, Any]:
-    values, detection = samples["value"].to_numpy(float), samples["detection_limit"]
+def _index_columns(parameter: str, samples: pd.DataFrame, limit: Any, temperature: float) -> dict[str, Any]:
+    """Work out the limits, standard indices, rate of excess and verdict of one parameter at one site."""
+    values = samples["value"].to_numpy(float)
+    detection = samples["detection_limit"]
     if parameter == "pH":
         low, high = limit
         index = formulas.ph_index(values, low, high)
     elif parameter == "DO":
-        low, high = limit, np.nan
+        low = limit
+        high = np.nan
         index = formulas.oxygen_index(values, limit, formulas.oxygen_saturation(temperature))
     else:
-        low, high = np.nan, limit
+        low = np.nan
+        high = limit
         index = formulas.standard_index(values, limit)
     # By the limit itself: water far over saturation has an oxygen index above 1, and still complies.
     over = (values < low) | ((values > high) & detection.isna())
@@ -140,36 +146,40 @@ def _judged(parameter: str, samples: pd.DataFrame, limit: Any, temperature: floa
     }
 
 
-def _plain(text: object) -> str:
+def _comparable_text(text: object) -> str:
+    """A cell's text in lower case, without spaces or full-width characters."""
     return "" if pd.isna(text) else "".join(fold(str(text)).lower().split())
 
 
-def _codes(rules: Rules) -> dict[str, str]:
+def _parameter_codes(rules: Rules) -> dict[str, str]:
+    """Our code for each known spelling of a water-quality parameter."""
     spellings = rules["water.spellings"]
     codes = {*spellings, *(code for name in _LIMITS for code in rules[name])} - {"clause"}
     return {
-        _plain(name): code
+        _comparable_text(name): code
         for code in codes
         for name in (code, *catalogue()[f"value.{code}"], *spellings.get(code, ()))
     }
 
 
-def _value(row: Mapping[str, Any], known: bool) -> tuple[float, float]:
-    """The value and, if nothing was detected, the detection limit."""
-    text, parameter = _plain(row["value"]), row["parameter"]
+def _parse_measurement(row: Mapping[str, Any], known: bool) -> tuple[float, float]:
+    """Read a sample's cell as its value and, if nothing was detected, the detection limit."""
+    text = _comparable_text(row["value"])
+    parameter = row["parameter"]
     if text in _NOT_MEASURED:
         return np.nan, np.nan
     stated = None if parameter in _NO_CONCENTRATION else not_detected(text)
     digits = text if stated is None else stated or "0"
     if not _VALUE.fullmatch(digits) or (parameter == "pH" and float(digits) > 14):
         raise InputError("error.sample_value", origin=row["origin"], value=row["value"])
-    number = float(digits) * (_factor(row) if known else 1.0)
+    number = float(digits) * (_unit_factor(row) if known else 1.0)
     return (number, np.nan) if stated is None else (number / 2, number)
 
 
-def _factor(row: Mapping[str, Any]) -> float:
-    """From a sample's unit to that of its limit."""
-    unit, parameter = _plain(row["unit"]), row["parameter"]
+def _unit_factor(row: Mapping[str, Any]) -> float:
+    """The factor that turns a sample's unit into the unit of its limit."""
+    unit = _comparable_text(row["unit"])
+    parameter = row["parameter"]
     if not unit or parameter in _NO_CONCENTRATION:
         return 1.0
     if parameter in _COUNTED_IN_ML:

@@ -14,46 +14,54 @@ from road_eia_gis.study.waters import Waters
 Paths = list[tuple[int, shapely.Geometry]]
 
 
-def at_crossing(
+def ranges_at_crossing(
     waters: Waters, feature: int, point: shapely.Point, grade: int, rules: Rules
 ) -> Iterator[Range]:
-    """Upstream and downstream of a crossing."""
-    rule, name = rules["water.range"], waters.features["name"][feature]
-    yield from below(waters, feature, point, "downstream", rule["downstream_m"], grade, rules)
+    """The surface-water ranges upstream and downstream of a crossing."""
+    rule = rules["water.range"]
+    name = waters.features["name"][feature]
+    yield from ranges_downstream(waters, feature, point, "downstream", rule["downstream_m"], grade, rules)
     if waters.is_line(feature):
         length_m = rule["tidal_upstream_m" if waters.body(name).tidal else "upstream_m"]
-        paths = waters.network.above(feature, point, length_m)
-        yield Range("upstream", length_m, rule["clause"], _ribbon(waters, paths, rules))
+        paths = waters.network.lines_above(feature, point, length_m)
+        yield Range("upstream", length_m, rule["clause"], _river_strip(waters, paths, rules))
 
 
-def at_outfall(
+def ranges_at_outfall(
     waters: Waters, feature: int, point: shapely.Point, grade: int, rules: Rules
 ) -> Iterator[Range]:
-    """Below an outfall."""
-    rule, shape = rules["water.lake_range"], waters.features.geometry[feature]
+    """The surface-water range below an outfall: along the river, or over the whole lake."""
+    rule = rules["water.lake_range"]
+    shape = waters.features.geometry[feature]
     if rule["whole_lake"] and waters.features["kind"][feature] == "lake":
         yield Range("whole_lake", shapely.hausdorff_distance(point, shape), rule["clause"], shape)
     else:
-        yield from below(
+        yield from ranges_downstream(
             waters, feature, point, "below_outfall", rules["water.range"]["outfall_m"], grade, rules
         )
 
 
-def below(
+def ranges_downstream(
     waters: Waters, feature: int, point: shapely.Point, basis: str, length_m: float, grade: int, rules: Rules
 ) -> Iterator[Range]:
-    """The water within a length along the flow, and a fan over each lake that it enters."""
-    network, flow = waters.network, waters.flow(feature, point, length_m)
-    paths = [(reach.line, network.shape(reach)) for reach in flow.reaches]
-    yield Range(basis, length_m, rules["water.range"]["clause"], _ribbon(waters, paths, rules))
+    """The range over the water within a length downstream, and a fan over each lake that it enters."""
+    network = waters.network
+    flow = waters.flow(feature, point, length_m)
+    paths = [(reach.line, network.reach_shape(reach)) for reach in flow.reaches]
+    yield Range(basis, length_m, rules["water.range"]["clause"], _river_strip(waters, paths, rules))
     for mouth in flow.mouths:
-        yield from _over_pool(waters, mouth, length_m, grade, rules)
+        yield from _ranges_on_open_water(waters, mouth, length_m, grade, rules)
 
 
-def _over_pool(waters: Waters, mouth: Mouth, length_m: float, grade: int, rules: Rules) -> Iterator[Range]:
-    rule, pool = rules["water.lake_range"], waters.network.pools[mouth.pool]
+def _ranges_on_open_water(
+    waters: Waters, mouth: Mouth, length_m: float, grade: int, rules: Rules
+) -> Iterator[Range]:
+    """The range on open water round a mouth: a fan on a lake, and both ways on a river with no line."""
+    rule = rules["water.lake_range"]
+    pool = waters.network.pools[mouth.pool]
     radius_m = rule["radius_by_grade_m"][grade - 1]
-    fan, rest = _disc(mouth.point, radius_m), _disc(mouth.point, length_m - mouth.travelled_m)
+    fan = _circle(mouth.point, radius_m)
+    rest = _circle(mouth.point, length_m - mouth.travelled_m)
     for row in waters.features.iloc[waters.features.sindex.query(pool, "intersects")].itertuples():
         if row.kind == "lake":
             yield Range("lake_fan", radius_m, rule["clause"], surfaces(row.geometry & pool & fan))
@@ -62,11 +70,13 @@ def _over_pool(waters: Waters, mouth: Mouth, length_m: float, grade: int, rules:
             yield Range("both_ways", length_m, rules["water.range"]["clause"], reached)
 
 
-def _disc(centre: shapely.Point, radius_m: float) -> shapely.Geometry:
+def _circle(centre: shapely.Point, radius_m: float) -> shapely.Geometry:
+    """A finely drawn circle round a point."""
     return centre.buffer(radius_m, quad_segs=64)
 
 
-def _ribbon(waters: Waters, paths: Paths, rules: Rules) -> shapely.Geometry:
+def _river_strip(waters: Waters, paths: Paths, rules: Rules) -> shapely.Geometry:
+    """Widen stretches of river lines to their banks, or to the least width that a map can show."""
     widths = waters.features["width"].fillna(0).clip(lower=rules["water.range"]["drawn_width_m"])
     parts = []
     for width in {widths[line] for line, _ in paths}:

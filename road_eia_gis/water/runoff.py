@@ -12,15 +12,20 @@ from road_eia_gis.words import Message
 
 
 def add_runoff(part: Part, study: Study, crossings: pd.DataFrame | None) -> None:
-    """The table `runoff`: the whole road outside tunnels, then each bridge as a part of that."""
-    settings, road, rule = study.project.water, study.road, study.rules["water.runoff"]
+    """Add the table `runoff`: the whole road outside tunnels, then each bridge as a part of that."""
+    settings = study.project.water
+    road = study.road
+    rule = study.rules["water.runoff"]
     if settings.rainfall is None:
         part.findings.append(Message("finding.runoff_not_assessed"))
         return
     settings.assume_defaults("water", "runoff_coefficient")
-    bridges, in_the_open = placed(road, of_type(road, "bridge")), road.sections[road.in_the_open]
+    bridges = placed(road, of_type(road, "bridge"))
+    in_the_open = road.sections[road.in_the_open]
     bridges = bridges.assign(
-        surface="bridge", water_name=_waters_under(bridges, crossings), area_m2=drained_m2(study, bridges)
+        surface="bridge",
+        water_name=_names_of_waters_under(bridges, crossings),
+        area_m2=drained_m2(study, bridges),
     )
     whole = {
         "surface": "whole_road",
@@ -43,7 +48,8 @@ def add_runoff(part: Part, study: Study, crossings: pd.DataFrame | None) -> None
     part.method.append(Message("method.runoff", **values, clause=rule["clause"]))
 
 
-def _waters_under(bridges: pd.DataFrame, crossings: pd.DataFrame | None) -> list[str | None]:
+def _names_of_waters_under(bridges: pd.DataFrame, crossings: pd.DataFrame | None) -> list[str | None]:
+    """The names of the waters that each bridge crosses, as one text; None where it crosses none."""
     if crossings is None:
         return [None] * len(bridges)
     return [" / ".join(crossings["name"][over].unique()) or None for over in shared_m(bridges, crossings) > 0]

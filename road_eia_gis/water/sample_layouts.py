@@ -22,82 +22,99 @@ _RESULTS = re.compile(r"(?:[监检]测)?(?:结果|项目|因子|点位|断面|�
 
 
 def one_value_a_row(table: Printed, is_parameter: Callable[[str], bool]) -> Printed:
-    """With a row for each measurement. Limits, indices and means that are printed among them are left out."""
+    """Rearrange a printed table of samples so that each measurement has a row.
+
+    Limits, indices and means that are printed among them are left out.
+    """
     columns = table.columns()
     if "value" in columns and {"site", "parameter"} <= columns.keys():
         return table
-    across = [n for n, header in enumerate(table.headers) if is_parameter(_last_name(header))]
+    across = [n for n, header in enumerate(table.headers) if is_parameter(_lowest_header_name(header))]
     if across and "site" in columns:
-        return _turned(table, "parameter", across, _last_name)
+        return _unpivot(table, "parameter", across, _lowest_header_name)
     if "parameter" in columns and not table.is_settled("site"):
-        return _turned(_with_own_units(table, columns), "site", [], _site_name)
+        return _unpivot(_with_unit_column(table, columns), "site", [], _site_name)
     return table
 
 
-def _names(header: Header) -> list[str]:
+def _header_names(header: Header) -> list[str]:
+    """The lines of a column's header from the top down, without their units."""
     parts = [part for row, part in enumerate(header.parts) if not (row and is_unit(part))]
     return [name for part in parts if (name := name_and_unit(part)[0].strip())]
 
 
-def _last_name(header: Header) -> str:
-    return "".join(_names(header)[-1:])
+def _lowest_header_name(header: Header) -> str:
+    """The lowest line of a column's header, without its unit."""
+    return "".join(_header_names(header)[-1:])
 
 
 def _site_name(header: Header) -> str:
-    """The top of a header that is neither a heading over all results nor a day of sampling."""
-    names = (name for name in _names(header) if not (_RESULTS.fullmatch(name) or _is_day(name)))
+    """The sampling site that a header names: its top line that is neither a general heading nor a day."""
+    names = (
+        name for name in _header_names(header) if not (_RESULTS.fullmatch(name) or _is_sampling_day(name))
+    )
     return next(names, "")
 
 
-def _is_day(text: str) -> bool:
+def _is_sampling_day(text: str) -> bool:
+    """Whether a heading is a date, or a day or round of sampling such as 第一天."""
     return is_date(text) or re.fullmatch(r"[0-9]+[月./][0-9]+日?|第.{1,2}[天次]", text) is not None
 
 
-def _with_own_units(table: Printed, columns: dict[str, int]) -> Printed:
-    """Down the page, a parameter's unit may follow its name."""
+def _with_unit_column(table: Printed, columns: dict[str, int]) -> Printed:
+    """Move the units that follow the parameters' names into a column of their own, if there is none."""
     names, units = zip(*map(name_and_unit, table.cells(columns["parameter"])), strict=True)
     if "unit" in columns or not any(units):
         return table
     return table.with_cells(columns["parameter"], names).with_column("unit", units)
 
 
-def _turned(table: Printed, field: str, sure: list[int], label: Callable[[Header], str]) -> Printed:
+def _unpivot(table: Printed, field: str, sure: list[int], label: Callable[[Header], str]) -> Printed:
+    """Turn the columns of results into rows, with each column's `label` in a new column `field`.
+
+    The columns at the positions `sure` are known to hold results.
+    """
     columns = table.columns()
     kept = {name: n for name, n in columns.items() if n not in sure and name not in ("value", field)}
     if "site" in columns and field == "site":  # the sites run down, and the days across
-        kept["site"], field = columns["site"], "day"
-    measured = [n for n in range(len(table.headers)) if n in sure or _holds_results(table, n, kept)]
+        kept["site"] = columns["site"]
+        field = "day"
+    measured = [n for n in range(len(table.headers)) if n in sure or _holds_measurements(table, n, kept)]
     if not measured or (field == "site" and not all(label(table.headers[n]) for n in measured)):
         return table
     if "site" in kept:
         table = table.filled_down([kept["site"]])
     labels = [n for n in range(len(table.headers)) if n not in measured and n != kept.get("class")]
     labels = [n for n in labels if n < min(measured) and not _DERIVED.fullmatch(table.headers[n].text)]
-    derived = [number for number, cells in table.rows if any(_is_derived(cells[n]) for n in labels)]
+    derived = [number for number, cells in table.rows if any(_is_derived_label(cells[n]) for n in labels)]
     if derived:
         journal.note("note.rows_derived", path=table.path.name, count=len(derived), rows=derived[:10])
     if unread := [h.text for n, h in enumerate(table.headers) if n not in (*measured, *kept.values())]:
         journal.note("note.unread", path=table.path.name, columns=unread[:20])
     unit = kept.pop("unit", None)
-    rows = [
-        (number, [*(cells[n] for n in kept.values()), label(header), cells[column], own or header.unit])
-        for number, cells in table.rows
-        if number not in derived
-        for own in ["" if unit is None or is_blank(cells[unit]) else cells[unit]]
-        for column, header in ((column, table.headers[column]) for column in measured)
-    ]
+    rows = []
+    for number, cells in table.rows:
+        if number in derived:
+            continue
+        kept_cells = [cells[n] for n in kept.values()]
+        row_unit = "" if unit is None or is_blank(cells[unit]) else cells[unit]
+        for column in measured:
+            header = table.headers[column]
+            rows.append((number, [*kept_cells, label(header), cells[column], row_unit or header.unit]))
     added = [parse_header("" if field == "day" else field), parse_header("value"), parse_header("unit")]
     return replace(table, headers=[*(table.headers[n] for n in kept.values()), *added], rows=rows)
 
 
-def _is_derived(cell: str) -> bool:
+def _is_derived_label(cell: str) -> bool:
+    """Whether a label is that of a limit, an index or a statistic, and not of a measurement."""
     return _DERIVED.fullmatch(fold(cell)) is not None
 
 
-def _holds_results(table: Printed, column: int, kept: dict[str, int]) -> bool:
+def _holds_measurements(table: Printed, column: int, kept: dict[str, int]) -> bool:
+    """Whether a column holds measured values, and not limits, statistics or facts about the sample."""
     header = table.headers[column]
-    name = _last_name(header)
-    if column in kept.values() or not name or _is_derived(name) or _ABOUT_THE_SAMPLE.search(name):
+    name = _lowest_header_name(header)
+    if column in kept.values() or not name or _is_derived_label(name) or _ABOUT_THE_SAMPLE.search(name):
         return False
     if any(re.search("标准值|限值|标准$", part) for part in header.parts):
         return False

@@ -15,23 +15,29 @@ from road_eia_gis.water.outfalls import Outfall
 from road_eia_gis.words import Message
 
 
-def outfalls_in_zones(study: Study, outlets: list[Outfall]) -> Iterator[Message]:
-    """Outfalls that their water's class allows, but not within a protection zone."""
+def findings_on_outfalls_in_zones(study: Study, outlets: list[Outfall]) -> Iterator[Message]:
+    """Name the outfalls that their water's class would allow, but that lie in a source-protection zone."""
     if (zones := source_zones(study)) is None:
         return
     for each in outlets:
-        rule, names = study.rules["water.no_outfall"], zones["name"][zones.intersects(each.point)]
+        rule = study.rules["water.no_outfall"]
+        names = zones["name"][zones.intersects(each.point)]
         if len(names) and (pd.isna(each.water_class) or each.water_class in rule["in_zones"]):
             where = {"name": each.discharge.given.site, "water_name": each.water, "zone": names.iloc[0]}
             yield Message("finding.outfall_in_zone", **where, clause=rule["clause"])
 
 
-def in_scope(part: Part, study: Study, on_land: list[Range], entries: Iterable[list[Range]]) -> list[Range]:
-    """The ranges that the rule set asks for, of those on land and those of each entry into a water."""
+def ranges_in_scope(
+    part: Part, study: Study, on_land: list[Range], entries: Iterable[list[Range]]
+) -> list[Range]:
+    """Keep the water ranges that the rule set asks for: all, or only those at sensitive water.
+
+    `on_land` are the ranges along the road and round sites; `entries` holds those of each entry into a water.
+    """
     rule = study.rules["water.range"]
     if not rule["sensitive_only"]:
         return [*on_land, *chain.from_iterable(entries)]
-    found = [each for each in _at_sensitive_water(study, on_land, entries) if each.geometry.area > 0]
+    found = [each for each in _ranges_at_sensitive_water(study, on_land, entries) if each.geometry.area > 0]
     if found:
         part.method.append(Message("method.water_sensitive_only", clause=rule["clause"]))
     else:
@@ -39,10 +45,10 @@ def in_scope(part: Part, study: Study, on_land: list[Range], entries: Iterable[l
     return found
 
 
-def _at_sensitive_water(
+def _ranges_at_sensitive_water(
     study: Study, on_land: Iterable[Range], entries: Iterable[list[Range]]
 ) -> Iterator[Range]:
-    """The ranges on land as far as they are near sensitive water, and those of the entries that reach it.
+    """Cut the ranges on land down to those near sensitive water, and keep the entries' that reach it.
 
     Water of unknown class is sensitive. Without a survey of waters, any stretch may be.
     """

@@ -36,7 +36,10 @@ class Discharge:
 
 
 def daily_volume_m3(use: Sewage, region: int | None, quotas: Rule) -> float:
-    """People and vehicles times the high end of their quotas; of any region's, if none is given."""
+    """A site's daily sewage: its people and vehicles times the high end of their water quotas.
+
+    With no region, the highest quota of any region is taken.
+    """
     litres = 0.0
     for name in _USERS:
         by_region = np.reshape(quotas[name], (-1, 2))[:, 1]
@@ -45,9 +48,12 @@ def daily_volume_m3(use: Sewage, region: int | None, quotas: Rule) -> float:
     return litres / 1000
 
 
-def discharges(study: Study) -> list[Discharge]:
-    """One for each row of `[[water.sewage]]`."""
-    settings, rules, sites, found = study.project.water, study.rules, study.sites, []
+def sewage_discharges(study: Study) -> list[Discharge]:
+    """Work out the volume and the concentrations of the sewage of each row of `[[water.sewage]]`."""
+    settings = study.project.water
+    rules = study.rules
+    sites = study.sites
+    found = []
     for number, row in enumerate(settings.sewage, 1):
         index = require_name(row.site, sites, f"water.sewage[{number}].site", "sites")
         assert sites is not None
@@ -69,12 +75,13 @@ def discharges(study: Study) -> list[Discharge]:
 
 
 def add_sewage(part: Part, study: Study, found: list[Discharge]) -> None:
-    """The table `sewage`, and a finding for each site, with figures or without."""
-    clause, sites = study.rules["water.discharge"]["clause"], study.sites
+    """Add the table `sewage`, and a finding for each site, with figures or without."""
+    clause = study.rules["water.discharge"]["clause"]
+    sites = study.sites
     for each in found:
-        rows = pd.DataFrame(_columns(each)).assign(clause=clause)
+        rows = pd.DataFrame(_sewage_columns(each)).assign(clause=clause)
         part.tables["sewage"] = pd.concat([part.tables.get("sewage"), rows], ignore_index=True)
-        part.findings += _findings(each, rows)
+        part.findings += _sewage_findings(each, rows)
     if found:
         source = study.rules["water.sewage_quota"]["clause"]
         part.method.append(Message("method.sewage", source=source, clause=clause))
@@ -84,8 +91,10 @@ def add_sewage(part: Part, study: Study, found: list[Discharge]) -> None:
             part.findings.append(Message("finding.sewage_not_assessed", names=list(sites["name"][bare])))
 
 
-def _columns(each: Discharge) -> dict[str, Any]:
-    released, yearly_m3 = each.treated.fillna(each.raw), each.volume_m3_d * each.given.days
+def _sewage_columns(each: Discharge) -> dict[str, Any]:
+    """The columns of the table `sewage` for one site, with a row for each pollutant."""
+    released = each.treated.fillna(each.raw)
+    yearly_m3 = each.volume_m3_d * each.given.days
     conditions = [each.limit.isna(), released <= each.limit, each.treated.isna()]
     return {
         "name": each.given.site,
@@ -102,7 +111,8 @@ def _columns(each: Discharge) -> dict[str, Any]:
     }
 
 
-def _findings(each: Discharge, rows: pd.DataFrame) -> Iterator[Message]:
+def _sewage_findings(each: Discharge, rows: pd.DataFrame) -> Iterator[Message]:
+    """Say whether one site's sewage meets the discharge limits, exceeds them, or needs treatment."""
     site = {"name": each.given.site, "volume": each.volume_m3_d, "grade": each.given.discharge_class}
     if not rows["verdict"].isin(["exceeds", "needs_treatment"]).any():
         yield Message("finding.sewage_complies", **site)

@@ -17,6 +17,8 @@ _COLUMNS = ["name", "kind", "below", "source_name", "route", "chainage_m", "down
 
 
 class _Start(NamedTuple):
+    """A place from which the search downstream begins."""
+
     below: str
     source_name: str
     route: str | None
@@ -28,14 +30,18 @@ class _Start(NamedTuple):
 def add_targets(
     part: Part, study: Study, waters: Waters, taken: pd.DataFrame, outlets: list[Outfall]
 ) -> None:
-    """The table `water_targets` and the layer `intakes`. `taken` holds the encroachments."""
+    """Add the intakes and zones that lie downstream: the table `water_targets` and the layer `intakes`.
+
+    `taken` holds the places where the land take reaches into water.
+    """
     targets = targets_of(study)
-    part.findings += _on_inputs(study, targets is not None)
+    part.findings += _findings_on_missing_layers(study, targets is not None)
     if targets is None:
         return
-    rows, searches = [], []
-    for start in _starts(waters, taken, outlets):
-        found = [targets.below(*entry) for entry in start.entries]
+    rows = []
+    searches = []
+    for start in _search_starts(waters, taken, outlets):
+        found = [targets.search_below(*entry) for entry in start.entries]
         searches += [(start.water, search) for search in found]
         for target in sorted({target for search in found for target in search.found}):
             metres = min(search.found.get(target, np.inf) for search in found)
@@ -48,14 +54,15 @@ def add_targets(
         place = row.source_name if pd.isna(row.chainage_m) else study.road.text(row.route, row.chainage_m)
         values = {"name": row.name, "kind": term(row.kind), "below": term(row.below), "place": place}
         part.findings.append(Message("finding.target_below", **values, metres=row.downstream_m))
-    doubts = list(targets.doubts("finding.targets_doubtful", searches))
+    doubts = list(targets.findings_on_unfinished_searches("finding.targets_doubtful", searches))
     part.findings += doubts
     if table.empty and not doubts:
         key = "finding.targets_none" if intakes_known(study) else "finding.zones_none"
         part.findings.append(Message(key, metres=targets.search_m))
 
 
-def _starts(waters: Waters, taken: pd.DataFrame, outlets: list[Outfall]) -> Iterator[_Start]:
+def _search_starts(waters: Waters, taken: pd.DataFrame, outlets: list[Outfall]) -> Iterator[_Start]:
+    """The places from which to search downstream: crossings in the open, water taken, and outfalls."""
     for row in waters.open_crossings.itertuples():
         yield _Start(
             "water_crossing", row.name, row.route, (row.from_m + row.to_m) / 2, row.name, row.entries
@@ -67,8 +74,10 @@ def _starts(waters: Waters, taken: pd.DataFrame, outlets: list[Outfall]) -> Iter
         yield _Start("outfall", each.discharge.given.site, None, np.nan, each.water, entries)
 
 
-def _on_inputs(study: Study, any_given: bool) -> Iterator[Message]:
-    intakes, zones = intakes_known(study), zones_known(study)
+def _findings_on_missing_layers(study: Study, any_given: bool) -> Iterator[Message]:
+    """Say whether intakes and source-protection zones were not given, or were surveyed and not found."""
+    intakes = intakes_known(study)
+    zones = zones_known(study)
     if not intakes:
         yield Message("finding.intakes_not_assessed" if zones else "finding.targets_not_assessed")
     elif zones and not any_given:

@@ -13,7 +13,7 @@ import road_eia_gis
 from road_eia_gis.cli.app import app
 from road_eia_gis.commands.finding import find_receptors
 from road_eia_gis.commands.sample import sample_folder
-from road_eia_gis.settlements.grouping import linked
+from road_eia_gis.settlements.grouping import group_by_gap
 from road_eia_gis.settlements.uses import uses_of
 from tests.builders import placed, run, write_layer, write_project
 from tests.finding.villages import expressway, houses
@@ -63,7 +63,7 @@ def test_groups_are_those_from_measuring_every_pair(seed):
     shapes = box(*corner.T, *(corner + size).T)
     expected, groups = (
         connected_components(shapely.distance(shapes[:, None], shapes) <= 50)[1],
-        linked(shapes, 50),
+        group_by_gap(shapes, 50),
     )
     assert 20 < len(set(expected)) < 200
     assert ((groups[:, None] == groups) == (expected[:, None] == expected)).all()

@@ -16,7 +16,7 @@ from road_eia_gis.io.rasters import open_raster
 from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.project.source import Source
 from road_eia_gis.road.traffic_table import read_traffic
-from road_eia_gis.settlements.uses import institutions
+from road_eia_gis.settlements.uses import institutions_in_names
 from road_eia_gis.study.receptors import RECEPTORS
 from road_eia_gis.study.study import PROTECTED_AREAS
 from road_eia_gis.study.voids import voids_of
@@ -203,4 +203,4 @@ def test_rarer_marks_for_no_data(tmp_path, mark, ground, void):
 
 def test_the_finder_knows_short_names_of_schools():
     names = pd.Series(["李家堡中心校", "青川高中教学楼", "老年公寓", "高中家属楼"])
-    assert list(institutions(names)["kind"]) == ["school", "school", "hospital", None]
+    assert list(institutions_in_names(names)["kind"]) == ["school", "school", "hospital", None]

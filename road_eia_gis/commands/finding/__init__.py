@@ -12,7 +12,7 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.project import load_project
 from road_eia_gis.results import Part, Results
 from road_eia_gis.scoping.ranges import noise_range
-from road_eia_gis.settlements.inventory import findings, receptors_in
+from road_eia_gis.settlements.inventory import inventory_findings, receptors_in
 from road_eia_gis.study import Study, open_study
 
 __all__ = ["find_receptors"]
@@ -38,7 +38,7 @@ def find_receptors(
         with journal.step("finding"):
             layer = receptors_in(study, area, gap_m)
         results = Results(study.project, study.folder, study.rules, study.road.crs, record)
-        results.add(Part("scoping", {"receptors": layer}, findings=list(findings(layer))))
+        results.add(Part("scoping", {"receptors": layer}, findings=list(inventory_findings(layer))))
         if out is not None and len(layer):
             with journal.step("write"):
                 write_receptors(results, Path(out))
