@@ -11,6 +11,7 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.arrays import Geometries
+from road_eia_gis.io.crs import is_local
 from road_eia_gis.results import Results, range_of
 from road_eia_gis.shapes import united, valid
 from road_eia_gis.words import Message
@@ -99,7 +100,7 @@ class Design:
         """A layer in the CRS of the comparison. Polygons that the transformation breaks are mended."""
         if layer is None:
             return None
-        if self.results.crs == self.crs:
+        if is_local(self.crs) or self.results.crs == self.crs:
             return layer.set_crs(self.crs, allow_override=True)
         moved = layer.to_crs(self.crs)
         return moved.set_geometry(valid(moved.geometry.to_numpy()), crs=self.crs)

@@ -103,7 +103,7 @@ def judge_capacity(comparison: Comparison, rule: Rule) -> Judgement:
     section_beside = old_pieces.owners[old_pieces.nearest(pieces.middles)[0]]
     is_raised = np.zeros(len(pieces.owners), bool)
     is_known = True
-    words = {}
+    words: dict[str, Message | str] = {}
     for column in ("lanes", "design_speed"):
         before = _given_values(comparison.old, column)
         after = _given_values(comparison.new, column)

@@ -225,3 +225,20 @@ def test_611_m_of_the_second_line_at_swellendam_have_shifted():
         *(eia.run({"format": 1, "layers": {"road": line}}, only="scoping") for line in lines)
     )
     assert changes.layers["shifted"]["length_m"].sum() == pytest.approx(611, abs=0.5)
+
+
+def test_a_local_grid_compares_only_with_another(old):
+    grids = [
+        eia.run(
+            {
+                "format": 1,
+                "crs": "local",
+                "layers": {"road": frame_of([line]).set_crs(None, allow_override=True)},
+            },
+            only="scoping",
+        )
+        for line in (STRAIGHT, BENT)
+    ]
+    assert row_of(eia.changes(*grids), "shift")["figure"] == 38.33
+    with pytest.raises(eia.InputError, match="local grid"):
+        eia.changes(old, grids[0])
