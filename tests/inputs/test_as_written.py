@@ -17,8 +17,8 @@ from road_eia_gis.io.vocabulary import worded_codes
 from road_eia_gis.project.source import Source
 from road_eia_gis.road.traffic_table import read_traffic
 from road_eia_gis.settlements.uses import institutions_in_names
+from road_eia_gis.study.protected_areas import PROTECTED_AREAS
 from road_eia_gis.study.receptors import RECEPTORS
-from road_eia_gis.study.study import PROTECTED_AREAS
 from road_eia_gis.study.voids import voids_of
 from road_eia_gis.text.headers import unit_in_title
 from tests.builders import CRS, ORIGIN, placed, run, write_layer
