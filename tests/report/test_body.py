@@ -22,7 +22,7 @@ PROGRAM = re.compile(
 )
 # In Chinese, any word of small letters is a code, but for units and functions
 WORD = re.compile(r"(?<![A-Za-z])(?!min|pcu|rad|exp|max)[a-z]{3,}", re.ASCII)
-OTHER_COMMANDS = ("avoid", "compare", "finding")
+OTHER_COMMANDS = ("avoid", "compare", "major", "finding")
 TITLES_IN_ENGLISH = re.compile(r"G\. A\. Briggs.*1973")
 
 
