@@ -97,11 +97,24 @@ class Selection:
         frame = pyogrio.read_dataframe(
             dataset.file, dataset.layer, where=where, fid_as_index=True, on_invalid="fix", **options
         )
+        frame = _with_long_numbers_exact(frame, dataset)
         if dataset.crs and isinstance(frame, gpd.GeoDataFrame):
             frame = frame.set_crs(dataset.crs, allow_override=True)
         if dataset.format == ".gpx":
             return frame.drop(columns=_GPX_OWN, errors="ignore")
         return _with_text_decoded(frame, code) if code else frame
+
+
+def _with_long_numbers_exact(frame: gpd.GeoDataFrame, dataset: Dataset) -> gpd.GeoDataFrame:
+    """Read again, as whole numbers, the long ones that gaps in their column turned into floats."""
+    for name, cells in frame.select_dtypes(float).items():
+        if cells.hasnans and (cells.abs() > 2**53).any():
+            options = {"read_geometry": False, "fid_as_index": True, "encoding": dataset.encoding and _BYTES}
+            fids = cells.dropna().index.to_numpy()
+            exact = pyogrio.read_dataframe(dataset.file, dataset.layer, columns=[name], fids=fids, **options)
+            if exact[name].dtype.kind == "i":
+                frame[name] = exact[name].astype("Int64").reindex(frame.index)
+    return frame
 
 
 def select(

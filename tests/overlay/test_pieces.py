@@ -151,3 +151,10 @@ def test_the_command_keeps_long_numbers_and_its_corners_read_back(tmp_path):
 @pytest.mark.slow
 def test_the_command_draws_a_map_of_each_kind(tmp_path):
     assert (overlay_command(tmp_path) / "maps/overlay_永久基本农田.png").is_file()
+
+
+def test_a_gap_in_a_column_costs_long_numbers_no_digit(tmp_path):
+    numbers = pd.array([210102001234567891, None], "Int64")
+    write_layer(tmp_path / "parcels.gpkg", [box(0, -50, 100, 50), box(100, -50, 300, 50)], BSM=numbers)
+    pieces = eia.overlay(eia.Road(frame_of([STRAIGHT])), tmp_path / "parcels.gpkg")
+    assert str(pieces["BSM"][0]) == "210102001234567891"
