@@ -72,7 +72,9 @@ def write_project(folder, lines=(STRAIGHT,), points=(), layers=None, **tables):
 
 
 def run(folder, *args, only="scoping", **tables):
-    """Write a project and run it, without output files."""
+    """Write a project and run it, without output files. Topics that have no use for traffic get none."""
+    if only in ("water", "land", "baseline"):
+        tables = {"traffic": []} | tables
     return road_eia_gis.run(write_project(folder, *args, **tables), only=only)
 
 

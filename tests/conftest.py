@@ -6,6 +6,28 @@ from road_eia_gis.commands.job import run_project
 from road_eia_gis.commands.sample import sample_folder
 from road_eia_gis.project import load_project
 
+NO_KERNELS = ("inputs", "water", "land", "overlay", "refresh", "baseline", "risk", "plugin", "avoid")
+"""Folders whose tests need few compiled kernels, or none."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Share the files among the workers so that the sample is run once, and kernels are compiled once.
+
+    One worker starts with all tests of the sample, which compiles the kernels. The others start with tests
+    that need none, and later find them on disk.
+    """
+    turn = {}
+    for item in items:
+        of_sample = "sample_results" in item.fixturenames
+        if of_sample:
+            item.add_marker(pytest.mark.slow)
+        item.add_marker(
+            pytest.mark.xdist_group("sample" if of_sample else f"{item.path.parent.name}.{item.path.stem}")
+        )
+        turn[item] = 0 if of_sample else 1 if item.path.parent.name in NO_KERNELS else 2
+    items.sort(key=turn.get)
+
 
 def pytest_collection_finish():
     gc.freeze()  # as the command does: the libraries' objects are no garbage

@@ -81,6 +81,7 @@ def test_the_command_writes_a_table_and_a_map_and_keeps_the_users_files(tmp_path
     assert record["outputs"] == [
         "maps/comparison.png",
         "results.gpkg",
+        "stored.zip",
         "tables.xlsx",
         "tables/comparison.csv",
     ]

@@ -10,6 +10,7 @@ from typer.main import get_command
 import road_eia_gis
 from road_eia_gis.cli.app import app
 from road_eia_gis.export.layers import gis_layers
+from road_eia_gis.grid import Grid
 from road_eia_gis.maps import draw_theme
 from road_eia_gis.maps.theme import Features, Theme
 from road_eia_gis.project import Project
@@ -60,7 +61,12 @@ def columns(results):
 
 
 def functions():
-    yield from ((name, getattr(road_eia_gis, name)) for name in ("run", "compare", "avoid"))
+    public = {name: getattr(road_eia_gis, name) for name in road_eia_gis.__all__}
+    public = {name: each for name, each in public.items() if callable(each) and not name.startswith("Input")}
+    yield from public.items()
+    for owner in (*filter(inspect.isclass, public.values()), Grid):
+        methods = {name: each for name, each in vars(owner).items() if inspect.isfunction(each)}
+        yield from ((f"{owner.__name__}.{name}", each) for name, each in methods.items() if name[0] != "_")
     yield from {"maps.draw_theme": draw_theme, "Theme": Theme, "Features": Features}.items()
     for name in [*FORMULAS, "air.stack_formulas"]:
         module = import_module(f"road_eia_gis.{name}")

@@ -64,6 +64,7 @@ def test_with_the_inputs_gone_a_redraw_equals_the_runs_own_files(stored, tmp_pat
 
 
 @pytest.mark.slow
+@pytest.mark.outside
 @needs_poppler
 def test_a_sheet_drawn_alone_keeps_its_figure_number_and_its_pixels(stored, tmp_path):
     done = CliRunner().invoke(app, ["maps", str(stored), "--sheets", "targets.png", "-o", str(tmp_path)])
@@ -131,6 +132,7 @@ def test_an_older_folder_gives_what_it_can_and_names_the_rest(tmp_path, release)
 
 @pytest.mark.slow
 @needs_scenes
+@pytest.mark.outside
 @needs_poppler
 def test_villages_are_redrawn_in_a_house_style(tmp_path):
     subprocess.run([sys.executable, SCENES / "make_villages.py", "1", tmp_path / "in"], check=True)

@@ -122,6 +122,7 @@ def test_a_band_has_its_colour_at_its_place_whatever_the_users_settings(tmp_path
         assert "#" + bytes(seen.astype(np.uint8)).hex() == colours.band_colour("noise", (), low)
 
 
+@pytest.mark.outside
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
 def test_the_atlas_is_vector_with_every_strip_and_searchable_chinese(tmp_path):
     maps = {"dpi": 72, "strip_images": 1}

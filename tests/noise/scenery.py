@@ -6,10 +6,12 @@ import shapely
 from rasterio.transform import Affine
 
 from road_eia_gis import journal
+from road_eia_gis.noise.receptors.terms import terms_table
 from road_eia_gis.noise.surroundings import Surroundings
+from road_eia_gis.noise.topic import Noise, receptor_levels
 from road_eia_gis.project import load_project
 from road_eia_gis.study import open_study
-from tests.builders import CRS, ORIGIN, run, write_layer, write_project
+from tests.builders import CRS, ORIGIN, write_layer, write_project
 
 LONG = [(-50_000, 0), (50_000, 0)]
 ONE_LANE = {"lanes": 1}  # its edge lies 3.375 m from its middle
@@ -66,15 +68,23 @@ def write_terrain(path, surface, half_m=1200, cell_m=4.0, crs=CRS):
     return path.name
 
 
+def receptor_table(folder, *args, **tables):
+    """The table `noise_receptors` of a project, without the measures and the rest of a run."""
+    with journal.trial():
+        return receptor_levels(open_study(load_project(write_project(folder, *args, **tables)), folder))
+
+
 def by_day(folder, *args, **tables):
     """The contributions by day, in the order of the table."""
-    table = run(folder, *args, only="noise", **tables).tables["noise_receptors"]
+    table = receptor_table(folder, *args, **tables)
     return table[table["period"] == "day"]["contribution_db"].to_numpy()
 
 
 def terms(folder, *args, **tables):
     """The terms by day, with a row for each receptor."""
-    table = run(folder, *args, only="noise", **tables).tables["noise_terms"].query("period == 'day'")
+    with journal.trial():
+        noise = Noise(open_study(load_project(write_project(folder, *args, **tables)), folder))
+        table = terms_table(noise.tabled, noise.site).query("period == 'day'")
     return table.pivot_table(index="id", columns="term", values="value_db", fill_value=0)
 
 

@@ -21,13 +21,13 @@ from tests.builders import (
     write_layer,
     write_project,
 )
-from tests.noise.scenery import terms
+from tests.noise.scenery import receptor_table, terms
 
 LONG = [(-50_000, 0), (50_000, 0)]
 
 
 def levels(folder, *args, period="day", **tables):
-    table = run(folder, *args, only="noise", **tables).tables["noise_receptors"]
+    table = receptor_table(folder, *args, **tables)
     return table[table["period"] == period]["contribution_db"].to_numpy()
 
 

@@ -13,6 +13,7 @@ from road_eia_gis.project import load_project
 from tests.builders import STRAIGHT, write_layer
 from tests.report.test_gis_files import QGIS_PYTHON, has_qgis
 
+pytestmark = pytest.mark.outside
 NAME = 'G25 "改建" {0}\n[noise]\t#\x7f𠀀 D:\\new\\\\路.shp'
 
 

@@ -16,6 +16,7 @@ from road_eia_gis.commands.sample import sample_folder
 from road_eia_gis.export.cells import plain
 from tests.builders import toml
 
+pytestmark = pytest.mark.outside
 QGIS_PROCESS = os.environ.get("ROAD_EIA_QGIS_PROCESS", "qgis_process")
 FILES = {path.stem: path.as_posix() for path in sample_folder().glob("*.geojson")}
 FORM = {"ROAD": FILES["road"], "DESIGN_SPEED": 80, "TRAFFIC": "2030,554,158,79,123,35,18,75,62,58"}

@@ -70,6 +70,7 @@ def test_sources_have_their_full_titles_and_the_draft_is_called_one(job):
     assert len(titles) - 1 == len(cited(job[0]))
 
 
+@pytest.mark.outside
 @needs_office
 def test_libreoffice_converts_the_report_and_the_contents_give_the_right_pages(job, tmp_path):
     pages = converted(job[1] / "report.docx", tmp_path)

@@ -44,6 +44,7 @@ def probe(job, tmp_path_factory):
     }
 
 
+@pytest.mark.outside
 def test_qgis_opens_the_geopackage_styled_with_one_case_and_chinese_aliases(job, probe):
     bands, found = job[0].layers["noise_bands"], probe["geopackage"]
     shown = colours.band_colours(bands)[(bands["year"] == 2036) & (bands["period"] == "night")]
@@ -54,6 +55,7 @@ def test_qgis_opens_the_geopackage_styled_with_one_case_and_chinese_aliases(job,
     assert found.keys() >= job[0].layers.keys()
 
 
+@pytest.mark.outside
 def test_qgis_opens_the_project_with_every_layer_and_grid_in_groups(job, probe):
     layers = probe["layers"]
     assert (probe["read"], probe["crs"]) == (True, "EPSG:4549")
@@ -70,6 +72,7 @@ def test_qgis_opens_the_project_with_every_layer_and_grid_in_groups(job, probe):
     ]  # a point, an area
 
 
+@pytest.mark.outside
 def test_qgis_paints_a_band_in_the_colour_of_the_maps(probe):
     colour = np.array(list(bytes.fromhex(colours.band_colour("noise", (), 50)[1:]))) / 255
     assert (np.abs(probe["picture"][..., :3] - colour).max(axis=2) < 0.01).mean() > 0.02

@@ -119,6 +119,7 @@ def test_an_excess_too_small_to_show_is_neither_zero_nor_compliance():
     assert [cell.text for cell in cells_of(table, "excess_db", "zh")] == ["<0.1", "达标", "未评价"]
 
 
+@pytest.mark.outside
 @needs_office
 def test_libreoffice_prints_the_workbook_without_running_a_name(job, tmp_path):
     text = "".join(converted(job[1] / "tables.xlsx", tmp_path))
