@@ -17,6 +17,7 @@ from road_eia_gis.project import Project
 from road_eia_gis.project.road import RoadSettings
 from road_eia_gis.project.source import Source
 from road_eia_gis.project.traffic import TrafficRow
+from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.standards import BUILT_IN, load_rules
 
 FORMULAS = [f"{topic}.formulas" for topic in ("road", "noise", "air", "water", "land", "risk")]
@@ -57,7 +58,8 @@ def options():
 def columns(results):
     layers = {layer.name: layer.frame for layer in gis_layers(results)}
     for name, frame in [*results.tables.items(), *layers.items()]:
-        yield from ((name, column) for column in frame if column != "geometry")
+        ours = [column for column in frame if not declaration_of(name).is_own(column)]
+        yield from ((name, column) for column in ours if column != "geometry")
 
 
 def functions():

@@ -204,7 +204,7 @@ def test_the_summary_and_the_record_list_what_is_unchecked_until_it_is_marked(tm
 
     shown, record = listed("national")
     assert "HJ 19—2022, with no source at hand: scoping.ecology_range" in shown
-    assert record["scoping.ecology_range.crossing_m"]["evidence"] == "recalled"
+    assert record["scoping.ecology_range.width_by_grade_m"]["evidence"] == "recalled"
     own(tmp_path, 'scoping.ecology_range.evidence = "checked"', "national")
     shown, rest = listed("省.toml")
     assert "scoping.ecology_range" not in shown
