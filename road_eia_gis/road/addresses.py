@@ -104,7 +104,8 @@ def _find(routes: Sequence[Route], name: str | None, prefix: str, where: object)
         if not found and name in (MAIN, "主线", "K"):
             found = [(routes[0], None)]
         if not found:
-            known = [MAIN, *(each.name for route in routes for each in (route, *route.members))]
+            known = [MAIN, *(route.name for route in routes)]
+            known += [member.name for route in routes for member in route.members]
             hint = suggestion(name, list(dict.fromkeys(known))[:30])
             raise InputError("error.unknown_route", where=where, name=name, hint=hint)
         return found

@@ -72,7 +72,8 @@ def pair_carriageways(
 def has_own_rows(second: Route, first: Route, rows: Iterable[Stretch]) -> bool:
     """Whether any of the rows tells the second carriageway from the first, beyond calling it a half."""
     first_names = {member.name for member in first.members}
-    names = {each.name for each in (second, *second.members) if each.name + SECOND_SUFFIX not in first_names}
+    drawn_as = [second.name, *(member.name for member in second.members)]
+    names = {name for name in drawn_as if name + SECOND_SUFFIX not in first_names}
     prefixes = {member.prefix for member in second.members} - {"", first.prefix}
     return any(
         row.route in names or (row.prefix or prefix_in(row.route or "")) in prefixes
@@ -194,7 +195,9 @@ def _merge(first: Route, second: Route) -> Route:
     from_second = partial(np.interp, xp=[0, second.end_m], fp=[0, route.end_m])
     if len(first.knot_stations) > 2:  # posts stay abreast of where they stood
         route = replace(
-            route, knot_stations=from_first(first.knot_stations), knot_chainages=first.knot_chainages
+            route,
+            knot_stations=np.asarray(from_first(first.knot_stations)),
+            knot_chainages=first.knot_chainages,
         )
     members = [member.moved(from_first) for member in first.members]
     members += [member.moved(from_second) for member in second.members]

@@ -48,7 +48,7 @@ class ExistingRoads:
     def is_replaced(self, routes: np.ndarray, stations_m: Floats) -> Bools:
         """Whether each place lies on one of those stretches."""
         places = pd.DataFrame({"route": routes, "start_m": stations_m - 0.01, "end_m": stations_m + 0.01})
-        return shared_m(places, self.replaced).any(axis=1)
+        return shared_m(places, self.replaced).sum(axis=1) > 0
 
 
 @contextmanager
