@@ -92,7 +92,12 @@ def project_of_files(
         raise InputError("error.land_take_and_width")
     if width_m is not None and not 0 < width_m < float("inf"):
         raise InputError("error.not_positive", name="--width", value=width_m)
-    paths = {"road": [road], "protected_areas": areas, "land_take": land_take or [], "districts": [districts]}
+    paths: dict[str, list[Any]] = {
+        "road": [road],
+        "protected_areas": areas,
+        "land_take": land_take or [],
+        "districts": [districts],
+    }
     layers = {key: [{"path": str(path), "crs": crs} for path in own if path] for key, own in paths.items()}
     widths = {} if width_m is None else {"road": {"land_take": width_m}}
     return {"format": 1, "name": road.stem, "layers": layers, **widths}

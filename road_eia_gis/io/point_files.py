@@ -140,9 +140,9 @@ def boundary_heading(crs: CRS, decimals: int) -> tuple[list[str], float]:
             if first_zone <= (zone := first_zone + code - first_code) <= last_zone:
                 facts |= {
                     "坐标系": "2000国家大地坐标系",
-                    "几度分带": width,
+                    "几度分带": str(width),
                     "投影类型": "高斯克吕格",
-                    "带号": zone,
+                    "带号": str(zone),
                 }
                 prefix_m = zone * 1e6 if first_code == without_prefix else 0.0
     if "带号" not in facts:

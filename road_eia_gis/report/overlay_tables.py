@@ -270,6 +270,6 @@ def _own_cell(value: Any) -> Cell:
         else np.format_float_positional(float(value), trim="-")
     )
     digits = len(text.replace(".", "").lstrip("-0"))
-    if abs(value) >= _SHOWN_IN_FULL or digits > 15:
+    if abs(float(value)) >= _SHOWN_IN_FULL or digits > 15:
         return Cell(text)
     return Cell(float(value), len(text.partition(".")[2]))

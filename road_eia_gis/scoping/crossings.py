@@ -111,7 +111,7 @@ def _shares_by_nearness(polygons: Geometries, lines: Geometries) -> Floats:
         reach_m = shapely.distance(shapely.points(shapely.get_coordinates(polygon.envelope)), lines[:, None])
         rivals = tree.query(polygon, "dwithin", distance=reach_m.min(axis=0).max() + _SHARE_STEP_M)
         shares_m2 = shares_m2 + np.bincount(rivals, _voronoi_shares(polygon, lines[rivals]), len(lines))
-    return shares_m2
+    return shares_m2.astype(float)
 
 
 def _voronoi_shares(polygon: shapely.Geometry, lines: Geometries) -> Floats:
@@ -122,7 +122,7 @@ def _voronoi_shares(polygon: shapely.Geometry, lines: Geometries) -> Floats:
     points, first = np.unique(points.round(2), axis=0, return_index=True)
     cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=polygon, ordered=True)
     areas_m2 = shapely.area(shapely.intersection(shapely.make_valid(shapely.get_parts(cells)), polygon))
-    return np.bincount(owners[first], areas_m2, len(lines))
+    return np.bincount(owners[first], areas_m2, len(lines)).astype(float)
 
 
 def places_beside(road: RoadModel, ways: Geometries) -> pd.DataFrame:

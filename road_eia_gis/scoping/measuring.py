@@ -19,9 +19,9 @@ def ellipsoid_areas_m2(polygons: Geometries, crs: CRS) -> Floats:
         return np.zeros(len(polygons))
     plane = Proj(crs.source_crs if crs.is_bound else crs)
     middle = shapely.total_bounds(polygons).reshape(2, 2).mean(axis=0)
-    longitude, latitude = plane(*middle, inverse=True)
+    longitude, latitude = plane(middle[0], middle[1], inverse=True)
     axes = {"a": crs.ellipsoid.semi_major_metre, "b": crs.ellipsoid.semi_minor_metre}
-    equal_area = Proj(proj="laea", lon_0=longitude, lat_0=latitude, **axes)
+    equal_area = Proj({"proj": "laea", "lon_0": longitude, "lat_0": latitude, **axes})
 
     def project(xy: Floats) -> Floats:
         return np.column_stack(equal_area(*plane(xy[:, 0], xy[:, 1], inverse=True)))

@@ -86,7 +86,7 @@ def _sums(pieces: Pieces, steps: pd.DataFrame, by: list[str], row_type: str) -> 
     lengths.insert(0, "crossed_length_m", lengths.sum(axis=1).round(_LENGTH_DECIMALS))
     taken = pd.DataFrame(pieces.taken).assign(everything=0)
     covered = pd.DataFrame(pieces.covered).assign(everything=0)
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name, (tenure, surface) in _AREAS.items():
         stem = f"total_{surface}" if row_type == "total" else f"{surface}area_"
         sums = taken[taken["tenure"] == tenure].groupby(by)[[f"{stem}m2", f"{stem}ha"]].sum()
