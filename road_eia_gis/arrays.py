@@ -19,7 +19,10 @@ def run_starts(labels: NDArray[Any]) -> Ints:
 
 
 def box_gaps(start: Floats, end: Floats, bounds: Bounds) -> Floats:
-    """From each segment's bounding box to a rectangle: never more than the distance to any point in it."""
+    """The distance from each segment's bounding box to a rectangle.
+
+    It is never more than the distance to any point in the rectangle.
+    """
     east, north = (
         np.maximum(np.maximum(np.minimum(one, other) - high, low - np.maximum(one, other)), 0)
         for one, other, low, high in zip(start.T, end.T, bounds[:2], bounds[2:], strict=True)
@@ -28,6 +31,6 @@ def box_gaps(start: Floats, end: Floats, bounds: Bounds) -> Floats:
 
 
 def bounds_of(points: Floats) -> Bounds:
-    """The rectangle round rows that start with x and y."""
+    """The bounding box of points, given as rows that start with x and y."""
     x, y = points[:, 0], points[:, 1]
     return x.min(), y.min(), x.max(), y.max()

@@ -16,7 +16,7 @@ Step = Callable[[Study, Results], Part]
 
 
 def _assess_scope(study: Study, _: Results) -> Part:
-    """The step of scoping, with what it needs to know of the noise."""
+    """Run the scoping step, handing it what it needs to know of the noise."""
     return scoping.assess(study, noise.noise_reach(study), noise.receptor_levels(study))
 
 
@@ -39,7 +39,7 @@ _NEED_TRAFFIC = ("noise", "air")
 
 
 def assess(study: Study, topics: Collection[str] = ()) -> Results:
-    """The results of the topics named, or of all.
+    """Assess the topics named, or all of them, and return their results.
 
     Scoping always runs, as the others need its ranges. Management needs all the others.
     """
@@ -50,7 +50,7 @@ def assess(study: Study, topics: Collection[str] = ()) -> Results:
     results.add(describe(study))
     for topic, step in STEPS:
         if topic in wanted and topic in _NEED_TRAFFIC and not study.project.traffic:
-            results.add(_without_traffic(topic, asked=topic in topics))
+            results.add(_skip_topic_without_traffic(topic, asked=topic in topics))
         elif topic in wanted:
             with journal.step(topic):
                 results.add(step(study, results))
@@ -60,7 +60,8 @@ def assess(study: Study, topics: Collection[str] = ()) -> Results:
     return results
 
 
-def _without_traffic(topic: str, asked: bool) -> Part:
+def _skip_topic_without_traffic(topic: str, asked: bool) -> Part:
+    """Give a topic that lacks traffic only a finding that says so, or refuse if it was asked for."""
     if asked:
         raise InputError("error.needs_traffic", topic=topic)
     return Part(topic, findings=[Message("finding.no_traffic", topic=term(topic))])

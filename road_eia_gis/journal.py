@@ -44,7 +44,10 @@ _current: ContextVar[Journal | None] = ContextVar("journal", default=None)
 
 @contextmanager
 def recording(watcher: Watcher | None = None) -> Iterator[Journal]:
-    """Collect everything said inside the block. A nested block shares the outer journal."""
+    """Collect the warnings, assumptions and notes of the block in a journal.
+
+    A nested block shares the outer journal.
+    """
     journal = _current.get() or Journal(watcher=watcher)
     token = _current.set(journal)
     try:
@@ -55,7 +58,7 @@ def recording(watcher: Watcher | None = None) -> Iterator[Journal]:
 
 @contextmanager
 def trial() -> Iterator[Journal]:
-    """Keep what is said inside the block out of the run's journal."""
+    """Keep the block's warnings, assumptions and notes out of the run's journal."""
     token = _current.set(journal := Journal())
     try:
         yield journal
@@ -74,7 +77,7 @@ def reporting(journal: Journal) -> Iterator[None]:
         _current.reset(token)
         for kind in ("warnings", "assumptions", "notes"):
             for message in getattr(said, kind):
-                _add(getattr(journal, kind), message)
+                _append_once(getattr(journal, kind), message)
     for message in said.warnings:
         warnings.warn(str(message), InputWarning, stacklevel=_depth_of_caller())
 
@@ -99,28 +102,30 @@ def warn(key: str, /, **values: Any) -> None:
     message = Message(key, **values)
     if _current.get() is None:
         warnings.warn(str(message), InputWarning, stacklevel=2)
-    _add(current().warnings, message)
+    _append_once(current().warnings, message)
 
 
 def assume(key: str, /, **values: Any) -> None:
     """Report a default that stands in for a fact about the project."""
-    _add(current().assumptions, Message(key, **values))
+    _append_once(current().assumptions, Message(key, **values))
 
 
 def note(key: str, /, **values: Any) -> None:
     """Report how the input was read."""
-    _add(current().notes, Message(key, **values))
+    _append_once(current().notes, Message(key, **values))
 
 
 @contextmanager
 def step(name: str) -> Iterator[None]:
     """Time a step of the run and show it as progress. `name` is a key of the `[step]` words."""
     journal = current()
-    outer, journal.step, start = journal.step, name, time.perf_counter()
-    _show(journal, 0, None)
+    outer = journal.step
+    journal.step = name
+    start = time.perf_counter()
+    _report_progress(journal, 0, None)
     try:
         yield
-        _show(journal, 1, 1)
+        _report_progress(journal, 1, 1)
     finally:
         journal.seconds[name] = journal.seconds.get(name, 0.0) + time.perf_counter() - start
         journal.step = outer
@@ -131,14 +136,16 @@ def track(items: Iterable[T], total: int) -> Iterator[T]:
     journal = current()
     for done, item in enumerate(items, start=1):
         yield item
-        _show(journal, done, total)
+        _report_progress(journal, done, total)
 
 
-def _show(journal: Journal, done: int, total: int | None) -> None:
+def _report_progress(journal: Journal, done: int, total: int | None) -> None:
+    """Tell the journal's watcher, if there is one, how far the current step has come."""
     if journal.watcher and journal.step:
         journal.watcher(journal.step, done, total)
 
 
-def _add(messages: list[Message], message: Message) -> None:
+def _append_once(messages: list[Message], message: Message) -> None:
+    """Append a message to a list unless it is already there."""
     if message not in messages:
         messages.append(message)

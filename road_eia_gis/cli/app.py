@@ -28,6 +28,7 @@ from road_eia_gis.cli.translation import help_in
 
 class _Commands(TyperGroup):
     def main(self, *arguments: Any, **options: Any) -> Any:
+        """Run the command line with help in the system's language and errors as messages."""
         with guarded(), help_in(system_language(), self):
             return super().main(*arguments, **options)
 
@@ -52,6 +53,7 @@ for module in (
 
 
 def _show_version(wanted: bool) -> None:
+    """Print the version and exit, if `--version` was given."""
     if wanted:
         typer.echo(__version__)
         raise typer.Exit

@@ -57,11 +57,11 @@ Height = Callable[[Line], int]
 
 
 def all_lines(results: Results, out: Path) -> list[Line]:
-    """Every finding, note and warning, and where the files are."""
+    """The console's closing lines in full: every finding, note and warning, and where the files are."""
     lines = []
     for heading, messages in summary_sections(results):
-        lines.append(_heading(heading, results.language))
-        lines += _indented(messages, results.language, "yellow" if heading == WARNINGS else "")
+        lines.append(_heading_line(heading, results.language))
+        lines += _indented_lines(messages, results.language, "yellow" if heading == WARNINGS else "")
     return [*lines, _files_line(results, out)]
 
 
@@ -70,31 +70,37 @@ def short_lines(results: Results, out: Path, height: Height) -> list[Line]:
     language = results.language
     journal = results.journal
     findings = [finding for part in results.parts for finding in part.findings]
-    of_maps = [each for each in (*journal.warnings, *journal.notes) if _fits(each.key, _LEFT_OUT_OF_MAPS)]
-    warnings = [each for each in journal.warnings if not _fits(each.key, _LEFT_OUT_OF_MAPS)]
+    of_maps = [
+        each for each in (*journal.warnings, *journal.notes) if _key_matches(each.key, _LEFT_OUT_OF_MAPS)
+    ]
+    warnings = [each for each in journal.warnings if not _key_matches(each.key, _LEFT_OUT_OF_MAPS)]
     counts = {"findings": len(findings), "notes": len(journal.notes), "rules": len(results.unchecked_rules)}
     ending = [Line(say("text.summary_rest", language, **counts, file=SUMMARY)), _files_line(results, out)]
     free = MOST_ROWS - sum(map(height, ending))
 
-    maps_part = _section("text.maps_left_out", of_maps, min(free, _ROWS_KEPT_FOR_MAPS), language, height)
+    maps_part = _section_lines(
+        "text.maps_left_out", of_maps, min(free, _ROWS_KEPT_FOR_MAPS), language, height
+    )
     free -= sum(map(height, maps_part))
-    fewest_warnings = _section(WARNINGS, warnings, min(free, _ROWS_KEPT_FOR_WARNINGS), language, height)
+    fewest_warnings = _section_lines(WARNINGS, warnings, min(free, _ROWS_KEPT_FOR_WARNINGS), language, height)
     ranked = _ranked_verdicts(findings, _red_line_names(results))
     verdicts_part = _verdict_lines(
         findings, ranked, free - sum(map(height, fewest_warnings)), language, height
     )
     free -= sum(map(height, verdicts_part))
-    return [*verdicts_part, *maps_part, *_section(WARNINGS, warnings, free, language, height), *ending]
+    return [*verdicts_part, *maps_part, *_section_lines(WARNINGS, warnings, free, language, height), *ending]
 
 
 def _verdict_lines(
     findings: list[Message], ranked: list[Message], rows: int, language: str, height: Height
 ) -> list[Line]:
     """The first of the `ranked` findings that fit in some rows, in the order of the assessment."""
-    heading = _heading("text.main_verdicts", language)
-    count = _count_that_fits(_indented(ranked, language), rows - height(heading), height)
+    heading = _heading_line("text.main_verdicts", language)
+    count = _count_that_fits(_indented_lines(ranked, language), rows - height(heading), height)
     kept = {id(finding) for finding in ranked[:count]}
-    return [heading, *_indented((each for each in findings if id(each) in kept), language)] if kept else []
+    return (
+        [heading, *_indented_lines((each for each in findings if id(each) in kept), language)] if kept else []
+    )
 
 
 def _red_line_names(results: Results) -> set[str]:
@@ -107,8 +113,13 @@ def _ranked_verdicts(findings: list[Message], red_lines: set[str]) -> list[Messa
     """The verdicts in order of weight: the gravest of every subject, then the second of each, and so on."""
     subjects = []
     for patterns in _VERDICTS:
-        own = [each for pattern in patterns for each in findings if _fits(each.key, [f"finding.{pattern}"])]
-        gravest_first = sorted(own, key=_gravity, reverse=True)
+        own = [
+            each
+            for pattern in patterns
+            for each in findings
+            if _key_matches(each.key, [f"finding.{pattern}"])
+        ]
+        gravest_first = sorted(own, key=_severity_key, reverse=True)
         # Of noise, each period's worst year says enough.
         by_period: dict[object, Message] = {}
         for each in gravest_first:
@@ -120,25 +131,27 @@ def _ranked_verdicts(findings: list[Message], red_lines: set[str]) -> list[Messa
     return first + [each for each in chain(*zip_longest(*subjects)) if each is not None]
 
 
-def _gravity(finding: Message) -> tuple[bool, int, int]:
-    """What orders one subject's findings: a limit exceeded, at how many receptors, and how late a year."""
+def _severity_key(finding: Message) -> tuple[bool, int, int]:
+    """The sort key of a finding: whether a limit is exceeded, at how many receptors, in what year."""
     verdict = finding.values.get("verdict")
-    exceeded = isinstance(verdict, Message) and _fits(verdict.key, ["*_over"])
+    exceeded = isinstance(verdict, Message) and _key_matches(verdict.key, ["*_over"])
     return exceeded, finding.values.get("over", 0), finding.values.get("year", 0)
 
 
-def _section(heading: str, messages: list[Message], rows: int, language: str, height: Height) -> list[Line]:
+def _section_lines(
+    heading: str, messages: list[Message], rows: int, language: str, height: Height
+) -> list[Line]:
     """A heading and the messages that fit in some rows, with the number of those that do not."""
     if not messages:
         return []
     style = "yellow" if heading == WARNINGS else ""
-    title = _heading(heading, language)
-    lines = _indented(messages, language, style)
+    title = _heading_line(heading, language)
+    lines = _indented_lines(messages, language, style)
     if _count_that_fits([title, *lines], rows, height) > len(lines):
         return [title, *lines]
     count = _count_that_fits(lines, rows - height(title) - 1, height)
     rest = Message("text.summary_more", count=len(lines) - count, file=SUMMARY)
-    return [title, *lines[:count], *_indented([rest], language, style)]
+    return [title, *lines[:count], *_indented_lines([rest], language, style)]
 
 
 def _count_that_fits(lines: Sequence[Line], rows: int, height: Height) -> int:
@@ -150,18 +163,18 @@ def _count_that_fits(lines: Sequence[Line], rows: int, height: Height) -> int:
     return len(lines)
 
 
-def _fits(key: str, patterns: Iterable[str]) -> bool:
+def _key_matches(key: str, patterns: Iterable[str]) -> bool:
     """Whether a message's key fits one of the patterns."""
     return any(fnmatchcase(key, pattern) for pattern in patterns)
 
 
-def _heading(key: str, language: str) -> Line:
-    """A section's heading."""
+def _heading_line(key: str, language: str) -> Line:
+    """The bold line that heads a section of the closing summary."""
     return Line(capital(say(key, language)), "bold")
 
 
-def _indented(messages: Iterable[Message], language: str, style: str = "") -> list[Line]:
-    """A line for each message. A line break in a user's name becomes a space."""
+def _indented_lines(messages: Iterable[Message], language: str, style: str = "") -> list[Line]:
+    """An indented line for each message. A line break in a user's name becomes a space."""
     return [Line("  " + " ".join(message.text(language).splitlines()), style) for message in messages]
 
 

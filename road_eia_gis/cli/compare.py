@@ -25,7 +25,8 @@ def compare(
 
     with reporting():
         results = comparison.compare(projects, out, jobs)
-    content, table = printed(results), Table()
+    content = printed(results)
+    table = Table()
     for number, (heading,) in enumerate(content.header):
         table.add_column(Text(heading), justify="right" if number > 1 else "left", overflow="fold")
     for row in content.rows:

@@ -53,21 +53,21 @@ def reporting() -> Iterator[journal.Journal]:
         except (typer.Exit, typer.Abort, typer.BadParameter):
             raise
         except Exception as error:
-            _fail(error, record, Message("text.results_unchanged"))
+            _exit_with_error(error, record, Message("text.results_unchanged"))
 
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """No traceback leaves the block, which is a whole command."""
+    """Wrap a whole command so that any error ends in a message and an exit code, never a traceback."""
     with journal.recording() as record:
         record.language = system_language()
         try:
             yield
         except Exception as error:
-            _fail(error, record)
+            _exit_with_error(error, record)
 
 
-def _fail(error: Exception, record: journal.Journal, *more: Message) -> NoReturn:
+def _exit_with_error(error: Exception, record: journal.Journal, *more: Message) -> NoReturn:
     """Print an error and exit: with the problems of bad input, or with the log of a fault of ours."""
     errors = console(stderr=True)
     if isinstance(error, InputError):
@@ -89,7 +89,7 @@ def summarise(results: "Results", out: Path, verbose: bool = True) -> None:
     screen = console()
 
     def height(line: Line) -> int:
-        """The rows that a line takes. Only a terminal wraps it."""
+        """The number of screen rows that a line takes. Only a terminal wraps it."""
         return math.ceil(cell_len(line.text) / screen.width) if screen.is_terminal else 1
 
     for line in all_lines(results, out) if verbose else short_lines(results, out, height):

@@ -30,17 +30,21 @@ _LONGEST = 200
 
 
 def explained(error: Exception, record: Journal) -> list[Message]:
-    """What to tell the user. The details go to a log file or, if none can be written, into the message."""
+    """Log an unexpected error, and give the messages that tell the user of it.
+
+    The details go to a log file or, if none can be written, into the message.
+    """
     cause = traceback.format_exception_only(error)[0].splitlines()[0][:_LONGEST]
     what = Message("error.out_of_memory" if isinstance(error, MemoryError) else "error.our_own", cause=cause)
-    details = _details(error, record)
+    details = _crash_report(error, record)
     for folder in (lambda: platformdirs.user_log_dir("road-eia", appauthor=False), tempfile.gettempdir):
         with suppress(OSError):
-            return [what, Message("text.logged", path=_write(details, Path(folder())))]
+            return [what, Message("text.logged", path=_write_log(details, Path(folder())))]
     return [what, Message("text.not_logged", details=details)]
 
 
-def _details(error: Exception, record: Journal) -> str:
+def _crash_report(error: Exception, record: Journal) -> str:
+    """Write the text of an error log: versions, arguments, steps, inputs and the traceback."""
     found = {name: each.version for name in _LIBRARIES for each in metadata.distributions(name=name)}
     lines = [
         f"road-eia {__version__}, Python {platform.python_version()}, {sys.platform}",
@@ -54,7 +58,8 @@ def _details(error: Exception, record: Journal) -> str:
     return "\n".join(lines)
 
 
-def _write(details: str, folder: Path) -> Path:
+def _write_log(details: str, folder: Path) -> Path:
+    """Write an error's details to a new, time-stamped log file, and return its path."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"road-eia-{datetime.now():%Y%m%d-%H%M%S-%f}.log"
     with path.open("x", encoding="utf-8", errors="backslashreplace") as file:

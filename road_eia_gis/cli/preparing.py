@@ -31,7 +31,7 @@ def init(
         template.write_template(road, target, language, crs)
         checks = validation.Checks()
         contents = checks.attempt(lambda: validation.validate(target))
-    _show(
+    _print_journal(
         record,
         ("text.contents", contents or [], ""),
         ("text.to_settle", causes.grouped(checks.problems), "red"),
@@ -50,15 +50,16 @@ def validate(
         try:
             contents = validation.validate(project)
         except InputError as error:
-            _show(record)
+            _print_journal(record)
             for problem in causes.grouped(error.problems):
                 console(stderr=True).print(say("text.error", record.language, problem=problem), style="red")
             raise typer.Exit(BAD_INPUT) from error
-    _show(record, ("text.contents", contents, ""), ("text.assumed", record.assumptions, ""))
+    _print_journal(record, ("text.contents", contents, ""), ("text.assumed", record.assumptions, ""))
     console().print(say("text.valid", record.language, path=project), style="bold green")
 
 
-def _show(record: Journal, *more: tuple[str, list[Message], str]) -> None:
+def _print_journal(record: Journal, *more: tuple[str, list[Message], str]) -> None:
+    """Print a journal's notes, any further groups of messages, and its warnings."""
     screen = console()
     for heading, messages, style in (
         ("text.notes", record.notes, ""),

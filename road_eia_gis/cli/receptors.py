@@ -30,7 +30,8 @@ def receptors(
 
     with reporting() as record:
         results = find_receptors(project, out, gap)
-    screen, language = console(), results.language
+    screen = console()
+    language = results.language
     for message in (*results.parts[0].findings, *record.notes):
         screen.print(message.text(language))
     if record.warnings:

@@ -9,7 +9,7 @@ _JOB = "road_eia_gis.commands.job"
 
 
 def started(jobs: int | None = None) -> AbstractContextManager[None]:
-    """Import the package. Inside the block, a spare core compiles whatever kernels a first run lacks."""
+    """Import the package, and return a context in which a spare core compiles any missing kernels."""
     import_quickly(_JOB)
     from road_eia_gis.commands.compiling_ahead import compiling_ahead
     from road_eia_gis.grid.pools import job_count

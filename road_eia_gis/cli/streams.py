@@ -19,11 +19,13 @@ def system_language() -> str:
 
 
 def tolerate_any_text() -> None:
-    """Windows gives pipes and files a legacy code page, and the Chinese one has no ³.
+    """Make the console's streams print a stand-in for any character that they cannot encode.
+
+    Windows gives pipes and files a legacy code page, and the Chinese one has no ³.
 
     It is kept, since the shell at the other end expects it, unless it has no Chinese at all.
     """
-    codecs.register_error(_HANDLER, _stand_in)
+    codecs.register_error(_HANDLER, _ascii_stand_in)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
@@ -31,10 +33,14 @@ def tolerate_any_text() -> None:
             stream.reconfigure(encoding=stream.encoding if keep else "utf-8", errors=_HANDLER)
 
 
-def _stand_in(error: UnicodeError) -> tuple[str, int]:
-    """m³ becomes m3 and 10⁴ becomes 10^4. What has no plain form is spelt by its number."""
+def _ascii_stand_in(error: UnicodeError) -> tuple[str, int]:
+    """Replace a character that cannot be encoded: m³ becomes m3 and 10⁴ becomes 10^4.
+
+    What has no plain form is spelt by its number.
+    """
     assert isinstance(error, UnicodeEncodeError)
-    letter, before = error.object[error.start], error.object[: error.start][-1:]
+    letter = error.object[error.start]
+    before = error.object[: error.start][-1:]
     plain = unicodedata.normalize("NFKC", letter).translate(_PLAIN).replace("μ", "u")
     if before.isdecimal() and unicodedata.decomposition(letter).startswith("<super>"):
         plain = "^" + plain

@@ -20,13 +20,14 @@ _TYPERS_OWN = (
 
 @contextmanager
 def help_in(language: str, group: Any) -> Iterator[None]:
-    """Inside the block, the help of the group and of its commands is in that language."""
+    """Translate the help of the command group and its commands while the block runs."""
     if language != "zh":
         yield
         return
     from typer import rich_utils
 
-    chinese, own = chinese_help(), {name: getattr(rich_utils, name) for name in _TYPERS_OWN}
+    chinese = chinese_help()
+    own = {name: getattr(rich_utils, name) for name in _TYPERS_OWN}
     for holder, name in help_texts(group):
         setattr(holder, name, chinese.get(text := getattr(holder, name), text))
     for command in (group, *group.commands.values()):
@@ -39,7 +40,10 @@ def help_in(language: str, group: Any) -> Iterator[None]:
 
 
 def chinese_help() -> dict[str, str]:
-    """By the English text. The rest of the catalogue is not read, so that `--help` is quick."""
+    """Read the Chinese help texts, keyed by their English text.
+
+    The rest of the catalogue is not read, so that `--help` is quick.
+    """
     return dict(
         tomllib.loads((files("road_eia_gis.words") / "help.toml").read_text("utf-8"))["help"].values()
     )
@@ -56,4 +60,5 @@ def help_texts(group: Any) -> Iterator[tuple[Any, str]]:
 
 
 def _format_usage(command: Any, prefix: str, context: Any, formatter: Any) -> None:
+    """Write a command's usage line with a translated prefix in place of "Usage:"."""
     formatter.write_usage(context.command_path, " ".join(command.collect_usage_pieces(context)), prefix)

@@ -22,7 +22,10 @@ _NOTICED = 0.01
 def add_cover(
     part: Part, study: Study, cover: Cover, area: shapely.Geometry, built: shapely.Geometry
 ) -> None:
-    """The tables `land_cover` and `landscape_indices`, and the layer `land_cover`. `built` becomes road."""
+    """Add the land cover before and after the project: its table, its layer and `landscape_indices`.
+
+    `built` becomes road.
+    """
     before = {name: surfaces(shape & area) for name, shape in cover.items()}
     after = {name: surfaces(shape - built) for name, shape in before.items()}
     after[_ROAD] = surfaces(after.get(_ROAD, shapely.Polygon()) | (built & area))
@@ -64,7 +67,8 @@ def _areas_and_patches(cover: Cover, smallest_m2: float) -> pd.DataFrame:
 
 def _landscape_indices(rows: pd.DataFrame) -> dict[str, float]:
     """The number and mean size of the patches, and Shannon's diversity and evenness."""
-    areas, patches = rows["m2"][rows["patches"] > 0].to_numpy(), int(rows["patches"].sum())
+    areas = rows["m2"][rows["patches"] > 0].to_numpy()
+    patches = int(rows["patches"].sum())
     return {
         "patches": patches,
         "mean_patch_m2": areas.sum() / patches if patches else np.nan,
@@ -78,8 +82,10 @@ def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shap
     if (cells := read_ndvi(study, area)) is None:
         part.findings.append(Message("finding.vegetation_not_assessed"))
         return
-    rule, values = study.rules["land.cover"], cells.values_in(area)
-    ends, breaks = _ndvi_of_soil_and_vegetation(study, values), rule["cover_breaks_pct"]
+    rule = study.rules["land.cover"]
+    values = cells.values_in(area)
+    ends = _ndvi_of_soil_and_vegetation(study, values)
+    breaks = rule["cover_breaks_pct"]
     shapes = cells.polygons(lambda ndvi: np.digitize(100 * formulas.vegetation_cover(ndvi, *ends), breaks))
     edges = [0, *breaks, 100]
     rows = [(*edges[int(step) :][:2], surfaces(shape & area)) for step, shape in shapes.items()]
@@ -97,7 +103,8 @@ def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shap
 
 def _ndvi_of_soil_and_vegetation(study: Study, values: np.ndarray) -> tuple[float, float]:
     """The NDVI of bare soil and of full cover: as the project gives them, or else percentiles."""
-    settings, shares = study.project.land, study.rules["land.cover"]["ndvi_percentiles"]
+    settings = study.project.land
+    shares = study.rules["land.cover"]["ndvi_percentiles"]
     if settings.ndvi_soil is not None and settings.ndvi_vegetation is not None:
         return settings.ndvi_soil, settings.ndvi_vegetation
     soil, vegetation = np.percentile(values, shares)

@@ -29,7 +29,8 @@ def passages(study: Study, footprint: Footprint) -> pd.DataFrame | None:
     if (areas := study.protected_areas) is None:
         return None
     grounds = [footprint.union("roadbed"), footprint.union("bridge"), footprint.union(*UNITS[2:])]
-    works, rows = np.array([*study.road.sections.geometry, *grounds]), []
+    works = np.array([*study.road.sections.geometry, *grounds])
+    rows = []
     touched = areas.iloc[np.unique(areas.sindex.query(works, "intersects")[1])]
     axis = RoadAxis(study.road)
     for key, group in touched.groupby(["name", "kind", "zone"], dropna=False, sort=False):
@@ -40,7 +41,7 @@ def passages(study: Study, footprint: Footprint) -> pd.DataFrame | None:
 
 
 def add_passages(part: Part, table: pd.DataFrame | None) -> None:
-    """The table `area_passages`."""
+    """Add the table `area_passages`: how the road passes through each protected area."""
     if table is None or table.empty:
         return
     part.tables["area_passages"] = table
@@ -57,12 +58,10 @@ def add_passages(part: Part, table: pd.DataFrame | None) -> None:
 
 
 def add_monitoring_class(part: Part, study: Study, touched: pd.DataFrame | None) -> None:
-    """The table `ecology_monitoring` (LN-2023, 6.6.1)."""
-    rule, settings, km = (
-        study.rules["land.monitoring"],
-        study.project.land,
-        study.road.length_m / 1000,
-    )
+    """Add the table `ecology_monitoring`: the kind of monitoring that is due (LN-2023, 6.6.1)."""
+    rule = study.rules["land.monitoring"]
+    settings = study.project.land
+    km = study.road.length_m / 1000
     names = [] if touched is None else list(touched["name"][sensitive(touched["kind"], study.rules)].unique())
     if km >= rule["long_term_km"]:
         settings.assume_defaults("land", "new_expressway")
@@ -70,11 +69,14 @@ def add_monitoring_class(part: Part, study: Study, touched: pd.DataFrame | None)
         found = "whole_life" if km >= rule["whole_life_km"] else "long_term"
         reason = Message("reason.monitoring_length", km=km)
     elif names:
-        found, reason = "long_term", Message("reason.monitoring_areas", names=named(names))
+        found = "long_term"
+        reason = Message("reason.monitoring_areas", names=named(names))
     elif touched is None and not study.found_none(PROTECTED_AREAS):
-        found, reason = "not_assessed", Message("reason.no_protected_layer")
+        found = "not_assessed"
+        reason = Message("reason.no_protected_layer")
     else:
-        found, reason = "routine", Message("reason.monitoring_routine", km=rule["long_term_km"])
+        found = "routine"
+        reason = Message("reason.monitoring_routine", km=rule["long_term_km"])
     row = {"monitoring": found, "reason": reason, "clause": rule["clause"]}
     part.tables["ecology_monitoring"] = pd.DataFrame([row])
     key = "finding.monitoring_class_not_assessed" if found == "not_assessed" else "finding.monitoring_class"
@@ -85,11 +87,14 @@ def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:
     """The table and the layer `ecology_grades`: the grade of each stretch (LN-2023, 6.1.1)."""
     if not surveyed(study):
         return
-    road, touch = study.road, by_touch(study)
+    road = study.road
+    touch = by_touch(study)
     whole = joined(pd.DataFrame(road.sections[SPAN])).assign(grade=3, name=None, cause=None)
-    raised = [touched_stretches(study)] if touch else _marks(study, grading_areas(study), ranges)
+    raised = (
+        [touched_stretches(study)] if touch else _higher_grade_stretches(study, grading_areas(study), ranges)
+    )
     marks = pd.concat([whole, *raised], ignore_index=True)
-    pieces = pd.concat(_between_ends(marks), ignore_index=True)
+    pieces = pd.concat(_split_at_stretch_ends(marks), ignore_index=True)
     covering = shared_m(pieces, marks) > 0.01
     pieces["grade"] = np.where(covering, marks["grade"], 4).min(axis=1)
     pieces["marks"] = [
@@ -106,17 +111,18 @@ def add_grades(part: Part, study: Study, ranges: gpd.GeoDataFrame) -> None:
     ]
     rows["clause"] = study.rules["scoping.ecology_grade"]["clause"]
     columns = ["route", "from_m", "to_m", "length_m", "grade", "reason", "clause"]
-    part.tables["ecology_grades"], part.layers["ecology_grades"] = (
-        rows[columns],
-        as_lines(road, rows, columns),
-    )
+    part.tables["ecology_grades"] = rows[columns]
+    part.layers["ecology_grades"] = as_lines(road, rows, columns)
     km = {f"km_{grade}": rows["length_m"][rows["grade"] == grade].sum() / 1000 for grade in (1, 2, 3)}
     part.findings.append(Message("finding.ecology_stretches", **km))
 
 
-def _marks(study: Study, areas: gpd.GeoDataFrame, ranges: gpd.GeoDataFrame) -> Iterator[pd.DataFrame]:
+def _higher_grade_stretches(
+    study: Study, areas: gpd.GeoDataFrame, ranges: gpd.GeoDataFrame
+) -> Iterator[pd.DataFrame]:
     """The stretches whose range holds an area that calls for grade 1 or 2."""
-    road, rule = study.road, study.rules["scoping.ecology_range"]
+    road = study.road
+    rule = study.rules["scoping.ecology_range"]
     sites = single_parts(study.footprint.outlying)
     wide = ranges.geometry[(ranges["topic"] == "ecology") & (ranges["basis"] == "crossing")]
     if areas.empty:
@@ -135,7 +141,8 @@ def _marks(study: Study, areas: gpd.GeoDataFrame, ranges: gpd.GeoDataFrame) -> I
             yield road.stretches_in(zone)[SPAN].assign(grade=area.grade, name=area.name)
 
 
-def _between_ends(marks: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _split_at_stretch_ends(marks: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Yield for each route the intervals between all the starts and ends of its stretches."""
     for route, rows in marks.groupby("route", sort=False):
         cuts = np.unique(rows[["start_m", "end_m"]].to_numpy(float))
         cuts = cuts[np.r_[True, np.diff(cuts) > 0.02]]

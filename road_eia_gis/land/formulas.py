@@ -8,12 +8,12 @@ from road_eia_gis.arrays import Number
 
 
 def biomass_t(density_t_ha: Number, area_m2: Number) -> Number:
-    """Q·S (NJ-2017, table 50)."""
+    """The biomass in tonnes: its density Q times the area S (NJ-2017, table 50)."""
     return density_t_ha * area_m2 / 1e4
 
 
 def shannon_diversity(areas: ArrayLike) -> float:
-    """−Σ p·ln p over the classes' shares of the area."""
+    """Shannon's diversity index: −Σ p·ln p over the classes' shares of the area."""
     return float(entr(np.divide(areas, np.sum(areas))).sum())
 
 
@@ -29,12 +29,12 @@ def vegetation_cover(ndvi: Number, soil: Number, vegetation: Number) -> Number:
 
 
 def erosion_t(modulus_t_km2_a: Number, area_m2: Number, years: Number) -> Number:
-    """Modulus × area × time."""
+    """The soil eroded, in tonnes: erosion modulus × area × time."""
     return modulus_t_km2_a * area_m2 / 1e6 * years
 
 
 def earthwork_section_m2(height_m: Number, width_m: Number, side_slope: Number) -> Number:
-    """The trapezium of an embankment or a cutting on level ground."""
+    """The area of the trapezoidal cross-section of an embankment or a cutting on level ground."""
     return np.abs(height_m) * (width_m + side_slope * np.abs(height_m))
 
 

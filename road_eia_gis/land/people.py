@@ -25,6 +25,7 @@ def assess(study: Study, _: Results) -> Part:
 
 
 def _add_demolition(part: Part, study: Study) -> None:
+    """Add the buildings that the works clear, with their floor area and households."""
     if (buildings := study.buildings) is None:
         part.findings.append(Message("finding.demolition_not_assessed"))
         return
@@ -49,7 +50,9 @@ def _add_demolition(part: Part, study: Study) -> None:
 
 
 def _add_settlements(part: Part, study: Study, taken: shapely.Geometry) -> None:
-    receptors, rows = study.receptors, []
+    """Add the settlements that the road cuts through or takes land from."""
+    receptors = study.receptors
+    rows = []
     if receptors is None or not receptors["outline"].area.any():
         part.findings.append(Message("finding.settlements_not_assessed"))
         return
@@ -87,7 +90,9 @@ def _add_settlements(part: Part, study: Study, taken: shapely.Geometry) -> None:
 
 
 def _add_local_roads(part: Part, study: Study) -> None:
-    road, lanes = study.road, study.layer(LOCAL_ROADS)
+    """Add the places where the road crosses local roads, and how it passes each."""
+    road = study.road
+    lanes = study.layer(LOCAL_ROADS)
     if lanes is None:
         part.findings.append(Message("finding.local_roads_not_assessed"))
         return
@@ -95,7 +100,8 @@ def _add_local_roads(part: Part, study: Study) -> None:
     common = shapely.intersection(lanes.geometry.to_numpy()[lane], road.segments.lines[segment])
     places, owner = shapely.get_parts(common, return_index=True)
     crosses = shapely.get_dimensions(places) == 0  # a lane drawn along the centre line does not cross it
-    places, names = places[crosses], lanes["name"].fillna(lanes["origin"]).to_numpy()[lane[owner[crosses]]]
+    places = places[crosses]
+    names = lanes["name"].fillna(lanes["origin"]).to_numpy()[lane[owner[crosses]]]
     rows = gpd.GeoDataFrame(road.locate(places), geometry=shapely.force_2d(places), crs=road.crs).assign(
         name=names
     )

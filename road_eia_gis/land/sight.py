@@ -27,12 +27,16 @@ class Scene:
     refraction: float
 
     def natural(self, xy: Floats) -> Floats:
-        """Level at zero without terrain; NaN where the terrain has no data."""
+        """The natural ground's elevation at points: zero without terrain, NaN where it has no data."""
         return np.zeros(len(xy)) if self.terrain is None else self.terrain.elevation(xy)
 
     def ground(self, xy: Floats) -> Floats:
-        """With embankments and cuttings, which meet the natural ground at their side slope."""
-        z, (pieces, tree) = self.natural(xy), self._earthworks
+        """The finished ground's elevation at points, with the road's embankments and cuttings.
+
+        They meet the natural ground at their side slope.
+        """
+        z = self.natural(xy)
+        pieces, tree = self._earthworks
         gap, nearest = tree.query(xy, distance_upper_bound=_EARTHWORK_M)
         near = np.isfinite(gap)
         level, edge, slope = pieces[nearest[near]].T
@@ -41,13 +45,16 @@ class Scene:
         return z
 
     def visibility(self, eye: Floats, targets: Floats) -> np.ndarray:
-        """For rows of x, y and z: `visible`, `hidden`, or `not_assessed` where terrain is missing."""
-        clearance = self._clearance(eye, targets)
+        """Class each target as `visible` or `hidden` from the eye, or `not_assessed` without terrain.
+
+        The targets are rows of x, y and z.
+        """
+        clearance = self._sight_line_clearance_m(eye, targets)
         hidden = (clearance < 0).any(axis=1) | self._behind_buildings(eye, targets)
         return np.select([hidden, np.isnan(clearance).any(axis=1)], ["hidden", "not_assessed"], "visible")
 
-    def _clearance(self, eye: Floats, targets: Floats) -> Floats:
-        """[target, step]: the sight line's height over the ground."""
+    def _sight_line_clearance_m(self, eye: Floats, targets: Floats) -> Floats:
+        """The height of each sight line over the ground, indexed by target and by step along it."""
         length = np.hypot(*(targets - eye)[:, :2].T)[:, None]
         step_m = 5.0 if self.terrain is None else max(self.terrain.cell_m, 2.0)
         share = np.linspace(0, 1, int(length.max() / step_m) + 3)[1:-1]
@@ -60,6 +67,7 @@ class Scene:
         return from_eye_m * to_target_m * (1 - self.refraction) / (2 * _EARTH_RADIUS_M)
 
     def _behind_buildings(self, eye: Floats, targets: Floats) -> Bools:
+        """True for each target whose sight line from the eye is blocked by a building."""
         hidden = np.zeros(len(targets), bool)
         if self.buildings is None or np.isnan(eye).any():
             return hidden
@@ -84,5 +92,6 @@ class Scene:
 
     @cached_property
     def _earthworks(self) -> tuple[Floats, KDTree]:
+        """The elevation, edge and side slope of the road's pieces on earthworks, and their KD-tree."""
         pieces = self.pieces[self.pieces["type"] == "ground"]
         return pieces[["z", "edge", "side_slope"]].to_numpy(float), KDTree(pieces[["x", "y"]].to_numpy(float))

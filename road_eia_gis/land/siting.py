@@ -26,15 +26,17 @@ def add_sites(part: Part, study: Study) -> None:
         return
     places = study.road.locate(sites.geometry.to_numpy())[["route", "chainage_m", "side", "distance_m"]]
     layer = sites[["name", "kind", "geometry"]].join(places).assign(area_m2=sites.area.where(sites.area > 0))
-    part.layers["sites"], part.tables["sites"] = layer, pd.DataFrame(layer.drop(columns="geometry"))
-    temporary, neighbours = sites[sites["kind"].isin(TEMPORARY)], _neighbours(study)
+    part.layers["sites"] = layer
+    part.tables["sites"] = pd.DataFrame(layer.drop(columns="geometry"))
+    temporary = sites[sites["kind"].isin(TEMPORARY)]
+    neighbours = _neighbours(study)
     if temporary.empty:
         return
     rows = [
         {"name": site.name, "kind": site.kind, "against": against} | row
         for site in temporary.itertuples()
         for against, others in neighbours.items()
-        for row in _check(site.geometry, others, *_least_gap_m(study, against, site.kind))
+        for row in _check_distance(site.geometry, others, *_least_gap_m(study, against, site.kind))
     ]
     table = part.tables["site_checks"] = pd.DataFrame(rows, columns=_CHECKS)
     rule = study.rules["land.siting"]
@@ -47,7 +49,9 @@ def add_sites(part: Part, study: Study) -> None:
 
 def _neighbours(study: Study) -> dict[str, gpd.GeoDataFrame | None]:
     """Collect what sites are checked against: empty where a survey found none, None where unknown."""
-    areas, waters, receptors = study.protected_areas, waters_of(study), study.receptors
+    areas = study.protected_areas
+    waters = waters_of(study)
+    receptors = study.receptors
     if areas is not None:
         areas = areas[~areas["kind"].isin(study.rules["land.keeping_out"]["except_kinds"])]
         areas = areas if len(areas) else None
@@ -75,10 +79,10 @@ def _least_gap_m(study: Study, against: str, kind: str) -> tuple[float, str | No
     return (rule["receptor_m"], rule["clause"]) if kind in rule["receptor_kinds"] else (0, None)
 
 
-def _check(
+def _check_distance(
     shape: shapely.Geometry, others: gpd.GeoDataFrame | None, minimum_m: float, clause: str | None
 ) -> Iterator[dict[str, Any]]:
-    """A row for each neighbour that is too near or, if none is, for the nearest."""
+    """Check a site's distance to its neighbours: a row for each that is too near, or for the nearest."""
     if others is None or others.empty:
         yield {
             "minimum_m": minimum_m,

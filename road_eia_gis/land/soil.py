@@ -21,7 +21,7 @@ _BALANCED = 0.01
 
 
 def assess(study: Study, _: Results) -> Part:
-    """The tables `erosion` and `earthwork`."""
+    """Assess soil erosion and the earthwork balance: the tables `erosion` and `earthwork`."""
     footprint = study.footprint
     part = Part("soil")
     settings = study.project.soil
@@ -38,7 +38,7 @@ def assess(study: Study, _: Results) -> Part:
 
 
 def check_units(study: Study) -> None:
-    """Refuse a modulus or an area for a unit that does not exist."""
+    """Refuse an erosion modulus or an area for a unit of the works that does not exist."""
     for name in sorted(study.project.soil.disturbed.keys() - set(UNITS)):
         raise InputError("error.erosion_unit", key="soil.disturbed", name=name, hint=suggestion(name, UNITS))
     for number, phase in enumerate(study.project.soil.phases, 1):
@@ -78,7 +78,8 @@ def _add_erosion(part: Part, study: Study, footprint: Footprint) -> None:
     ]
     table = pd.DataFrame(rows, columns=["phase_name", "works", "area_m2", "duration_a", "modulus_t_km2_a"])
     table = table[table["area_m2"] > 0.05].reset_index(drop=True)
-    modulus, extent = table["modulus_t_km2_a"], (table["area_m2"], table["duration_a"])
+    modulus = table["modulus_t_km2_a"]
+    extent = (table["area_m2"], table["duration_a"])
     background = np.nan if settings.background is None else settings.background
     table["erosion_t"] = formulas.erosion_t(modulus, *extent)
     table["background_t"] = formulas.erosion_t(background, *extent)

@@ -22,7 +22,7 @@ _COLUMNS = {"roadbed": "roadbed_m2", "bridge": "bridges_m2"} | dict.fromkeys(PER
 
 
 def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> None:
-    """The table `land_take` and the layer `land_take_classes`."""
+    """Add the land taken by class of land: the table `land_take` and the layer `land_take_classes`."""
     rows = [
         (name, unit, surfaces(shape & ground))
         for name, shape in cover.items()
@@ -36,7 +36,7 @@ def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> No
         layer["basic_farmland_m2"] = np.array(
             [area_once_m2(farmland, shape) for shape in layer.geometry], float
         )
-    table = part.tables["land_take"] = _by_class(layer, farmland is not None)
+    table = part.tables["land_take"] = _sum_by_land_class(layer, farmland is not None)
     totals = table.drop(columns="land_class").sum() / 1e4
     # Without the outline of a temporary site, its land is unknown rather than none.
     drawn = not footprint.units.keys().isdisjoint(TEMPORARY_UNITS)
@@ -64,7 +64,7 @@ def _basic_farmland(study: Study) -> Geometries | None:
     return parts_within(areas.geometry[is_farmland].to_numpy(), study.footprint.union(*UNITS))[0]
 
 
-def _by_class(layer: pd.DataFrame, with_farmland: bool) -> pd.DataFrame:
+def _sum_by_land_class(layer: pd.DataFrame, with_farmland: bool) -> pd.DataFrame:
     """Sum the layer `land_take_classes` into one row for each class of land."""
     column = layer["works"].map(_COLUMNS)
     area = layer["area_m2"]
@@ -79,14 +79,15 @@ def _by_class(layer: pd.DataFrame, with_farmland: bool) -> pd.DataFrame:
 
 
 def add_biomass(part: Part, study: Study, classes: list[str]) -> None:
-    """The table `biomass`, from the table `land_take`."""
-    settings, take = study.project.land, part.tables["land_take"]
+    """Add the table `biomass`: what is lost with the land in the table `land_take`."""
+    settings = study.project.land
+    take = part.tables["land_take"]
     table = take[["land_class", "permanent_m2", "temporary_m2"]]
     table = table.assign(restored_m2=table["temporary_m2"] * settings.restored_share)
     if settings.greening:
         table.loc[len(table)] = ["greening", 0.0, 0.0, settings.greening]
     settings.assume_defaults("land", "greening", *["restored_share"] * bool(table["temporary_m2"].any()))
-    density = _densities(study, table["land_class"], classes)
+    density = _biomass_densities(study, table["land_class"], classes)
     table.insert(1, "biomass_t_ha", density)
     for name in ("permanent", "temporary", "restored"):
         table[f"{name}_t"] = formulas.biomass_t(density, table[f"{name}_m2"])
@@ -100,10 +101,12 @@ def add_biomass(part: Part, study: Study, classes: list[str]) -> None:
         part.findings.append(Message("finding.biomass_not_assessed", names=names))
 
 
-def _densities(study: Study, wanted: pd.Series, classes: list[str]) -> pd.Series:
+def _biomass_densities(study: Study, wanted: pd.Series, classes: list[str]) -> pd.Series:
     """The biomass in t/ha of each wanted class: the project's own figure, or else the typical one."""
-    rule, codes = study.rules["land.biomass"], class_codes(study)
-    known, given = {*codes.values(), *classes, *study.project.land.classes.values(), "greening"}, {}
+    rule = study.rules["land.biomass"]
+    codes = class_codes(study)
+    known = {*codes.values(), *classes, *study.project.land.classes.values(), "greening"}
+    given = {}
     for name, density in study.project.land.biomass.items():
         given[code := codes.get(key_of(name), name)] = density
         if code not in known:

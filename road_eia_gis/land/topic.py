@@ -14,7 +14,7 @@ _CHECKED_M = 100
 
 
 def readers(study: Study) -> Iterator[Callable[[], object]]:
-    """Each input of land, soil, people and landscape."""
+    """Yield a function that reads each input of land, soil, people and landscape, for validation."""
     yield lambda: study.sites
     yield lambda: cover_of(study, study.road.strip(_CHECKED_M))
     yield lambda: read_ndvi(study, study.road.strip(_CHECKED_M))
@@ -24,9 +24,11 @@ def readers(study: Study) -> Iterator[Callable[[], object]]:
 
 
 def assess(study: Study, results: Results) -> Part:
-    """The land taken, its cover and its biomass, and the ecology of each stretch."""
-    footprint, ranges = study.footprint, results.layers["ranges"]
-    part, area = Part("land"), range_of(results.layers["evaluation_ranges"], "ecology")
+    """Assess the land taken, its cover and its biomass, and the ecology of each stretch."""
+    footprint = study.footprint
+    ranges = results.layers["ranges"]
+    part = Part("land")
+    area = range_of(results.layers["evaluation_ranges"], "ecology")
     classes = cover_of(study, area | footprint.union(*UNITS))
     built = footprint.union("roadbed", *PERMANENT)  # under a bridge, the land stays what it was
     take.add_take(part, study, footprint, classes)

@@ -33,7 +33,7 @@ Cover = dict[str, shapely.Geometry]
 
 
 def class_codes(study: Study) -> dict[str, str]:
-    """Our code by the key of each usual name."""
+    """Map each usual name of a land class, normalised, to our code for the class."""
     names = dict(dict.items(study.rules["land.classes"]))  # looking names up is not yet a use of them
     return {
         key_of(name): code for code in names for name in (code, *catalogue()[f"value.{code}"], *names[code])
@@ -41,21 +41,25 @@ def class_codes(study: Study) -> dict[str, str]:
 
 
 def cover_of(study: Study, area: shapely.Geometry) -> Cover:
-    """The classes that fill an area exactly. What no source maps is `unmapped`.
+    """Divide an area into land cover classes, with a shape for each. The rest is `unmapped`.
 
     Where classes overlap, the one met first wins: sources in order, and features in order within them.
     """
-    codes, own = class_codes(study), study.project.land.classes
+    codes = class_codes(study)
+    own = study.project.land.classes
     cover: Cover = {}
-    left, doubled_m2 = area, 0.0
+    left = area
+    doubled_m2 = 0.0
     for source in study.project.layers.land_use:
-        read_classes = _from_raster if is_raster(source, study.folder) else _from_polygons
+        read_classes = _classes_from_raster if is_raster(source, study.folder) else _classes_from_polygons
         for given, shape in read_classes(study, source, area):
             name = own.get(given, given)
-            name, free = codes.get(key_of(name), name), surfaces(shape & left)
+            name = codes.get(key_of(name), name)
+            free = surfaces(shape & left)
             doubled_m2 += (shape & area).area - free.area
             if free.area:
-                cover[name], left = cover[name] | free if name in cover else free, left - free
+                cover[name] = cover[name] | free if name in cover else free
+                left = left - free
     if doubled_m2 > _NOTICED * area.area:
         journal.warn("warning.land_use_overlaps", area=doubled_m2)
     if study.project.layers.land_use and not cover:
@@ -68,7 +72,7 @@ def cover_of(study: Study, area: shapely.Geometry) -> Cover:
     return {name: cover[name] for name in order if name in cover} | {UNMAPPED: surfaces(left)}
 
 
-def _from_polygons(
+def _classes_from_polygons(
     study: Study, source: Source, area: shapely.Geometry
 ) -> Iterator[tuple[str, shapely.Geometry]]:
     """Each class of a layer of polygons, with the shape of its polygons that reach into an area."""
@@ -80,7 +84,7 @@ def _from_polygons(
         yield name, shapely.force_2d(shapes.union_all())
 
 
-def _from_raster(
+def _classes_from_raster(
     study: Study, source: Source, area: shapely.Geometry
 ) -> Iterator[tuple[str, shapely.Geometry]]:
     """Each class of a raster, with the shape of its cells in an area. A tile's blank margin is no class."""

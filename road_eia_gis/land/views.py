@@ -24,31 +24,35 @@ _RAYS_AT_ONCE = 100
 
 
 def assess(study: Study, _: Results) -> Part:
-    """The table `views`, and the layers `viewpoints` and `views`."""
-    part, points, rule = Part("landscape"), study.named(VIEWPOINTS), study.rules["land.views"]
+    """Assess which stretches can be seen from each viewpoint: `views` and `viewpoints`."""
+    part = Part("landscape")
+    points = study.named(VIEWPOINTS)
+    rule = study.rules["land.views"]
     if points is None or points.empty:
         part.findings.append(Message("finding.views_not_assessed"))
         return part
     points = points.explode(ignore_index=True)
     points = points.assign(height_m=points["height"].fillna(rule["eye_m"]))
     range_m = study.project.land.view_range
-    scene, frames = _scene(study, points, range_m), []
+    scene = _build_scene(study, points, range_m)
+    frames = []
     for point in points.itertuples():
-        frames.append(rows := _view(scene, point, range_m, rule["target_m"], study.road))
-        part.findings += _findings(point.name, rows, range_m)
+        frames.append(rows := _visibility_stretches(scene, point, range_m, rule["target_m"], study.road))
+        part.findings += _view_findings(point.name, rows, range_m)
     table = pd.concat(frames, ignore_index=True)
-    part.layers["viewpoints"], part.tables["views"] = (
-        points[["name", "height_m", "geometry"]],
-        table[_COLUMNS],
-    )
+    part.layers["viewpoints"] = points[["name", "height_m", "geometry"]]
+    part.tables["views"] = table[_COLUMNS]
     if len(table):
         part.layers["views"] = as_lines(study.road, table, _COLUMNS)
     part.method.append(Message("method.views", **rule, range=range_m))
     return part
 
 
-def _scene(study: Study, points: gpd.GeoDataFrame, range_m: float) -> Scene:
-    buildings, pieces, terrain = study.standing_buildings, _pieces(study), None
+def _build_scene(study: Study, points: gpd.GeoDataFrame, range_m: float) -> Scene:
+    """Gather the terrain, buildings and road pieces that sight lines from the viewpoints need."""
+    buildings = study.standing_buildings
+    pieces = _open_road_pieces(study)
+    terrain = None
     if study.project.layers.terrain:
         # All the ground between each viewpoint and the road that it may see.
         middles = shapely.multipoints(pieces[["x", "y"]].to_numpy())
@@ -61,7 +65,7 @@ def _scene(study: Study, points: gpd.GeoDataFrame, range_m: float) -> Scene:
     return Scene(terrain, pieces, buildings, study.rules["land.views"]["refraction"])
 
 
-def _pieces(study: Study) -> pd.DataFrame:
+def _open_road_pieces(study: Study) -> pd.DataFrame:
     """The open road in short stretches, at the elevation that noise takes for it too."""
     ends = Roadbed.of(study.road, study.natural_ground).pieces()
     pieces = ends.join(study.road.sections[["type", "edge", "side_slope"]], on="section")
@@ -69,7 +73,9 @@ def _pieces(study: Study) -> pd.DataFrame:
     return pieces.assign(start_m=ends["s0"], end_m=ends["s1"], **middles)
 
 
-def _view(scene: Scene, point: pd.Series, range_m: float, target_m: float, road: RoadModel) -> pd.DataFrame:
+def _visibility_stretches(
+    scene: Scene, point: pd.Series, range_m: float, target_m: float, road: RoadModel
+) -> pd.DataFrame:
     """The stretches within range of one viewpoint, each with one `visibility`."""
     xy = shapely.get_coordinates(point.geometry)
     eye = np.r_[xy[0], scene.ground(xy)[0] + point.height_m]
@@ -83,7 +89,8 @@ def _view(scene: Scene, point: pd.Series, range_m: float, target_m: float, road:
     return rows.assign(name=point.name, length_m=rows["end_m"] - rows["start_m"])
 
 
-def _findings(name: str, rows: pd.DataFrame, range_m: float) -> list[Message]:
+def _view_findings(name: str, rows: pd.DataFrame, range_m: float) -> list[Message]:
+    """Word how much of the road is seen from one viewpoint, and how much could not be assessed."""
     if rows.empty:
         return [Message("finding.view_out_of_range", name=name, range=range_m)]
     seen, unknown = (rows[rows["visibility"] == code] for code in ("visible", "not_assessed"))

@@ -10,7 +10,10 @@ __all__ = ["assess"]
 
 
 def assess(_: Study, results: Results) -> Part:
-    """It reads no layer of its own."""
+    """Derive solid waste, environmental investment and the monitoring plan from the other topics.
+
+    It reads no layer of its own.
+    """
     part = Part("management")
     add_waste(part, results)
     add_investment(part, results)

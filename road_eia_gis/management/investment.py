@@ -30,9 +30,10 @@ def share_pct(investment: float, project_cost: float) -> float:
 
 def add_investment(part: Part, results: Results) -> None:
     """The table `investment`: the measures proposed, and the user's own items."""
-    settings, rule = results.project.investment, results.rules["management.investment"]
+    settings = results.project.investment
+    rule = results.rules["management.investment"]
     own = [Line(item.category, item.name, cost=item.cost, item_source="user_item") for item in settings.items]
-    lines = [*_noise(results), *_by_quantity(results), *own]
+    lines = [*_noise_investment(results), *_unit_priced_investment(results), *own]
     if not lines:
         part.findings.append(Message("finding.investment_not_assessed"))
         return
@@ -53,7 +54,8 @@ def add_investment(part: Part, results: Results) -> None:
         part.findings.append(Message("finding.investment_unpriced", names=unpriced))
 
 
-def _noise(results: Results) -> Iterator[Line]:
+def _noise_investment(results: Results) -> Iterator[Line]:
+    """Yield a line of investment for each kind of noise measure that is proposed."""
     # The measures' costs include the barriers', so `barriers_proposed` gives only their length.
     measures, barriers = (results.tables.get(name) for name in ("noise_measures", "barriers_proposed"))
     if measures is None:
@@ -69,8 +71,11 @@ def _noise(results: Results) -> Iterator[Line]:
         yield Line("noise", name, *amount, None if unpriced else rows["cost"].sum())
 
 
-def _by_quantity(results: Results) -> Iterator[Line]:
+def _unit_priced_investment(results: Results) -> Iterator[Line]:
+    """Yield a line of investment for each measure that is costed as a quantity times a unit price."""
+
     def column(table: str, name: str) -> pd.Series:
+        """A column of a result table, or an empty one if there is no such table."""
         return results.tables[table][name] if table in results.tables else pd.Series(dtype=float)
 
     camp = column("sewage", "kind").groupby(column("sewage", "name")).first() == "camp"

@@ -13,7 +13,8 @@ from road_eia_gis.results.overlay import area_label
 from road_eia_gis.standards import Rule
 from road_eia_gis.words import Message, term
 
-CONSTRUCTION, OPERATION = "during_construction", "during_operation"
+CONSTRUCTION = "during_construction"
+OPERATION = "during_operation"
 
 
 class Watch(NamedTuple):
@@ -29,11 +30,16 @@ class Watch(NamedTuple):
 def add_monitoring(part: Part, results: Results) -> None:
     """The table `monitoring_plan` and the layer `monitoring_points`."""
     rule = results.rules["management.monitoring"]
-    watches = [*_noise(results, rule), *_air(results, rule), *_water(results), *_ecology(results)]
+    watches = [
+        *_noise_monitoring(results, rule),
+        *_air_monitoring(results, rule),
+        *_water_monitoring(results),
+        *_ecology_monitoring(results),
+    ]
     if not watches:
         part.findings.append(Message("finding.monitoring_not_assessed"))
         return
-    rows = [_row(watch, rule) for watch in sorted(watches, key=lambda watch: watch.phase)]
+    rows = [_plan_row(watch, rule) for watch in sorted(watches, key=lambda watch: watch.phase)]
     layer = gpd.GeoDataFrame(rows, crs=results.crs)
     layer.insert(0, "id", layer.index + 1)
     part.tables["monitoring_plan"] = pd.DataFrame(layer.drop(columns="geometry"))
@@ -44,7 +50,8 @@ def add_monitoring(part: Part, results: Results) -> None:
     part.method.append(Message("method.monitoring_plan"))
 
 
-def _row(watch: Watch, rule: Rule) -> dict[str, Any]:
+def _plan_row(watch: Watch, rule: Rule) -> dict[str, Any]:
+    """Build the row of the monitoring plan for one place: what is measured, how often and why."""
     topic = {"dust": "air", "sewage": "water"}.get(watch.subject, watch.subject)
     usual = watch.phase == OPERATION or topic == "ecology"
     return {
@@ -58,13 +65,16 @@ def _row(watch: Watch, rule: Rule) -> dict[str, Any]:
     }
 
 
-def _rows(results: Results, layer: str, query: str | None = None) -> Iterator[Any]:
+def _layer_rows(results: Results, layer: str, query: str | None = None) -> Iterator[Any]:
+    """Yield the rows of a result layer that match a query; none if there is no such layer."""
     if (frame := results.layers.get(layer)) is not None:
         yield from (frame.query(query) if query else frame).itertuples()
 
 
-def _noise(results: Results, rule: Rule) -> Iterator[Watch]:
-    receptors, levels = results.layers.get("receptors"), results.tables.get("noise_receptors")
+def _noise_monitoring(results: Results, rule: Rule) -> Iterator[Watch]:
+    """Yield the receptors at which noise is to be monitored, in construction and in operation."""
+    receptors = results.layers.get("receptors")
+    levels = results.tables.get("noise_receptors")
     if receptors is None:
         return
     receptors = receptors.assign(name=receptors["id"].map(receptor_names(receptors)))
@@ -85,7 +95,8 @@ def _noise(results: Results, rule: Rule) -> Iterator[Watch]:
                 yield Watch("noise", OPERATION, row.name, reason, row.geometry)
 
 
-def _air(results: Results, rule: Rule) -> Iterator[Watch]:
+def _air_monitoring(results: Results, rule: Rule) -> Iterator[Watch]:
+    """Yield the receptors to monitor for dust from a nearby site, or for air over its limit."""
     receptors, checks, levels = (
         results.layers.get("receptors"),
         *map(results.tables.get, ("site_checks", "air_receptors")),
@@ -107,28 +118,33 @@ def _air(results: Results, rule: Rule) -> Iterator[Watch]:
             yield Watch("air", OPERATION, row.name, Message("reason.watch_air"), row.geometry)
 
 
-def _water(results: Results) -> Iterator[Watch]:
-    for row in _rows(results, "water_crossings", "type != 'tunnel' and sensitivity != 'ordinary_water'"):
+def _water_monitoring(results: Results) -> Iterator[Watch]:
+    """Yield the crossings, water targets, sewage outlets and wells that are to be monitored."""
+    for row in _layer_rows(
+        results, "water_crossings", "type != 'tunnel' and sensitivity != 'ordinary_water'"
+    ):
         key = "reason.watch_crossing" if row.sensitivity == "sensitive_water" else "reason.watch_unclassed"
         yield from (
             Watch("water", phase, row.name, Message(key), row.geometry) for phase in (CONSTRUCTION, OPERATION)
         )
-    targets, sewage = results.tables.get("water_targets"), results.tables.get("sewage")
-    for row in _rows(results, "intakes"):
+    targets = results.tables.get("water_targets")
+    sewage = results.tables.get("sewage")
+    for row in _layer_rows(results, "intakes"):
         if targets is not None and len(metres := targets["downstream_m"][targets["name"] == row.name]):
             reason = Message("reason.watch_intake", metres=metres.min())
             yield from (
                 Watch("water", phase, row.name, reason, row.geometry) for phase in (CONSTRUCTION, OPERATION)
             )
-    for row in _rows(results, "sites"):
+    for row in _layer_rows(results, "sites"):
         if sewage is not None and row.name in set(sewage["name"]):
             phase = CONSTRUCTION if row.kind == "camp" else OPERATION
             yield Watch("sewage", phase, row.name, Message("reason.watch_sewage"), row.geometry)
-    for row in _rows(results, "wells", "relation == 'within_range'"):
+    for row in _layer_rows(results, "wells", "relation == 'within_range'"):
         yield Watch("groundwater", OPERATION, row.name, Message("reason.watch_well"), row.geometry)
 
 
-def _ecology(results: Results) -> Iterator[Watch]:
+def _ecology_monitoring(results: Results) -> Iterator[Watch]:
+    """Yield the places of ecological monitoring: protected areas crossed, or else the whole line."""
     if (found := results.tables.get("ecology_monitoring")) is None or found["monitoring"][
         0
     ] == "not_assessed":
@@ -136,7 +152,7 @@ def _ecology(results: Results) -> Iterator[Watch]:
     reason = Message("reason.watch_ecology", kind=term(found["monitoring"][0]), clause=found["clause"][0])
     places = {
         area_label(row.name, row.kind): row.geometry.interpolate(0.5, normalized=True)
-        for row in _rows(results, "crossings")
+        for row in _layer_rows(results, "crossings")
         if row.kind not in results.rules["scoping.sensitive"]["except_kinds"]
     }
     for name, place in places.items() or [(Message("text.whole_line"), None)]:

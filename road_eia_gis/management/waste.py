@@ -23,14 +23,16 @@ class Waste(NamedTuple):
 
 def add_waste(part: Part, results: Results) -> None:
     """The table `solid_waste`, as far as the other topics give its quantities."""
-    if rows := [*_from_works(results), *_refuse(results)]:
+    if rows := [*_construction_waste(results), *_domestic_refuse(results)]:
         part.tables["solid_waste"] = pd.DataFrame(rows)
     else:
         part.findings.append(Message("finding.waste_not_assessed"))
 
 
-def _from_works(results: Results) -> Iterator[Waste]:
-    tables, settings = results.tables, results.project.waste
+def _construction_waste(results: Results) -> Iterator[Waste]:
+    """Yield the spoil of the earthworks and the rubble of the demolished buildings."""
+    tables = results.tables
+    settings = results.project.waste
     if "earthwork" in tables:
         yield Waste("during_construction", "spoil", volume_m3=tables["earthwork"]["spoil_m3"].sum())
     if len(tables.get("demolition", ())):
@@ -39,12 +41,17 @@ def _from_works(results: Results) -> Iterator[Waste]:
         yield Waste("during_construction", "rubble", mass_t=mass_t)
 
 
-def _refuse(results: Results) -> Iterator[Waste]:
-    """The people of each site are those that its sewage is reckoned from."""
-    settings, sewage = results.project.waste, results.tables.get("sewage")
+def _domestic_refuse(results: Results) -> Iterator[Waste]:
+    """Yield the domestic refuse of each camp and service site, in tonnes a year.
+
+    The people of each site are those that its sewage is reckoned from.
+    """
+    settings = results.project.waste
+    sewage = results.tables.get("sewage")
     kinds = {} if sewage is None else dict(zip(sewage["name"], sewage["kind"], strict=True))
     for use in results.project.water.sewage:
-        people, visitors = use.staff + use.day_staff + use.guests, use.diners + use.visitors
+        people = use.staff + use.day_staff + use.guests
+        visitors = use.diners + use.visitors
         settings.assume_defaults("waste", *["per_person"] * bool(people), *["per_visitor"] * bool(visitors))
         if people or visitors:
             kg_d = people * settings.per_person + visitors * settings.per_visitor

@@ -11,8 +11,10 @@ from road_eia_gis.project.base import Name, NonNegative, Positive, Table, invali
 from road_eia_gis.project.baseline import HourlySource
 from road_eia_gis.project.source import Source
 
-WORST, SERIES = "worst", "series"
-STANDARD, SURFACE_LAYER = "standard", "surface_layer"
+WORST = "worst"
+SERIES = "series"
+STANDARD = "standard"
+SURFACE_LAYER = "surface_layer"
 LAND_COVERS = ("water", "broadleaf", "conifer", "swamp", "crops", "grass", "town", "desert_scrub")
 TURBULENCE_KEYS = ("ustar", "obukhov", "wstar", "mixing_height")
 ROUGHEST_M = 5.0
@@ -28,7 +30,7 @@ def _checked_roughness(value: Any) -> Any:
     raise invalid("error.not_roughness", value=value, most=ROUGHEST_M, names=list(LAND_COVERS))
 
 
-def _by_averaging(value: Any) -> Any:
+def _background_by_averaging(value: Any) -> Any:
     """Let one background stand for that of every averaging time."""
     if isinstance(value, dict):
         return value
@@ -50,7 +52,7 @@ class WeatherCase(Table):
     mixing_height: float | None = Field(None, gt=0, le=10_000)
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_wind_and_stability(self) -> Self:
         """Require a wind, and either a stability class or an Obukhov length."""
         if self.obukhov == 0:
             raise invalid("error.obukhov_zero")
@@ -78,7 +80,9 @@ class AirSettings(Table):
     pollutants: list[Pollutant] = Field(["NO2", "CO"], min_length=1)
     emission_stage: str = "china-6"
     stage_by_year: dict[Year, str] = {}
-    background: dict[Pollutant, Annotated[dict[Averaging, NonNegative], BeforeValidator(_by_averaging)]] = {}
+    background: dict[
+        Pollutant, Annotated[dict[Averaging, NonNegative], BeforeValidator(_background_by_averaging)]
+    ] = {}
     limits: dict[Pollutant, dict[Averaging, Positive]] = {}
     source_height: NonNegative = 1.0
     wind_height: float | None = Field(None, ge=1, le=200)
@@ -107,7 +111,7 @@ class AirSettings(Table):
     analogies: list[Analogy] = []
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_names(self) -> Self:
         """Refuse repeated names, and names of pollutants and zones that are not listed."""
         zones = self.capacity.zones if self.capacity else []
         lists: list[list[Any]] = [self.weather, self.stacks, zones]
@@ -123,7 +127,7 @@ class AirSettings(Table):
         return self
 
     @model_validator(mode="after")
-    def _hours(self) -> Self:
+    def _check_hourly_keys(self) -> Self:
         """Check the keys that belong to hourly weather."""
         for key in ("background_series", "traffic_by_hour"):
             if getattr(self, key) is not None and self.series is None:

@@ -35,7 +35,8 @@ class Stack(OnRoute):
     zone: Name | None = None
 
     @model_validator(mode="after")
-    def _one_place(self) -> Self:
+    def _check_one_position(self) -> Self:
+        """Require the stack's position to be given in exactly one way."""
         if {key for place in _PLACES for key in place if getattr(self, key) is not None} not in _PLACES:
             raise invalid("error.stack_place")
         return self
@@ -89,7 +90,8 @@ class Analogy(OnRoute):
     wind_angle: Angle
 
     @model_validator(mode="after")
-    def _above_background(self) -> Self:
+    def _check_above_background(self) -> Self:
+        """Refuse a measured concentration that is below its own background."""
         if self.measured < self.measured_background:
             raise invalid("error.analogy_below_background")
         return self

@@ -40,11 +40,13 @@ class OnRoute(Table):
 
     @property
     def prefix(self) -> str:
+        """The letters before the K in this row's chainages, or "" if there is no single prefix."""
         return self._prefix
 
     @model_validator(mode="wrap")
     @classmethod
     def _keep_prefix(cls, row: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Validate a row and remember its chainage prefix. Refuse prefixes of two different routes."""
         table = validate(row)
         if isinstance(row, dict):
             given = [row[key] for key in _CHAINAGE_KEYS if row.get(key) is not None]
@@ -60,7 +62,8 @@ def invalid(key: str, /, **values: Any) -> ValueError:
     return ValueError(Message(key, **values))
 
 
-def _chainage(value: Any) -> float:
+def _chainage_metres(value: Any) -> float:
+    """Parse a chainage into metres, raising the kind of error that pydantic reports."""
     try:
         return parse_chainage(value).metres
     except InputError as error:
@@ -75,5 +78,5 @@ def as_list(value: Any) -> Any:
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-ChainageMetres = Annotated[float, BeforeValidator(_chainage)]
+ChainageMetres = Annotated[float, BeforeValidator(_chainage_metres)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]

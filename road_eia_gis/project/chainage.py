@@ -42,12 +42,13 @@ class Span:
 
     @property
     def middle(self) -> float:
+        """The chainage halfway between the start and the end, in metres."""
         return (self.start + self.end) / 2
 
 
 def parse_chainage(value: object, scale: float = 1.0) -> Chainage:
     """Read `K1+234.5`, `AK0+120` or a plain number, of metres unless there is a scale."""
-    text = _squeezed(value)
+    text = _normalised_chainage_text(value)
     if _METRES.fullmatch(text):
         return Chainage(float(text.replace(",", ".")) * scale)
     match = _PATTERN.fullmatch(text)
@@ -61,36 +62,44 @@ def parse_chainage(value: object, scale: float = 1.0) -> Chainage:
 def parse_span(value: object, scale: float = 1.0) -> Span:
     """Read `K0+350~K0+760`, or one chainage."""
     try:
-        first, *rest = _BETWEEN.split(_squeezed(value), maxsplit=1)
+        first, *rest = _BETWEEN.split(_normalised_chainage_text(value), maxsplit=1)
         parts = first, *(completed(part, first) if part.startswith("+") else part for part in rest)
         ends = [parse_chainage(part, scale) for part in parts]
     except InputError:
         raise InputError("error.not_chainage", value=value) from None
     # In K1+350~760 the 760 may or may not lie in kilometre 1.
     backwards = rest and rest[0].startswith("+") and ends[1].metres < ends[0].metres
-    if backwards or (rest and _squeezed(value).count("+") == 1):
+    if backwards or (rest and _normalised_chainage_text(value).count("+") == 1):
         raise InputError("error.not_chainage", value=value)
     start, end = sorted((ends[0].metres, ends[-1].metres))
     return Span(start, end, ends[0].prefix)
 
 
 def without_labels(text: str) -> str:
-    """K0+300 from `ZH K0+300` or `K0+300(ZH)`. Joined on, as in ZHK0+300, the letters may be a prefix."""
+    """Strip curve-point labels from a chainage: `ZH K0+300` and `K0+300(ZH)` become K0+300.
+
+    Letters that are joined on, as in ZHK0+300, stay: they may be a prefix.
+    """
     return _LABELLED.sub("", " ".join(text.split()))
 
 
 def completed(text: str, before: str) -> str:
-    """A chainage printed without its kilometre, as +020, or without its metres, as K2. Others stay."""
+    """Complete a shortened chainage: +020 takes its kilometre from the one `before`, K2 is K2+000.
+
+    Any other text stays as it is.
+    """
     if re.fullmatch(r"[A-Z]{0,3}K[0-9]{1,5}", text):
         return f"{text}+000"
-    short, whole = _SHORT.fullmatch(text.replace(" ", "")), _WHOLE.fullmatch(before.replace(" ", ""))
+    short = _SHORT.fullmatch(text.replace(" ", ""))
+    whole = _WHOLE.fullmatch(before.replace(" ", ""))
     if not short or not whole:
         return text
     # A small step back is a break in the chainage, and a large one is the next kilometre.
     return f"{whole[1]}{int(whole[2]) + (int(whole[3]) - int(short[2]) >= 500)}+{short[1]}"
 
 
-def _squeezed(value: object) -> str:
+def _normalised_chainage_text(value: object) -> str:
+    """Write a chainage in plain capitals, without spaces or curve-point labels."""
     return without_labels(fold(str(value)).upper()).replace(" ", "")
 
 

@@ -24,10 +24,12 @@ class Machine(Table):
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
+        """Let a bare name stand for a machine's table with only that name."""
         return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
-    def _one_strength(self) -> Self:
+    def _check_level_or_power(self) -> Self:
+        """Refuse both a measured level and a sound power, or a distance without a level."""
         measured = self.level is not None
         if (measured and self.power is not None) or (not measured and "distance" in self.model_fields_set):
             raise invalid("error.machine_strength")

@@ -69,13 +69,16 @@ def _checked_keys(table: dict[str, Any], file: Path, depth: int) -> dict[str, An
 def _with_paths_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:
     """The keys of a style with `folder` put before the paths of its logo, fonts and images."""
 
-    def moved(path: str) -> str:
+    def prefixed_path(path: str) -> str:
+        """Put the folder before a path, with forward slashes."""
         return (folder / path.replace("\\", "/")).as_posix()
 
     if keys.get("logo"):
-        keys["logo"] = moved(keys["logo"])
+        keys["logo"] = prefixed_path(keys["logo"])
     for key in {"font", "title_font"} & keys.keys():
-        keys[key] = [moved(font) if font.lower().endswith(FONT_SUFFIXES) else font for font in keys[key]]
+        keys[key] = [
+            prefixed_path(font) if font.lower().endswith(FONT_SUFFIXES) else font for font in keys[key]
+        ]
     for source in keys.get("base_image") or ():
-        source["path"] = moved(source["path"])
+        source["path"] = prefixed_path(source["path"])
     return keys

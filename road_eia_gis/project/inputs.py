@@ -26,10 +26,10 @@ _limits: ContextVar[InputsSettings | None] = ContextVar("limits", default=None)
 
 
 def limits() -> InputsSettings:
-    """The limits in force: those of the project that was opened last in this context, or the defaults."""
+    """The limits on input files: those of the project opened last in this context, or the defaults."""
     return _limits.get() or InputsSettings()
 
 
 def set_limits(settings: InputsSettings) -> None:
-    """Put a project's limits in force."""
+    """Put a project's limits on input files in force for this context."""
     _limits.set(settings)

@@ -24,8 +24,10 @@ class LandSettings(Table):
     view_range: float = Field(3000, gt=0, le=20_000)
 
     @model_validator(mode="after")
-    def _ends_in_order(self) -> Self:
-        soil, vegetation = self.ndvi_soil, self.ndvi_vegetation
+    def _check_ndvi_ends(self) -> Self:
+        """Require both or neither of the NDVI of soil and of vegetation, the soil's being lower."""
+        soil = self.ndvi_soil
+        vegetation = self.ndvi_vegetation
         if (soil is None) != (vegetation is None):
             raise invalid("error.all_or_none", keys=["ndvi_soil", "ndvi_vegetation"])
         if soil is not None and vegetation is not None and soil >= vegetation:
@@ -54,7 +56,8 @@ class Earthwork(Table):
     """m²"""
 
     @model_validator(mode="after")
-    def _both(self) -> Self:
+    def _check_cut_with_fill(self) -> Self:
+        """Require both or neither of `cut` and `fill`."""
         if (self.cut is None) != (self.fill is None):
             raise invalid("error.all_or_none", keys=["cut", "fill"])
         return self

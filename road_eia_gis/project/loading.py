@@ -41,11 +41,14 @@ def parse_project(data: dict[str, Any], path: Path) -> Project:
 def problems_of(
     error: ValidationError, path: Path, *table: str, root: type[BaseModel] = Project
 ) -> InputError:
-    """Pydantic's findings in the user's terms. `table` is the part of `root` that was checked."""
+    """Turn pydantic's validation errors into one `InputError` in the user's terms.
+
+    `table` is the part of `root` that was checked.
+    """
     details = error.errors()
     for detail in details:
         detail["loc"] = (*table, *(part for part in detail["loc"] if part != "[key]"))
-    return InputError.of(dict.fromkeys(_problem(detail, path, root) for detail in details))
+    return InputError.of(dict.fromkeys(_problem_message(detail, path, root) for detail in details))
 
 
 def spelt_out(data: dict[str, Any]) -> dict[str, Any]:
@@ -66,7 +69,7 @@ def _is_source(value: Any) -> bool:
     return isinstance(value, str | GivenFrame) or (isinstance(value, dict) and "path" in value)
 
 
-def _problem(error: ErrorDetails, path: Path, root: type[BaseModel]) -> Message:
+def _problem_message(error: ErrorDetails, path: Path, root: type[BaseModel]) -> Message:
     """One of pydantic's findings as a message that names the file, the key and the fix."""
     place = error["loc"]
     context = error.get("ctx", {})
@@ -88,16 +91,18 @@ def _known_keys(root: type[BaseModel], place: tuple[int | str, ...]) -> list[str
     keys = _keys_of(root)
     for part in place:
         if part in keys:
-            keys = _keys_of(next(_tables_in(keys[str(part)])))
+            keys = _keys_of(next(_models_in_annotation(keys[str(part)])))
     return list(keys)
 
 
 def _keys_of(table: type[BaseModel]) -> dict[str, Any]:
+    """The type of each field of a settings model, by its key in the project file."""
     return {field.alias or name: field.annotation for name, field in table.model_fields.items()}
 
 
-def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def _models_in_annotation(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield each pydantic model that a type annotation holds, at any depth."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in get_args(annotation):
-        yield from _tables_in(inner)
+        yield from _models_in_annotation(inner)

@@ -37,6 +37,7 @@ class Place(OnRoute):
 
 
 def _as_place(value: Any) -> Any:
+    """Let a bare chainage stand for a place's table with only that chainage."""
     return value if isinstance(value, dict | Place) else {"chainage": value}
 
 

@@ -21,7 +21,8 @@ class RiskSettings(Table):
     """mm"""
 
     @model_validator(mode="after")
-    def _in_pairs(self) -> Self:
+    def _check_paired_keys(self) -> Self:
+        """Refuse one of two keys that only work together, such as `tanker` without `storm`."""
         for pair in (("accident_rate", "dangerous_share"), ("tanker", "storm")):
             if len({getattr(self, key) is None for key in pair}) > 1:
                 raise invalid("error.all_or_none", keys=list(pair))

@@ -52,14 +52,15 @@ class Stretch(OnRoute):
     _origin: str = PrivateAttr("")
 
     @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    def _check_from_before_to(self) -> Self:
+        """Refuse a stretch whose `from` is not before its `to`."""
         if self.start is not None and self.end is not None and self.start >= self.end:
             raise invalid("error.from_after_to")
         return self
 
     @property
     def chainages(self) -> list[float]:
-        """Those of `from` and `to` that are given."""
+        """The stretch's `from` and `to` chainages in metres, as far as they are given."""
         return [chainage for chainage in (self.start, self.end) if chainage is not None]
 
     def from_table(self, origin: str) -> Self:
@@ -68,7 +69,7 @@ class Stretch(OnRoute):
         return self
 
     def key(self, rows: "Sequence[Stretch]", table: str = "traffic") -> str:
-        """What messages call this one of the rows."""
+        """Name this row for messages: its file and row, or else its place in the project file."""
         typed = [id(row) for row in rows if not row._origin]
         return self._origin or f"{table}[{typed.index(id(self)) + 1}]"
 

@@ -75,7 +75,8 @@ class Project(Table):
         return bool(re.search(words, self.report.nature or self.name, re.IGNORECASE))
 
     @model_validator(mode="after")
-    def _not_both(self) -> Self:
+    def _check_none_found(self) -> Self:
+        """Refuse a layer that is both given and listed in `none_found`."""
         for name in self.none_found:
             if getattr(self.layers, name):
                 raise invalid("error.found_and_none", name=name)

@@ -34,6 +34,7 @@ class Source(Table):
     @model_validator(mode="wrap")
     @classmethod
     def _from_path_or_frame(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Let a bare path or frame stand for a source's table, and keep hold of the frame."""
         keys = {"path": value} if isinstance(value, str | GivenFrame) else value
         given = keys.get("path") if isinstance(keys, dict) else None
         if not isinstance(given, GivenFrame):
@@ -44,7 +45,8 @@ class Source(Table):
 
     @field_validator("datum_shift")
     @classmethod
-    def _three_or_seven(cls, values: list[float] | None) -> list[float] | None:
+    def _check_datum_shift(cls, values: list[float] | None) -> list[float] | None:
+        """Require a datum shift to have three or seven parameters."""
         if values is not None and len(values) not in (3, 7):
             raise invalid("error.datum_shift")
         return values

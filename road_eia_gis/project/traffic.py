@@ -8,7 +8,8 @@ from road_eia_gis.project.base import Table, invalid
 from road_eia_gis.project.road import Stretch
 
 
-def _amount(value: Any) -> float | str:
+def _number_or_column(value: Any) -> float | str:
+    """Accept a column's name or a finite number of at least zero, and refuse anything else."""
     if isinstance(value, str):
         return value
     if type(value) not in (int, float) or not 0 <= value < float("inf"):
@@ -16,7 +17,7 @@ def _amount(value: Any) -> float | str:
     return float(value)
 
 
-Amount = Annotated[float | str, PlainValidator(_amount)]
+Amount = Annotated[float | str, PlainValidator(_number_or_column)]
 """A number that is not negative, or the name of a column of the road layer."""
 
 
@@ -40,7 +41,8 @@ class Flows(Mix):
     total: Amount | None = None
 
     @model_validator(mode="after")
-    def _one_remainder(self) -> Self:
+    def _check_total_or_small(self) -> Self:
+        """Refuse `total` together with `small`, which is what remains of the total."""
         if self.total is not None and self.small is not None:
             raise invalid("error.total_and_small")
         return self
@@ -67,7 +69,8 @@ class TrafficRow(Stretch):
     """Whether the flows are those of the whole road, or of one carriageway. By default the rows tell."""
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
+    def _check_traffic_form(self) -> Self:
+        """Require the keys of exactly one of the ways of giving traffic."""
         given = {key for form in _FORMS for key in form if getattr(self, key) is not None}
         if given not in _FORMS:
             raise invalid("error.traffic_form", given=sorted(given) or "-")

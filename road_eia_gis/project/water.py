@@ -92,7 +92,8 @@ class WaterSettings(Table):
     sewage: list[Sewage] = []
 
     @model_validator(mode="after")
-    def _named_once(self) -> Self:
+    def _check_unique_names(self) -> Self:
+        """Refuse a water body or a sewage site that is listed twice."""
         for names in ([body.name for body in self.bodies], [row.site for row in self.sewage]):
             if repeated := sorted({name for name in names if names.count(name) > 1}):
                 raise invalid("error.given_twice", names=repeated)
@@ -113,7 +114,8 @@ class GroundwaterSettings(Table):
     samples: Source | None = None
 
     @model_validator(mode="after")
-    def _whole_aquifer(self) -> Self:
+    def _check_aquifer_keys(self) -> Self:
+        """Require all or none of the aquifer's conductivity, gradient and porosity."""
         if len({value is None for value in (self.conductivity, self.gradient, self.porosity)}) > 1:
             raise invalid("error.all_or_none", keys=["conductivity", "gradient", "porosity"])
         return self

@@ -25,18 +25,23 @@ class Algorithm(core.QgsProcessingAlgorithm):
         self.to_load: Path | None = None
 
     def createInstance(self) -> Algorithm:
+        """Make a fresh copy of the algorithm, as QGIS does for each run."""
         return Algorithm(self.tool)
 
     def name(self) -> str:
+        """The tool's id in QGIS Processing."""
         return self.tool.name
 
     def displayName(self) -> str:
+        """The tool's name as the Processing toolbox shows it."""
         return say(f"tool_{self.tool.name}")
 
     def shortHelpString(self) -> str:
+        """The help text beside the tool's form."""
         return say(f"help_{self.tool.name}") + "\n" + say("help_folder")
 
     def initAlgorithm(self, configuration: Any = None) -> None:
+        """Declare the tool's parameters and outputs to QGIS."""
         for field in self.tool.fields:
             self.addParameter(field.parameter())
         self.addParameter(core.QgsProcessingParameterBoolean("LOAD", say("LOAD"), True))
@@ -45,12 +50,15 @@ class Algorithm(core.QgsProcessingAlgorithm):
         self.addOutput(core.QgsProcessingOutputVectorLayer("LAYER", say("LAYER")))
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        """Run `road-eia` on the form's values in a process of its own, and return the outputs' paths."""
         command = installation()["command"]
         if not Path(command[0]).is_file():
             raise core.QgsProcessingException(say("moved", path=command[0]))
         try:
             folder = _new_folder(Path(self.parameterAsString(parameters, "OUTPUT", context)), self.tool.name)
-            project, options = self._project(Form(self, parameters, context, feedback, folder))
+            project, options = self._project_file_and_options(
+                Form(self, parameters, context, feedback, folder)
+            )
             if feedback.isCanceled():
                 return {}
             result = folder / self.tool.file
@@ -76,13 +84,16 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return {"OUTPUT": str(folder), "PROJECT_FILE": str(project), "LAYER": layer}
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        """This runs in QGIS's main thread, which alone may change the project."""
+        """Load the results into the open QGIS project, if that was asked for.
+
+        This runs in QGIS's main thread, which alone may change the project.
+        """
         if self.to_load and context.project():
             title = say("group", tool=self.displayName(), folder=self.to_load.parent.name)
             loading.load(self.to_load, self.tool.layer, title, context.project())
         return {}
 
-    def _project(self, form: Form) -> tuple[Path, list[str]]:
+    def _project_file_and_options(self, form: Form) -> tuple[Path, list[str]]:
         """The project file, which is written unless the form names one, and the command's options."""
         # The command repairs a broken outline and says so, where QGIS would stop at it or drop it.
         checking = form.context.invalidGeometryCheck()
@@ -98,7 +109,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
         ]
         if PROJECT_KEY in values:
             return Path(values[PROJECT_KEY]), options
-        content, path = {"format": 1, "language": language()}, form.folder / "project.toml"
+        content = {"format": 1, "language": language()}
+        path = form.folder / "project.toml"
         for key, value in values.items():
             if not key.startswith("--"):
                 put(content, key, value)
@@ -107,7 +119,10 @@ class Algorithm(core.QgsProcessingAlgorithm):
 
 
 def _new_folder(chosen: Path, name: str) -> Path:
-    """The folder if it is empty, else a new one in it. Earlier results may be open, or corrected by hand."""
+    """Make the output folder: the chosen one if it is empty, else a new one in it.
+
+    Earlier results may be open, or corrected by hand.
+    """
     folder = chosen.resolve()
     if folder.is_dir() and any(folder.iterdir()):
         folder = next(path for path in (folder / f"{name}_{n}" for n in count(1)) if not path.exists())

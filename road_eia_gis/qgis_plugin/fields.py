@@ -40,7 +40,10 @@ class Form:
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
 
     def has(self, name: str) -> bool:
-        return not _empty(self.parameters.get(name, self.algorithm.parameterDefinition(name).defaultValue()))
+        """True if a parameter of the form is filled in, or has a default."""
+        return not _is_blank(
+            self.parameters.get(name, self.algorithm.parameterDefinition(name).defaultValue())
+        )
 
 
 @dataclass(frozen=True)
@@ -54,16 +57,20 @@ class Field:
     advanced: bool = False
 
     def parameter(self) -> Any:
-        parameter, flag = self._parameter(say(self.name)), core.QgsProcessingParameterDefinition.Flag
+        """Build the field's QGIS parameter, flagged as optional or advanced where it is."""
+        parameter = self._parameter(say(self.name))
+        flag = core.QgsProcessingParameterDefinition.Flag
         for wanted, bit in ((not self.required, flag.FlagOptional), (self.advanced, flag.FlagAdvanced)):
             if wanted:
                 parameter.setFlags(parameter.flags() | bit)
         return parameter
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS text parameter. Each subclass builds its own kind."""
         return core.QgsProcessingParameterString(self.name, label)
 
     def value(self, form: Form) -> Any:
+        """Read the text that the user entered in this field."""
         return form.read("String", self.name)
 
 
@@ -74,6 +81,7 @@ class Number(Field):
     whole: bool = False
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS number parameter with the field's bounds."""
         kinds = core.QgsProcessingParameterNumber.Type
         kind = kinds.Integer if self.whole else kinds.Double
         parameter = core.QgsProcessingParameterNumber(
@@ -85,6 +93,7 @@ class Number(Field):
         return parameter
 
     def value(self, form: Form) -> Any:
+        """Read the number that the user entered in this field."""
         return form.read("Int" if self.whole else "Double", self.name)
 
 
@@ -96,15 +105,18 @@ class Choice(Field):
 
     @property
     def _codes(self) -> list[Any]:
+        """The project file's codes for the options of this choice, in order."""
         return installation()["choices"][self.name]
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS drop-down parameter with the options in the user's language."""
         words = [say(f"{self.name}.{code}") for code in self._codes]
         return core.QgsProcessingParameterEnum(
             self.name, label, words, self.several, 0 if self.required else None
         )
 
     def value(self, form: Form) -> Any:
+        """Read the code of the chosen option, or a list of codes if several may be chosen."""
         if self.several:
             return [self._codes[number] for number in form.read("Enums", self.name)]
         return self._codes[form.read("Enum", self.name)]
@@ -115,9 +127,11 @@ class File(Field):
     endings: str = "*.toml"
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS file parameter that filters by the field's file endings."""
         return core.QgsProcessingParameterFile(self.name, label, fileFilter=f"{label} ({self.endings})")
 
     def value(self, form: Form) -> Any:
+        """Read the absolute path of the chosen file."""
         return Path(form.read("File", self.name)).resolve().as_posix()
 
 
@@ -128,11 +142,14 @@ class Layer(Field):
     shapes: str = "any"
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS parameter for one vector layer of the field's geometry types."""
         types = [_TYPES[shape] for shape in self.shapes.split()]
         return core.QgsProcessingParameterFeatureSource(self.name, label, types)
 
     def value(self, form: Form) -> Any:
-        given, source = form.parameters[self.name], form.read("Source", self.name)
+        """Give the chosen layer as a project source: its own file, or else a copy of its features."""
+        given = form.parameters[self.name]
+        source = form.read("Source", self.name)
         if source is None:
             raise core.QgsProcessingException(form.algorithm.invalidSourceError(form.parameters, self.name))
         part = isinstance(given, core.QgsProcessingFeatureSourceDefinition) and (
@@ -148,9 +165,11 @@ class Layers(Field):
     """Several whole layers."""
 
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS parameter for several vector layers."""
         return core.QgsProcessingParameterMultipleLayers(self.name, label, _TYPES["shape"])
 
     def value(self, form: Form) -> Any:
+        """Give each chosen layer as a project source: its own file, or else a copy."""
         return [
             sources.own_file(layer)
             or sources.copied(
@@ -163,9 +182,11 @@ class Layers(Field):
 @dataclass(frozen=True)
 class Raster(Field):
     def _parameter(self, label: str) -> Any:
+        """Build a QGIS parameter for one raster layer."""
         return core.QgsProcessingParameterRasterLayer(self.name, label)
 
     def value(self, form: Form) -> Any:
+        """Give the chosen raster's file as a project source."""
         return sources.raster_file(form.read("RasterLayer", self.name))
 
 
@@ -174,39 +195,47 @@ class Traffic(Field):
     """A row for each year: the flows by day and by night, and the speeds if they are known."""
 
     def _parameter(self, label: str) -> Any:
-        return core.QgsProcessingParameterMatrix(self.name, label, 3, False, _headers())
+        """Build a QGIS table parameter with a row of traffic for each year."""
+        return core.QgsProcessingParameterMatrix(self.name, label, 3, False, _traffic_headers())
 
     def value(self, form: Form) -> Any:
-        cells, width = form.read("Matrix", self.name), len(_headers())
+        """Read the filled rows of the traffic table as the project file's traffic rows."""
+        cells = form.read("Matrix", self.name)
+        width = len(_traffic_headers())
         cells = [*cells, *[None] * (-len(cells) % width)]
         rows = [(start // width + 1, cells[start : start + width]) for start in range(0, len(cells), width)]
-        return [_traffic_row(number, row) for number, row in rows if not all(map(_empty, row))]
+        return [_traffic_row(number, row) for number, row in rows if not all(map(_is_blank, row))]
 
 
-def _headers() -> list[str]:
+def _traffic_headers() -> list[str]:
+    """The column headers of the form's traffic table."""
     return [say("year"), *(say(f"traffic_{group}", vehicle=say(name)) for group, name in _COLUMNS)]
 
 
 def _traffic_row(number: int, cells: list[Any]) -> dict[str, Any]:
-    def figure(column: int) -> float:
-        text = "" if _empty(cells[column]) else str(cells[column])
+    """Convert one row of the form's traffic table to a traffic row of the project file."""
+
+    def cell_number(column: int) -> float:
+        """Read a cell as a number of at least zero, or raise an error that names it."""
+        text = "" if _is_blank(cells[column]) else str(cells[column])
         try:
             value = float(unicodedata.normalize("NFKC", text))
         except ValueError:
             value = math.nan
         if not 0 <= value < math.inf:
-            header = " ".join(_headers()[column].split())
+            header = " ".join(_traffic_headers()[column].split())
             raise core.QgsProcessingException(say("bad_cell", row=number, column=header, text=text))
         return value
 
-    row: dict[str, Any] = {"year": figure(0)}
+    row: dict[str, Any] = {"year": cell_number(0)}
     for column, (group, name) in enumerate(_COLUMNS, start=1):
-        if group != "speed" or not _empty(cells[column]):
-            row.setdefault(group, {})[name] = figure(column)
+        if group != "speed" or not _is_blank(cells[column]):
+            row.setdefault(group, {})[name] = cell_number(column)
     return row
 
 
-def _empty(value: Any) -> bool:
+def _is_blank(value: Any) -> bool:
+    """True for None, a null QVariant, an empty list or blank text."""
     if isinstance(value, QVariant):
         return value.isNull()
     return value is None or value == [] or (isinstance(value, str) and not value.strip())

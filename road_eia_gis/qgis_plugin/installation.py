@@ -12,12 +12,12 @@ from qgis.core import QgsApplication
 
 @lru_cache(maxsize=1)
 def installation() -> dict[str, Any]:
-    """The content of `installation.json`."""
+    """Read `installation.json`: the command that the plugin runs, its choices and its words."""
     return json.loads(Path(__file__).with_name("installation.json").read_text(encoding="utf-8"))
 
 
 def language() -> str:
-    """Chinese if QGIS is, and otherwise English."""
+    """The plugin's language: `zh` if QGIS is in Chinese, otherwise `en`."""
     return "zh" if QgsApplication.locale().lower().startswith("zh") else "en"
 
 

@@ -40,10 +40,14 @@ def load(package: Path, main: str, title: str, project: Any) -> None:
 
 
 def _load_tree(path: Path, project: Any, group: Any) -> None:
-    """A project's layers and tree are those of a layer definition, which QGIS can add to another project."""
+    """Add the layers and the layer tree of a QGIS project file to the open project.
+
+    A project's layers and tree are those of a layer definition, which QGIS can add to another project.
+    """
     with ZipFile(path) as archive:
         text = archive.read(path.with_suffix(".qgs").name)
-    document, context = QDomDocument(), core.QgsReadWriteContext()
+    document = QDomDocument()
+    context = core.QgsReadWriteContext()
     document.setContent(text)
     document.documentElement().firstChildElement("projectlayers").setTagName("maplayers")
     context.setPathResolver(core.QgsPathResolver(str(path)))

@@ -25,14 +25,17 @@ _POLL_S = 0.1
 
 
 def environment(inherited: Mapping[str, str], own: Mapping[str, str]) -> dict[str, str]:
-    """QGIS's environment without what is QGIS's own, and with what the installation needs."""
+    """Build the command's environment variables: without QGIS's own, with the installation's."""
     return {**{name: text for name, text in inherited.items() if not _OF_QGIS.match(name)}, **own, **_SPOKEN}
 
 
 def run(
     command: list[str], folder: Path, variables: Mapping[str, str], feedback: Any, warning_headings: list[str]
 ) -> tuple[int, str]:
-    """The exit status and the errors. Progress and everything else go to the feedback."""
+    """Run a command in a child process, and return its exit status and error text.
+
+    Progress and everything else go to the feedback.
+    """
     options: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         options = {"creationflags": subprocess.CREATE_NO_WINDOW}
@@ -44,9 +47,11 @@ def run(
     child = subprocess.Popen(
         command, cwd=folder, env=variables, encoding="utf-8", errors="replace", **pipes, **options
     )
-    errors, step, warned = [], "", False
+    errors = []
+    step = ""
+    warned = False
     try:
-        for is_error, line in _lines(child, feedback.isCanceled):
+        for is_error, line in _output_lines(child, feedback.isCanceled):
             progress = _PROGRESS.fullmatch(line) if is_error else None
             if progress:
                 if progress[3] != step:
@@ -66,18 +71,22 @@ def run(
     return child.wait(), "\n".join(errors)
 
 
-def _lines(child: subprocess.Popen[str], cancelled: Callable[[], bool]) -> Iterator[tuple[bool, str]]:
-    """Each line, and whether it is of the error stream. Threads read them: Windows cannot poll a pipe."""
+def _output_lines(child: subprocess.Popen[str], cancelled: Callable[[], bool]) -> Iterator[tuple[bool, str]]:
+    """Yield each line that a child process prints, and whether it is from the error stream.
+
+    Threads read them: Windows cannot poll a pipe.
+    """
     lines: queue.Queue[tuple[bool, str] | None] = queue.Queue()
 
-    def read(stream: IO[str], is_error: bool) -> None:
+    def queue_lines(stream: IO[str], is_error: bool) -> None:
+        """Put each line of a stream on the queue, and then None for its end."""
         with stream:
             for line in stream:
                 lines.put((is_error, line.rstrip()))
         lines.put(None)
 
     for stream in (child.stdout, child.stderr):
-        threading.Thread(target=read, args=(stream, stream is child.stderr), daemon=True).start()
+        threading.Thread(target=queue_lines, args=(stream, stream is child.stderr), daemon=True).start()
     ended = 0
     while ended < 2 and not cancelled():
         with suppress(queue.Empty):
@@ -88,7 +97,10 @@ def _lines(child: subprocess.Popen[str], cancelled: Callable[[], bool]) -> Itera
 
 
 def _kill_tree(child: subprocess.Popen[str]) -> None:
-    """With its children: on Windows the `python.exe` of a virtual environment only starts the real one."""
+    """Kill a child process together with its own children.
+
+    On Windows the `python.exe` of a virtual environment only starts the real one.
+    """
     if child.poll() is not None:
         return
     with suppress(OSError):

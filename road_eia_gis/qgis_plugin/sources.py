@@ -21,11 +21,13 @@ _TABLES = (".csv", ".xlsx", ".xls", ".ods")  # the command makes more of their t
 
 def own_file(layer: Any) -> dict[str, str] | None:
     """The layer's file, unless a filter, an edit, a join or a CRS of the user's makes the two differ."""
-    provider, spatial = layer.dataProvider(), layer.isSpatial()
+    provider = layer.dataProvider()
+    spatial = layer.isSpatial()
     if provider.name() not in (("ogr",) if spatial else ("ogr", "delimitedtext")):
         return None
     parts = QgsProviderRegistry.instance().decodeUri(provider.name(), layer.source())
-    path, name = Path(parts.get("path") or ""), parts.get("layerName")
+    path = Path(parts.get("path") or "")
+    name = parts.get("layerName")
     narrowed = layer.subsetString() or parts.get("geometryType") or parts.get("layerId")
     changed = layer.isModified() or layer.fields().names() != provider.fields().names()
     if narrowed or changed or path.suffix.lower() not in (_GIS_FILES if spatial else _TABLES):
@@ -50,18 +52,21 @@ def copied(source: Any, folder: Path, stem: str, context: Any, feedback: Any) ->
     path = folder / "inputs" / (stem + (".gpkg" if spatial else ".csv"))
     path.parent.mkdir(exist_ok=True)
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = "GPKG" if spatial else "CSV", "UTF-8"
+    options.driverName = "GPKG" if spatial else "CSV"
+    options.fileEncoding = "UTF-8"
     # A column called fid may repeat, as it does after layers are merged.
     options.layerOptions = ["FID=copy_fid", "GEOMETRY_NAME=copy_geometry"] if spatial else []
     shape = QgsWkbTypes.Type.Unknown if spatial else source.wkbType()
     writer = QgsVectorFileWriter.create(
         str(path), source.fields(), shape, source.sourceCrs(), context.transformContext(), options
     )
-    count, failed = 0, writer.hasError()
+    count = 0
+    failed = writer.hasError()
     for feature in source.getFeatures(QgsFeatureRequest()):
         if failed or feedback.isCanceled():
             break
-        count, failed = count + 1, not writer.addFeature(feature)
+        count = count + 1
+        failed = not writer.addFeature(feature)
     detail = writer.errorMessage()
     del writer  # which closes the file
     if failed:
@@ -77,7 +82,8 @@ def raster_file(layer: Any) -> dict[str, str]:
     provider = layer.dataProvider()
     if provider.name() != "gdal" or not Path(layer.source()).is_file():
         raise QgsProcessingException(say("raster_not_file", name=layer.name()))
-    source, crs = {"path": Path(layer.source()).resolve().as_posix()}, layer.crs()
+    source = {"path": Path(layer.source()).resolve().as_posix()}
+    crs = layer.crs()
     if crs.isValid() and crs != provider.crs():
         source["crs"] = crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
     return source

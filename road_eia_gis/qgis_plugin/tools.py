@@ -27,12 +27,13 @@ class Tool:
 
 
 def settled(tool: Tool, content: dict[str, Any]) -> dict[str, Any]:
-    """The project, with the fields that depend on one another put together."""
+    """Finish a project's content by combining the form's fields that depend on one another."""
     if content.get("traffic") and "traffic_table" in content:
         raise QgsProcessingException(say("traffic_twice"))
     if tool.needs_traffic and not (content.get("traffic") or "traffic_table" in content):
         raise QgsProcessingException(say("no_traffic"))
-    layers, air = content["layers"], content.get("air", {})
+    layers = content["layers"]
+    air = content.get("air", {})
     for kind in ("red_line", "basic_farmland", "water_source"):
         if kind in layers:
             marked = [{**source, "values": {"kind": kind}} for source in layers.pop(kind)]

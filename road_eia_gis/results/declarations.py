@@ -28,7 +28,7 @@ class Declaration:
 
     def type_of(self, column: str) -> str | None:
         """The type of a column, or None if it is not declared."""
-        return _lookup(self.types, column)
+        return _entry_by_name_or_pattern(self.types, column)
 
     def unit_of(self, column: str) -> str:
         """The unit of a column as names end in it, such as `_m2`."""
@@ -40,8 +40,8 @@ class Declaration:
 
 
 def declaration_of(name: str) -> Declaration:
-    """The declaration of a table or layer. It is empty for a name that has none."""
-    return _lookup(declarations(), name) or Declaration()
+    """The declared columns, types and units of a table or layer. Empty if it has none."""
+    return _entry_by_name_or_pattern(declarations(), name) or Declaration()
 
 
 @cache
@@ -57,7 +57,7 @@ def declarations() -> dict[str, Declaration]:
     return found
 
 
-def _lookup(by_pattern: dict[str, T], name: str) -> T | None:
+def _entry_by_name_or_pattern(by_pattern: dict[str, T], name: str) -> T | None:
     """The entry of this very name, or else of the first pattern that matches it."""
     if name in by_pattern:
         return by_pattern[name]

@@ -28,7 +28,7 @@ def area_label(name: str | None, kind: str | None) -> Message | str:
 
 
 def area_labels(rows: pd.DataFrame) -> pd.Series:
-    """What to call each of those rows in a text or on a map: never a file's name or a row's number."""
+    """Label each protected area's row for texts and maps: never by a file's name or a row's number."""
     names = rows["name"].where(is_named(rows))
     return pd.Series(list(map(area_label, names, rows["kind"])), rows.index, object)
 

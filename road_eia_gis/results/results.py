@@ -107,14 +107,17 @@ class Results:
 
     @property
     def name(self) -> str:
+        """The project's name."""
         return self.project.name
 
     @property
     def language(self) -> str:
+        """The language of the project's outputs: `zh` or `en`."""
         return self.project.language
 
     @property
     def standard(self) -> str:
+        """The name of the rule set that was used."""
         return self.rules.name
 
     @property
@@ -153,7 +156,7 @@ class Results:
         return "~".join(format_chainage(metres, self.prefixes.get(route, "")) for metres in chainages_m)
 
     def add(self, part: Part) -> None:
-        """Take in a topic's part."""
+        """Add one topic's layers, tables, grids and findings to the results."""
         self.parts.append(part)
         self.grids.update(part.grids)
         for held, new in ((self.layers, part.layers), (self.tables, part.tables)):

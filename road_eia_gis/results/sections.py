@@ -29,5 +29,5 @@ class Section(NamedTuple):
 
     @property
     def line(self) -> shapely.LineString:
-        """Where it lies in plan."""
+        """The vertical section's trace in plan, as a line."""
         return shapely.LineString(self.foot + self.offsets[[0, -1], None] * self.way)

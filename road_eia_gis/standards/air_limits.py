@@ -23,16 +23,17 @@ SPELLINGS = {
 }
 
 
-def _bare(text: str) -> str:
+def _spelling_key(text: str) -> str:
+    """Reduce a name to plain lower-case letters and digits, so that spellings can be compared."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
-_NAMES = {_bare(text): name for name, others in SPELLINGS.items() for text in (name, *others)}
+_NAMES = {_spelling_key(text): name for name, others in SPELLINGS.items() for text in (name, *others)}
 
 
 def pollutant_name(text: str) -> str:
     """Our name for a pollutant, however it is spelt (NO₂, 二氧化氮). Any other name stays as it is."""
-    return _NAMES.get(_bare(text), text)
+    return _NAMES.get(_spelling_key(text), text)
 
 
 def air_limit(
@@ -43,7 +44,10 @@ def air_limit(
     air_class: int,
     own: Mapping[str, Mapping[Any, float]] | None = None,
 ) -> tuple[float, str]:
-    """The limit in mg/m³ and its standard; NaN and no standard if there is none. `own` is `air.limits`."""
+    """Look up a pollutant's air quality limit in mg/m³, and the standard that sets it.
+
+    NaN and no standard if there is none. `own` is `air.limits`.
+    """
     if own and averaging in own.get(pollutant, ()):
         return own[pollutant][averaging], "air.limits"
     editions = {find(edition, ["from_year"]): edition for edition in rules["air.limits"].values()}
@@ -62,6 +66,9 @@ def percentile_of(rules: Rules, pollutant: str, year: int | None = None) -> floa
 
 
 def typeset(pollutant: str) -> str:
-    """A pollutant with its subscript, for titles: beside "1 小时", NO2 reads as NO21."""
+    """Write a pollutant's name with its subscript, as NO₂, for titles.
+
+    Beside "1 小时", NO2 reads as NO21.
+    """
     known = {"NO2": "NO₂", "SO2": "SO₂", "O3": "O₃", "PM10": "PM₁₀", "PM2.5": "PM₂.₅"}
     return known.get(pollutant, pollutant)

@@ -21,41 +21,49 @@ BUILT_IN = tuple(FOLDERS)
 
 
 def built_in(name: str, language: str) -> Rules:
-    """A rule set. A clause that is no citation, such as "empirical", is worded in the language."""
-    data, evidence = _content(name, language)
+    """Load one of the rule sets that come with the package, by its name.
+
+    A clause that is no citation, such as "empirical", is worded in the language.
+    """
+    data, evidence = _read_rule_set(name, language)
     return Rules(name, deepcopy(data), base=name, evidence=dict(evidence))
 
 
 @cache
-def _content(name: str, language: str) -> tuple[dict[str, Any], dict[Key, Evidence]]:
+def _read_rule_set(name: str, language: str) -> tuple[dict[str, Any], dict[Key, Evidence]]:
+    """Read and merge a built-in rule set's files, and give its values and their evidence."""
     data: dict[str, Any] = {}
     evidence: dict[Key, Evidence] = {}
     for folder in FOLDERS[name]:
         for path in sorted((Path(__file__).parent / folder).glob("*.toml")):
             content = tomllib.loads(path.read_text(encoding="utf-8"))
             stated = take_statements(content)
-            _merge(data, content)
+            _merge_tables(data, content)
             evidence |= {key: Evidence() for key, _ in leaves(content)}
             for key, _ in leaves(content if folder == "common" else data):
                 if statement := nearest(stated, key):
                     evidence[key] = Evidence.parse(statement)
-    _leave_out(data.pop("uncited", {}).get("labels", []), data, evidence)
+    _strike_citations(data.pop("uncited", {}).get("labels", []), data, evidence)
     for key, clause in list(leaves(data)):
         if key[-1] == "clause" and f"clause.{clause}" in catalogue():
             find(data, key[:-1])["clause"] = say(f"clause.{clause}", language)
     return data, evidence
 
 
-def _merge(data: dict[str, Any], more: dict[str, Any]) -> None:
+def _merge_tables(data: dict[str, Any], more: dict[str, Any]) -> None:
+    """Merge nested tables into `data` in place. The values of `more` win."""
     for key, value in more.items():
         if isinstance(value, dict):
-            _merge(data.setdefault(key, {}), value)
+            _merge_tables(data.setdefault(key, {}), value)
         else:
             data[key] = value
 
 
-def _leave_out(labels: list[str], data: dict[str, Any], evidence: dict[Key, Evidence]) -> None:
-    """Strike texts from all clauses. A value that was read only in them becomes our choice."""
+def _strike_citations(labels: list[str], data: dict[str, Any], evidence: dict[Key, Evidence]) -> None:
+    """Remove the citations of some standards from all clauses, in place.
+
+    A value that was read only in them becomes our choice.
+    """
     if not labels:
         return
     # A citation runs up to the next label, as one may hold commas: "LN-2023 3.4, 6.1.3".

@@ -32,6 +32,7 @@ class Evidence(NamedTuple):
 
     @classmethod
     def parse(cls, statement: str) -> "Evidence":
+        """Read a statement of evidence, written as `kind` or `kind: source`."""
         kind, _, source = statement.replace("：", ":", 1).partition(":")
         return cls(kind.strip(), source.strip())
 
@@ -40,13 +41,16 @@ class Evidence(NamedTuple):
 
 
 def leaves(table: dict[str, Any], at: Key = ()) -> Iterator[tuple[Key, Any]]:
-    """Every value below a table, clauses among them. Looking at them so is no use of them."""
+    """Yield the key and value of everything in nested rule tables, clauses included.
+
+    This does not mark the values as used.
+    """
     for name, value in dict.items(table):
         yield from leaves(value, (*at, name)) if isinstance(value, dict) else [((*at, name), value)]
 
 
 def take_statements(table: dict[str, Any], at: Key = ()) -> dict[Key, Any]:
-    """Remove the `evidence` keys of a file's content, and give them by what they speak of."""
+    """Remove the `evidence` entries from a rule file's content, and return them by the key they cover."""
     found: dict[Key, Any] = {}
     if "evidence" in table:
         for key, statement in leaves({"evidence": table.pop("evidence")}):
@@ -58,5 +62,5 @@ def take_statements(table: dict[str, Any], at: Key = ()) -> dict[Key, Any]:
 
 
 def nearest(by_key: dict[Key, Any], key: Key) -> Any:
-    """What is said of a value, or else of the nearest table above it. None if nothing is."""
+    """Look up the entry for a rule's key, or else for the nearest table above it, or None."""
     return next((by_key[key[:depth]] for depth in range(len(key), -1, -1) if key[:depth] in by_key), None)

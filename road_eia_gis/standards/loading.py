@@ -25,15 +25,17 @@ def load_rules(standard: str = BUILT_IN[0], folder: Path = Path()) -> Rules:
     if not path.is_file():
         raise InputError("error.unknown_standard", name=standard, hint=suggestion(standard, BUILT_IN))
     own = read_toml(path)
-    base, name = own.pop("extends", None), str(own.pop("name", path.stem))
+    base = own.pop("extends", None)
+    name = str(own.pop("name", path.stem))
     if own.pop("format", None) != RULE_FORMAT or base not in BUILT_IN:
         raise InputError("error.rule_header", path=path, format=RULE_FORMAT, names=BUILT_IN)
-    return _extended(built_in(base, language), own, name, path)
+    return _apply_rule_file(built_in(base, language), own, name, path)
 
 
-def _extended(base: Rules, own: Rule, name: str, path: Path) -> Rules:
-    stated = _statements(own, base, path)
-    _check(base.data, own, path, ())
+def _apply_rule_file(base: Rules, own: Rule, name: str, path: Path) -> Rules:
+    """Check a user's rule file and lay its values, clauses and evidence over the base rule set."""
+    stated = _take_evidence(own, base, path)
+    _check_keys_and_values(base.data, own, path, ())
     given = {key: value for key, value in leaves(own) if key[-1] != "clause" or value.strip()}
     clauses = _new_clauses(base, given, stated, name)
     changed = {
@@ -41,8 +43,9 @@ def _extended(base: Rules, own: Rule, name: str, path: Path) -> Rules:
     }
     evidence = {}
     for value in base.values():
-        key, built = value.path, base.evidence[value.path]
-        evidence[key] = _evidence(built, nearest(stated, key), key in changed)
+        key = value.path
+        built = base.evidence[value.path]
+        evidence[key] = _resolve_evidence(built, nearest(stated, key), key in changed)
         if (clause := nearest(clauses, key)) and evidence[key].source in ("", built.source):
             # Code walks through some tables that have no clause, so a new one is kept with each value.
             evidence[key] = evidence[key]._replace(source=clause)
@@ -57,7 +60,10 @@ def _extended(base: Rules, own: Rule, name: str, path: Path) -> Rules:
 def _new_clauses(
     base: Rules, given: dict[Key, Any], stated: dict[Key, Evidence], name: str
 ) -> dict[Key, str]:
-    """By table. One whose values are set, with no word on their source, cites the rule file."""
+    """Find the clauses that a user's rule file changes, by table.
+
+    A table whose values are set, with no word on their source, cites the rule file.
+    """
     clauses = {
         key[:depth]: name
         for key, value in given.items()
@@ -73,7 +79,8 @@ def _new_clauses(
     }
 
 
-def _statements(own: Rule, base: Rules, path: Path) -> dict[Key, Evidence]:
+def _take_evidence(own: Rule, base: Rules, path: Path) -> dict[Key, Evidence]:
+    """Take the evidence statements out of a user's rule file, refusing unknown kinds and keys."""
     stated = {}
     for key, statement in take_statements(own).items():
         stated[key] = Evidence.parse(str(statement))
@@ -87,7 +94,8 @@ def _statements(own: Rule, base: Rules, path: Path) -> dict[Key, Evidence]:
     return stated
 
 
-def _evidence(built: Evidence, stated: Evidence | None, changed: bool) -> Evidence:
+def _resolve_evidence(built: Evidence, stated: Evidence | None, changed: bool) -> Evidence:
+    """Decide a value's evidence from the built-in one, the user's statement and whether it changed."""
     if stated and stated.kind == CHECKED:
         return Evidence("text", stated.source or ("" if changed else built.source))
     if changed and stated in (None, built):  # what backed the old value does not back the new one
@@ -96,7 +104,10 @@ def _evidence(built: Evidence, stated: Evidence | None, changed: bool) -> Eviden
 
 
 def _later_editions(base: Rules, key: Key, given: dict[Key, Any], path: Path) -> Iterator[Key]:
-    """The same value in the later editions that the file is silent on: it holds in their years too."""
+    """Find the keys of the same value in later editions that the rule file does not set.
+
+    The user's value holds in their years too.
+    """
     for year in base.data.get("editions", ()):
         built = find(base.data, later := ("editions", year, *key))
         if built is not None and later not in given:
@@ -107,18 +118,21 @@ def _later_editions(base: Rules, key: Key, given: dict[Key, Any], path: Path) ->
             )
 
 
-def _check(base: Rule, own: Rule, path: Path, at: Key) -> None:
+def _check_keys_and_values(base: Rule, own: Rule, path: Path, at: Key) -> None:
+    """Refuse a key of a user's rule file that the base set lacks, or a value of the wrong form."""
     for name, value in own.items():
-        key, model = ".".join((*at, name)), "GB 3096—2008" if name == "clause" and at else base.get(name)
+        key = ".".join((*at, name))
+        model = "GB 3096—2008" if name == "clause" and at else base.get(name)
         if model is None:
             raise InputError("error.unknown_key", path=path, key=key, hint=suggestion(name, base))
         if isinstance(model, dict) and isinstance(value, dict):
-            _check(model, value, path, (*at, name))
+            _check_keys_and_values(model, value, path, (*at, name))
         elif not _same_form(model, value):
             raise InputError("error.rule_value", path=path, key=key, example=repr(model))
 
 
 def _same_form(model: Any, value: Any) -> bool:
+    """True if a user's value has the type, length and sign that the built-in value allows."""
     if isinstance(model, list):
         if not isinstance(value, list):
             return False

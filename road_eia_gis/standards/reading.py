@@ -14,7 +14,8 @@ class Table(dict[str, Any]):
             (name, Table(value, read, (*at, name)) if isinstance(value, dict) else value)
             for name, value in dict.items(values)
         )
-        self._read, self._at = read, at
+        self._read = read
+        self._at = at
 
     def __getitem__(self, name: str) -> Any:
         value = super().__getitem__(name)
@@ -22,12 +23,15 @@ class Table(dict[str, Any]):
         return value
 
     def get(self, name: str, default: Any = None) -> Any:
+        """Give a rule's value and mark it as used, or the default if there is none."""
         return self[name] if name in self else default  # noqa: SIM401
 
     def items(self) -> Any:
+        """Give the table's names and values, marking the values as used."""
         return {name: self[name] for name in self}.items()
 
     def values(self) -> Any:
+        """Give the table's values, marking them as used."""
         return {name: self[name] for name in self}.values()
 
     def __iter__(self) -> Iterator[str]:

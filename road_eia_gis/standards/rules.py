@@ -27,6 +27,7 @@ class RuleValue(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The value's dotted key, as a rule file writes it."""
         return ".".join(self.path)
 
 
@@ -52,19 +53,21 @@ class Rules:
 
     def in_force(self, dotted: str, year: int) -> Rule:
         """A table as it stands in a year: `[editions.YEAR.…]` replaces it from that year on."""
-        key, editions = dotted.split("."), self.data.get("editions", {})
+        key = dotted.split(".")
+        editions = self.data.get("editions", {})
         for start in sorted(editions, key=int, reverse=True):
             if int(start) <= year and (table := find(editions[start], key)) and "clause" in table:
                 return table
         return reduce(dict.__getitem__, key, self.data)
 
     def tables(self) -> dict[Key, list[RuleValue]]:
-        """The values by their table: the nearest above that has a clause, or else `topic.name`."""
+        """Group the rule values by table: the nearest above that has a clause, or else `topic.name`."""
         found = dict(leaves(self.data))
         with_clause = {key[:-1]: key[:-1] for key in found if key[-1] == "clause"}
         tables: dict[Key, list[RuleValue]] = {}
         for key, value in found.items():
-            at, backing = nearest(with_clause, key) or key[:-1][:2], self.evidence.get(key, Evidence())
+            at = nearest(with_clause, key) or key[:-1][:2]
+            backing = self.evidence.get(key, Evidence())
             values = tables.setdefault(at, [])
             if key[-1] != "clause":
                 clause = backing.source or found.get((*at, "clause"), "")
@@ -72,7 +75,7 @@ class Rules:
         return dict(sorted(tables.items()))
 
     def values(self) -> list[RuleValue]:
-        """Every value, table by table."""
+        """List every value of the rule set, table by table."""
         return [value for values in self.tables().values() for value in values]
 
     def used(self) -> list[RuleValue]:
@@ -85,7 +88,7 @@ class Rules:
 
 
 def find(table: Any, key: Key | list[str]) -> Any:
-    """The value or table at a key, or None. Looking it up so is no use of it."""
+    """Look up the value or table at a key in nested rule tables, or None, without marking it as used."""
     for name in key:
         table = dict.get(table, name) if isinstance(table, dict) else None
     return table

@@ -27,25 +27,26 @@ class Title(Message):
         self.titles = titles
 
     def text(self, language: str) -> str:
+        """The standard's title in one language."""
         return self.titles[LANGUAGES.index(language)]
 
 
 @cache
-def _texts() -> dict[str, Any]:
-    """Read the file of texts."""
+def _read_texts_file() -> dict[str, Any]:
+    """Read `texts.toml`: the titles and dates of the laws and standards that can be cited."""
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 def title_of(label: str) -> Title | None:
-    """The title of a label such as GB 3096—2008, if we know it."""
-    titles = _texts()["titles"]
+    """The title of the standard with a label such as GB 3096—2008, if we know it."""
+    titles = _read_texts_file()["titles"]
     found = titles.get(label) or titles.get(label.partition("—")[0])
     return Title(found) if found else None
 
 
 def is_in_force(label: str, on: date | None) -> bool:
     """False if a text is known to have come into force after a day. Without a day, every text is in force."""
-    return on is None or _texts()["in_force_from"].get(label, on) <= on
+    return on is None or _read_texts_file()["in_force_from"].get(label, on) <= on
 
 
 def day_of_report(text: str) -> date | None:
@@ -70,7 +71,7 @@ def day_of_report(text: str) -> date | None:
 
 def as_of(rules: Rules, on: date | None) -> Rules:
     """Give the rules without the editions of standards that were not yet in force on a day."""
-    later = [label for label in _texts()["in_force_from"] if not is_in_force(label, on)]
+    later = [label for label in _read_texts_file()["in_force_from"] if not is_in_force(label, on)]
     if not later:
         return rules
 
@@ -89,23 +90,29 @@ def as_of(rules: Rules, on: date | None) -> Rules:
     return replace(rules, data=without_later(rules.data, False))
 
 
-def _basis(rules: Rules, on: date | None) -> list[str]:
-    """List what a report rests on at its date. A text not yet in force gives way to those that it repeals."""
-    labels = list(_texts()["basis"][rules.base])
+def _legal_basis(rules: Rules, on: date | None) -> list[str]:
+    """List the laws and standards that a report rests on at its date.
+
+    A text not yet in force gives way to those that it repeals.
+    """
+    labels = list(_read_texts_file()["basis"][rules.base])
     basis = []
     while labels:
         label = labels.pop(0)
         if is_in_force(label, on):
             basis.append(label)
         else:
-            labels[:0] = _texts()["repeals"].get(label, [])
+            labels[:0] = _read_texts_file()["repeals"].get(label, [])
     return basis
 
 
 def labels_in(sentences: Iterable[str], rules: Rules, on: date | None = None) -> list[str]:
-    """The rule set's basis, and then each other text that is named, with its edition where any has it."""
-    basis = _basis(rules, on)
-    others = [re.escape(label) for label in _texts()["titles"] if not re.match(_CODE, label)]
+    """List the laws and standards to cite: the rule set's basis, then each other one that is named.
+
+    Each has its edition where any mention gives it.
+    """
+    basis = _legal_basis(rules, on)
+    others = [re.escape(label) for label in _read_texts_file()["titles"] if not re.match(_CODE, label)]
     label = re.compile(rf"(?<![A-Za-z])({'|'.join([*others, _CODE])})(—\d+)?")
     found = set(label.findall("\n".join([*basis, *sentences])))
     dated = {code for code, year in found if year}

@@ -17,7 +17,7 @@ _TOKEN_OR_WIDE_SPACE = re.compile(f"{_TOKEN.pattern}|[{_WIDE_SPACES}]")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The file's content, or an error that says what is wrong with it."""
+    """Read a TOML file, or raise an error that says what is wrong with it."""
     if not path.is_file():
         raise InputError("error.no_such_file", path=path)
     try:
@@ -25,7 +25,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError("error.not_toml", path=path, detail=error) from error
     try:
-        return tomllib.loads(_TOKEN_OR_WIDE_SPACE.sub(_as_meant, text))
+        return tomllib.loads(_TOKEN_OR_WIDE_SPACE.sub(_mend_spaces_and_backslashes, text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         for number, line in enumerate(text.split("\n"), start=1):
             if f"line {number}," in str(error) and (sign := _FULL_WIDTH.search(_TOKEN.sub("", line))):
@@ -33,7 +33,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("error.not_toml", path=path, detail=error) from error
 
 
-def _as_meant(token: re.Match[str]) -> str:
+def _mend_spaces_and_backslashes(token: re.Match[str]) -> str:
     r"""Turn a wide or no-break space into a plain one, and the backslashes of a path into slashes.
 
     In TOML, "data\new.shp" holds a line break. In a string that ends like a file, it is a path.

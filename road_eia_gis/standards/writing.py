@@ -10,7 +10,10 @@ from road_eia_gis.words import say
 
 
 def rule_file(rules: Rules, name: str, language: str) -> str:
-    """Every value with its clause and evidence. Loaded as it is, the file changes nothing."""
+    """Write a rule set as the text of a rule file: every value with its clause and evidence.
+
+    Loaded as it is, the file changes nothing.
+    """
     lines = [f"# {line}" for line in say("rules.file_head", language).split("\n")]
     header = {"format": RULE_FORMAT, "extends": rules.base, "name": name}
     lines += [f"{key} = {toml_value(value)}" for key, value in header.items()]
@@ -21,11 +24,12 @@ def rule_file(rules: Rules, name: str, language: str) -> str:
                 lines.append("# " + say("rules.replaced", language, year=year, key=toml_key(later)))
         if clause := find(rules.data, (*at, "clause")):
             lines.append(f"clause = {toml_value(clause)}")
-        lines += _values(rules, at, values)
+        lines += _value_lines(rules, at, values)
     return "\n".join(lines) + "\n"
 
 
-def _values(rules: Rules, at: Key, values: list[RuleValue]) -> Iterator[str]:
+def _value_lines(rules: Rules, at: Key, values: list[RuleValue]) -> Iterator[str]:
+    """Yield the TOML lines of one table's values and their evidence."""
     statements = [toml_value(str(rules.evidence[value.path])) for value in values]
     if alike := len(set(statements)) == 1:
         yield f"evidence.all = {statements[0]}"

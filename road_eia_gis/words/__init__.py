@@ -22,7 +22,7 @@ class Message:
 
     def text(self, language: str) -> str:
         """The message in one language."""
-        values = {name: _translate(value, language) for name, value in self.values.items()}
+        values = {name: _value_in_language(value, language) for name, value in self.values.items()}
         return catalogue()[self.key][LANGUAGES.index(language)].format(**values)
 
     def __str__(self) -> str:
@@ -51,7 +51,7 @@ class StoredMessage(Message):
 
 
 def say(key: str, language: str, /, **values: Any) -> str:
-    """One catalogue entry, filled in."""
+    """Give the catalogue's text for a key in one language, with its values filled in."""
     return Message(key, **values).text(language)
 
 
@@ -62,7 +62,7 @@ def term(value: str) -> Message | str:
 
 def text_of(item: object, language: str) -> str:
     """A message, a list of messages or a user's own text, in one language."""
-    return str(_translate(item, language))
+    return str(_value_in_language(item, language))
 
 
 def entries() -> Iterator[tuple[str, list[str]]]:
@@ -74,11 +74,12 @@ def entries() -> Iterator[tuple[str, list[str]]]:
 
 @cache
 def catalogue() -> dict[str, list[str]]:
-    """The texts by key."""
+    """The texts of all messages in both languages, by key."""
     return dict(entries())
 
 
-def _translate(value: Any, language: str) -> Any:
+def _value_in_language(value: Any, language: str) -> Any:
+    """Put a value that fills a message into one language, if it is a message or a list."""
     if isinstance(value, list | tuple):
         return say("text.list_separator", language).join(text_of(item, language) for item in value)
     return value.text(language) if isinstance(value, Message) else value

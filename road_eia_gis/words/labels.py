@@ -21,13 +21,13 @@ _NOISE_CLASSES = ("0", "1", "2", "3", "4a", "4b")
 
 
 def title(group: str, name: str, language: str) -> str:
-    """The title of a `table` or a `layer`."""
-    return _first_of(language, f"{group}.{name}") or name
+    """The title of a result table or layer in one language, or else its name."""
+    return _first_known_text(language, f"{group}.{name}") or name
 
 
 def header(owner: str, column: str, language: str) -> str:
     """The header of a column of a table or layer."""
-    return _first_of(language, f"column.{owner}.{column}", f"column.{column}") or column
+    return _first_known_text(language, f"column.{owner}.{column}", f"column.{column}") or column
 
 
 def cell_text(column: str, cell: object, language: str) -> str:
@@ -49,21 +49,22 @@ def unit_of(column: str) -> str:
 
 
 def with_citations(text: str, language: str) -> str:
-    """Clauses are kept in English. This gives the words in them, such as `table`, in the language."""
+    """Translate the words in a citation, such as `table`, from English into the language."""
     for word, pattern in _CITING.items():
         text = re.sub(pattern, Message(f"text.cite_{word}").text(language), text)
     return text
 
 
 def capital(text: str) -> str:
-    """Text as it starts a heading. A word such as pH keeps its case."""
+    """Capitalise a text's first letter for a heading. A word such as pH keeps its case."""
     return text if text[1:2].isupper() else text[:1].upper() + text[1:]
 
 
 def legal(text: str) -> str:
-    """Text without the control characters that XML cannot hold."""
+    """Replace the control characters that XML cannot hold with the replacement character."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
-def _first_of(language: str, *keys: str) -> str | None:
+def _first_known_text(language: str, *keys: str) -> str | None:
+    """The text of the first of the keys that the catalogue has, or None."""
     return next((Message(key).text(language) for key in keys if key in catalogue()), None)
