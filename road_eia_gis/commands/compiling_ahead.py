@@ -17,7 +17,7 @@ from road_eia_gis.noise.propagation import fan, reflection
 from road_eia_gis.noise.propagation.cells import Cells
 from road_eia_gis.noise.propagation.kernel import F
 from road_eia_gis.noise.propagation.screening import Physics, Roads, Traced
-from road_eia_gis.noise.propagation.strings import Eye, Terrain
+from road_eia_gis.noise.propagation.strings import Receiver, Terrain
 from road_eia_gis.processes import start
 
 
@@ -49,17 +49,22 @@ def examples() -> dict[Any, tuple]:
     cells = Cells(
         zero, zero, zero, 0, 0, *empty(np.int32, 2, 1), *empty(F, 2), *empty(np.int32, 1), *empty(F, 2)
     )
-    mirrors = reflection.new_mirrors(cells, np.empty((fan.KEPT + 1, 0), F), 0, memory, physics)
+    reflectors = reflection.new_reflectors(
+        cells, np.empty((fan.REFLECTION_COEFF + 1, 0), F), 0, memory, physics
+    )
     roads = Roads._make([*empty(F, 2), *empty(np.int64, 1), *empty(F, 2, 2)])
-    terrain, eye = Terrain._make([*empty(F, 2), zero, zero, zero]), Eye._make([zero] * len(Eye._fields))
+    terrain, receiver = (
+        Terrain._make([*empty(F, 2), zero, zero, zero]),
+        Receiver._make([zero] * len(Receiver._fields)),
+    )
     roses = [*empty(F, 3), *empty(float, 2, 2), *empty(np.int64, 1), *empty(F, 2, 4), *empty(np.int64, 1, 2)]
     return {
-        reflection.reflect: (
+        reflection.add_reflections: (
             memory,
-            mirrors,
+            reflectors,
             roads,
             terrain,
-            eye,
+            receiver,
             physics,
             Traced._make(empty(F, 3, 1, 2)),
             0,

@@ -24,11 +24,12 @@ Decorator = Callable[[Any], Any]
 
 
 def compiler(fastmath: set[str], **options: Any) -> Decorator:
-    """For functions that are compiled once, kept on disk, and run without the GIL."""
+    """Make a Numba decorator for kernels that are compiled once, cached on disk and run without the GIL."""
 
     def decorate(function: Any) -> Any:
+        """Wrap a function as a Numba kernel that uses our disk cache."""
         kernel = numba.njit(nogil=True, fastmath=fastmath, error_model="numpy", **options)(function)
-        if is_jitted(kernel) and _folder() is not None:
+        if is_jitted(kernel) and _kernel_cache_folder() is not None:
             cast(Any, kernel)._cache = _Cache(function)
         return kernel
 
@@ -36,24 +37,27 @@ def compiler(fastmath: set[str], **options: Any) -> Decorator:
 
 
 def inliner(fastmath: set[str]) -> Decorator:
-    """For functions that become part of their callers."""
+    """Make a Numba decorator for functions that are inlined into their callers."""
     return numba.njit(inline="always", fastmath=fastmath, error_model="numpy")
 
 
 def awaits_compiling(kernel: Any) -> bool:
-    """Whether compiled code for a kernel would be kept on disk, and none is there yet."""
+    """Whether a kernel can be cached on disk, but has no compiled code there yet."""
     kept = getattr(kernel, "_cache", None)
     name = f"*.{kernel.__name__}-*.nbi"
     return isinstance(kept, _Cache) and not any(Path(kept.cache_path).glob(name))
 
 
 @cache
-def sources(path: Path, root: Path) -> frozenset[Path]:
-    """A kernel file, and the files below `root` from which its kernels take functions or constants."""
-    return frozenset({path}).union(*(sources(other, root) for other in _drawn_on(path, root)))
+def kernel_source_files(path: Path, root: Path) -> frozenset[Path]:
+    """Collect a kernel file and all files below `root` whose functions or constants its kernels use."""
+    return frozenset({path}).union(
+        *(kernel_source_files(other, root) for other in _files_used_by_kernels(path, root))
+    )
 
 
-def _drawn_on(path: Path, root: Path) -> Iterator[Path]:
+def _files_used_by_kernels(path: Path, root: Path) -> Iterator[Path]:
+    """Yield the files from which one file's kernels and constants directly import what they use."""
     statements = ast.parse(path.read_bytes()).body
     frozen: list[ast.AST] = [each for each in statements if isinstance(each, ast.Assign | ast.AnnAssign)]
     for each in statements:
@@ -68,17 +72,23 @@ def _drawn_on(path: Path, root: Path) -> Iterator[Path]:
 
 
 @cache
-def _digest(path: Path, module: str) -> str:
-    """The same for equal kernels, wherever they are installed."""
+def _kernel_source_hash(path: Path, module: str) -> str:
+    """Hash the source of a kernel file and of all it uses, with the versions of Numba and Python.
+
+    The hash is the same for equal kernels, wherever they are installed.
+    """
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for source in sorted(sources(path, path.parents[module.count(".")])):
+    for source in sorted(kernel_source_files(path, path.parents[module.count(".")])):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
 
 @cache
-def _folder() -> Path | None:
-    """The first place that can be written to. Never the shared temporary folder: this is code that we run."""
+def _kernel_cache_folder() -> Path | None:
+    """Find the first writable folder for compiled kernels, or None.
+
+    It is never the shared temporary folder: this is code that we run.
+    """
     own = platformdirs.user_cache_dir("road-eia", appauthor=False)
     for place in (os.environ.get("NUMBA_CACHE_DIR"), own, Path(__file__).with_name("__pycache__")):
         if place:
@@ -92,34 +102,44 @@ def _folder() -> Path | None:
 
 
 class _Locator(caching._CacheLocator):
+    """Tells Numba where a kernel's compiled code is kept: in a folder named by the hash of its source."""
+
     def __init__(self, function: Any, file: str) -> None:
-        self._py_file, self._line = file, function.__code__.co_firstlineno
-        self._digest = _digest(Path(file), function.__module__)
+        self._py_file = file
+        self._line = function.__code__.co_firstlineno
+        self._digest = _kernel_source_hash(Path(file), function.__module__)
 
     @classmethod
     def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
+        """Create the cache locator of a function, as Numba asks for it."""
         return cls(py_func, py_file)
 
     def get_cache_path(self) -> str:
-        return str(Path(str(_folder()), self._digest))
+        """Return the folder that holds this kernel's compiled code."""
+        return str(Path(str(_kernel_cache_folder()), self._digest))
 
     def get_source_stamp(self) -> str:
+        """Return the hash of the source, by which Numba tells whether cached code is stale."""
         return self._digest
 
     def get_disambiguator(self) -> str:
+        """Return the function's line number, which tells apart kernels of one name in the cache."""
         return str(self._line)
 
 
 class _Entries(caching.CompileResultCacheImpl):
+    """Numba's storage of compiled code, with our locator."""
+
     _locator_classes = [_Locator]
 
 
 class _Cache(caching.FunctionCache):
-    """A damaged entry or a full disk costs only the time to compile."""
+    """Numba's disk cache of one kernel, in which a damaged entry or a full disk costs only a compilation."""
 
     _impl_class = _Entries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Load the compiled code for a signature from disk; None if it is missing, damaged or another's."""
         try:
             found = super().load_overload(sig, target_context)
         except Exception:  # unpickling can raise anything
@@ -134,5 +154,6 @@ class _Cache(caching.FunctionCache):
         )
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        """Save the compiled code for a signature to disk, ignoring a disk that is full or read-only."""
         with suppress(OSError):
             super().save_overload(sig, data)

@@ -10,7 +10,7 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats, Ints, run_starts
-from road_eia_gis.noise.propagation.edges import ON_EDGE_M, earthworks
+from road_eia_gis.noise.propagation.edges import ON_EDGE_M, earthwork_pieces_and_edges
 from road_eia_gis.road import RoadModel
 from road_eia_gis.study.existing_roads import ExistingRoads
 from road_eia_gis.study.ground import BRIDGE, Ground
@@ -41,7 +41,7 @@ class Footings:
         if len(self.beds) == 1 and len(self.beds[0].road.routes) == 1:
             return self.ground
         if road not in self._pieces:
-            pieces, _ = earthworks(self.beds[road], Ground(self.ground.terrain))
+            pieces, _ = earthwork_pieces_and_edges(self.beds[road], Ground(self.ground.terrain))
             self._pieces[road] = pieces, self.beds[road].pieces()["route"].to_numpy()[: len(pieces)]
         pieces, routes = self._pieces[road]
         return replace(self.ground, pieces=pieces[routes == route])

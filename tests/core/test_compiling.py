@@ -76,7 +76,7 @@ def test_kernels_run_with_nowhere_to_write(toy):
 
 
 def test_a_kernel_is_keyed_on_what_goes_into_it(toy):
-    found = compiling.sources(toy / "outer.py", toy.parent)
+    found = compiling.kernel_source_files(toy / "outer.py", toy.parent)
     assert {path.stem for path in found} == {"outer", "inner", "constants", "compiling"}
 
 
@@ -87,7 +87,7 @@ def test_no_kernel_goes_round_these_decorators():
 
 def test_what_is_compiled_ahead_has_the_types_that_a_run_uses(sample_results):
     examples = {kernel: tuple(map(typeof, given)) for kernel, given in compiling_ahead.examples().items()}
-    fan, mirrors, roads, terrain, _, physics, out, _ = examples.pop(reflection.reflect)
+    fan, mirrors, roads, terrain, _, physics, out, _ = examples.pop(reflection.add_reflections)
     callers = [(*types[:3], *types[4:]) for types in reflection.trace_points.signatures]
     assert (fan, mirrors, roads, terrain, physics, out) in callers
     for kernel, types in examples.items():

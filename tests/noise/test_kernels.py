@@ -9,7 +9,8 @@ from road_eia_gis.noise.propagation.kernel import compiled, lean
 
 
 def test_lean_kernels_count_no_references(monkeypatch):
-    monkeypatch.setattr("road_eia_gis.grid.compiling._folder", lambda: None)  # kept code cannot be inspected
+    # Code that was kept on disk cannot be inspected.
+    monkeypatch.setattr("road_eia_gis.grid.compiling._kernel_cache_folder", lambda: None)
 
     def counts_references(decorator):
         @decorator

@@ -43,6 +43,8 @@ def test_loire_is_quieter_where_a_brow_hides_the_road(scene):
         hidden_m += list((section - sight).max(axis=0))
         points += [(*xy, 1.2) for xy in route.point(stations, left)]
     points, hidden_m = np.array(points), np.array(hidden_m)
-    loss = (evaluate(replace(model, scene=model.scene.only([])), points) - evaluate(model, points))[0]
+    loss = (
+        evaluate(replace(model, scene=model.scene.with_only_kinds([])), points) - evaluate(model, points)
+    )[0]
     assert np.median(loss[hidden_m > 1.5]) > 2
     assert abs(np.median(loss[hidden_m < 0])) < 0.5

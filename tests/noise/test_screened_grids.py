@@ -33,10 +33,12 @@ def model(tmp_path_factory):
 @pytest.fixture
 def traced(monkeypatch, tmp_path):
     """The number of points in each call of the tracer, with a cache that keeps everything."""
-    counts, factors = [], tracing.factors
+    counts, factors = [], tracing.screening_factors
     monkeypatch.setenv("ROAD_EIA_CACHE", str(tmp_path))
     monkeypatch.setattr(cache, "_WORTH_S", -1.0)
-    monkeypatch.setattr(tracing, "factors", lambda job: counts.append(job.points.shape[1]) or factors(job))
+    monkeypatch.setattr(
+        tracing, "screening_factors", lambda job: counts.append(job.points.shape[1]) or factors(job)
+    )
     return counts
 
 
@@ -149,9 +151,11 @@ def test_the_furthest_road_is_traced_only_where_it_matters(tmp_path, monkeypatch
     with journal.recording():
         project = load_project(write_project(tmp_path, [[(-20_000, 0), (20_000, 0)]], layers=layers))
         model = Noise(open_study(project, tmp_path)).site.model
-    box, reaches, factors = (20, 120, 200, 200), [], tracing.factors
+    box, reaches, factors = (20, 120, 200, 200), [], tracing.screening_factors
     full, _ = cells(model, box, 10, quick=False)
     monkeypatch.setenv("ROAD_EIA_CACHE", "off")
-    monkeypatch.setattr(tracing, "factors", lambda job: reaches.append(job.physics.far_m) or factors(job))
+    monkeypatch.setattr(
+        tracing, "screening_factors", lambda job: reaches.append(job.physics.far_m) or factors(job)
+    )
     assert cells(model, box, 10)[0] == pytest.approx(full, abs=0.5)
     assert reaches[-1] == far_m

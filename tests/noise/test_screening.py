@@ -191,7 +191,7 @@ def test_a_change_of_traffic_traces_no_ray_again(tmp_path, monkeypatch):
     monkeypatch.setattr("road_eia_gis.grid.cache._WORTH_S", -1.0)
     layers = layers_of(tmp_path, barriers=([[(900, 20), (1100, 20)]], {"height": [3]}))
     first = by_day(tmp_path, points=[(1000, 50)], layers=layers)
-    monkeypatch.setattr(tracing, "_traced", None)
+    monkeypatch.setattr(tracing, "_trace_in_blocks", None)
     doubled = TRAFFIC | {"day": {name: 2 * flow for name, flow in TRAFFIC["day"].items()}}
     assert by_day(tmp_path, points=[(1000, 50)], layers=layers, traffic=[doubled]) - first == pytest.approx(
         3.0103, abs=1e-3

@@ -118,11 +118,11 @@ def lorient():
         model = site.sources.model(scene).for_grid(4)
     xy = gpd.GeoSeries.from_xy(peer["x"], peer["y"], crs=2154).to_crs(site.study.road.crs).get_coordinates()
     points, added = xy.assign(height=4.0).to_numpy(), peer["reflections1_500"] - peer["top_500"]
-    models = replace(model, scene=model.scene.only([])), model, model.with_reflections(1)
+    models = replace(model, scene=model.scene.with_only_kinds([])), model, model.with_reflections(1)
     bare, top, reflected = (evaluate(each, points)[0] for each in models)
 
     def added_within_500_m(point):
-        near = model.only(box_gaps(model.start, model.end, (*point[:2], *point[:2])) < 500)
+        near = model.with_only_segments(box_gaps(model.start, model.end, (*point[:2], *point[:2])) < 500)
         near = replace(near, physics=near.physics._replace(reach_m=np.float32(500)))
         return (
             (near.with_reflections(1)(point[None]) - near(point[None]))[0, 0] if len(near.route) else np.nan

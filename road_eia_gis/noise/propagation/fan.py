@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from road_eia_gis.arrays import Floats, Ints
-from road_eia_gis.noise.propagation.kernel import F, called, inlined, subtended
+from road_eia_gis.noise.propagation.kernel import F, called, fast_atan2, inlined
 
 # Rows of `edges`: both ends, the elevation of the top at each, from the top down to the deck, the kind,
 # and the share of the energy that the wall below reflects
-X0, Y0, X1, Y1, Z0, Z1, DEPTH, KIND, KEPT = range(9)
+X0, Y0, X1, Y1, Z0, Z1, DEPTH, KIND, REFLECTION_COEFF = range(9)
 # The first three kinds stand on the ground. Sound can pass under the next two. The last two are outlines,
 # drawn with the inside on the left: of woods, and of ground that is not of the project's usual kind.
 EARTH, BUILDING, BARRIER, DECK, DECK_BARRIER, WOOD, COVER = range(7)
 # Columns of a crossing: its distance, its top, the sine of the angle at which the ray meets a long edge, and
 # the edge if it reflects this ray, else -1. Then, for the kinds from DECK on, the deck and the kind.
-AT, TOP, SQUARE, MIRROR, BELOW, WHAT = range(6)
+DISTANCE, TOP, SIN_INCIDENCE, REFLECTING_EDGE, DECK_ELEVATION, CROSSING_KIND = range(6)
 
 
 class Fan(NamedTuple):
@@ -30,6 +30,7 @@ class Fan(NamedTuple):
     solid: Floats
     """[ray, crossing, column], nearest first."""
     other: Floats
+    """[ray, crossing, column]: the crossings of decks and outlines, in no order."""
     counts: Ints
     """[ray, SOLIDS … NODES]"""
     nodes: Floats
@@ -39,25 +40,29 @@ class Fan(NamedTuple):
     ends: Ints
     """[end, edge]: the first ray anticlockwise of it."""
     scratch: Floats
+    """One spare row of nodes, for a path that is redrawn over decks."""
 
 
-SOLIDS, OTHERS, TAKEN, MARCHED, NODES = range(5)
+SOLIDS, OTHERS, SOLIDS_USED, TERRAIN_SAMPLES_USED, NODES = range(5)
 ZERO: Any = np.intp(0)
 """For a literal 0 as an argument, Numba would compile the function once more."""
 
 
-def edge_reaches(edges: Floats, reach_m: F, far_m: F) -> Floats:
-    """How far from a point each edge counts. What runs along the road counts as far as the road does."""
+def edge_search_distances_m(edges: Floats, reach_m: F, far_m: F) -> Floats:
+    """Return the distance from a receiver within which each edge is taken into account.
+
+    What runs along the road counts as far as the road does.
+    """
     return np.where(np.isin(edges[KIND], (BUILDING, WOOD, COVER)), reach_m, far_m)
 
 
 def new_fan(rays: int, room: int, stations: Floats, edges: int) -> Fan:
-    """A fan with room for so many crossings on each ray."""
+    """Allocate a fan of rays, with room for `room` edge crossings on each ray."""
     angle = (np.arange(rays) + 0.5) * 2 * np.pi / rays
     return Fan(
         np.column_stack([np.cos(angle), np.sin(angle)]).astype(F),
-        np.empty((rays, room, MIRROR + 1), F),
-        np.empty((rays, room, WHAT + 1), F),
+        np.empty((rays, room, REFLECTING_EDGE + 1), F),
+        np.empty((rays, room, CROSSING_KIND + 1), F),
         np.empty((rays, 5), np.intp),
         np.zeros((rays, room + len(stations) + 2, 7), F),
         np.r_[stations, 1e30].astype(F),
@@ -67,67 +72,85 @@ def new_fan(rays: int, room: int, stations: Floats, edges: int) -> Fan:
 
 
 @inlined
-def bearing(x: F, y: F, rays: int) -> F:
-    """A direction, counted in rays."""
-    angle = subtended(abs(y), x)
+def direction_in_rays(x: F, y: F, rays: int) -> F:
+    """Return the direction of the vector x, y, anticlockwise from east, in units of the rays' spacing."""
+    angle = fast_atan2(abs(y), x)
     return (angle if y >= F(0) else F(2 * np.pi) - angle) * (F(rays) * F(0.5 / np.pi))
 
 
 @inlined
 def rays_between(one: int, other: int, anticlockwise: bool, rays: int) -> tuple[int, int]:
-    """The first of the rays that cross a straight line, and their number, from the rays at its ends."""
+    """Return the first ray that crosses a straight line and how many do, given the rays at its ends."""
     first, count = (one, other - one) if anticlockwise else (other, one - other)
     count += rays if count < 0 else 0
     return first, 0 if count > rays // 2 + 1 else count  # more than half a turn is rounding, seen end-on
 
 
 @inlined
-def top_of(edges: Floats, edge: int, share: F) -> F:
-    """The elevation of an edge at a share of its length."""
+def edge_top_elevation(edges: Floats, edge: int, share: F) -> F:
+    """Interpolate the elevation of an edge's top at a share of its length."""
     return edges[Z0, edge] + share * (edges[Z1, edge] - edges[Z0, edge])
 
 
 @inlined
-def enter(fan: Fan, ray: int, edges: Floats, edge: int, at: F, top: F, slant: F) -> bool:
-    """Note that a ray crosses an edge. False if it has no room.
+def record_crossing(fan: Fan, ray: int, edges: Floats, edge: int, at: F, top: F, slant: F) -> bool:
+    """Record in the fan that a ray crosses an edge. Return False if the ray has no room left.
 
     `slant` is how far the edge runs across the ray to the left: positive where the ray leaves the inside.
     """
-    solid, other, kind = fan.solid, fan.other, edges[KIND, edge]
+    solid = fan.solid
+    other = fan.other
+    kind = edges[KIND, edge]
     column = SOLIDS if kind < DECK else OTHERS
     n = fan.counts[ray, column]
     if n == solid.shape[1]:
         return False
     fan.counts[ray, column] = n + 1
-    square, mirror = F(1), F(edge) if edges[KEPT, edge] and (kind != BUILDING or slant < 0) else F(-1)
+    sin_incidence = F(1)
+    mirror = F(edge) if edges[REFLECTION_COEFF, edge] and (kind != BUILDING or slant < 0) else F(-1)
     if kind != BUILDING:
         ex, ey = edges[X1, edge] - edges[X0, edge], edges[Y1, edge] - edges[Y0, edge]
-        square = abs(slant) / np.sqrt(ex * ex + ey * ey)
+        sin_incidence = abs(slant) / np.sqrt(ex * ex + ey * ey)
     if kind < DECK:
-        while n and solid[ray, n - 1, AT] > at:  # edges come roughly nearest first
-            for moved in (AT, TOP, SQUARE, MIRROR):
+        while n and solid[ray, n - 1, DISTANCE] > at:  # edges come roughly nearest first
+            for moved in (DISTANCE, TOP, SIN_INCIDENCE, REFLECTING_EDGE):
                 solid[ray, n, moved] = solid[ray, n - 1, moved]
             n -= 1
-        solid[ray, n, AT], solid[ray, n, TOP] = at, top
-        solid[ray, n, SQUARE], solid[ray, n, MIRROR] = square, mirror
+        solid[ray, n, DISTANCE] = at
+        solid[ray, n, TOP] = top
+        solid[ray, n, SIN_INCIDENCE] = sin_incidence
+        solid[ray, n, REFLECTING_EDGE] = mirror
     else:
-        other[ray, n, AT], other[ray, n, SQUARE], other[ray, n, WHAT] = at, square, kind
+        other[ray, n, DISTANCE] = at
+        other[ray, n, SIN_INCIDENCE] = sin_incidence
+        other[ray, n, CROSSING_KIND] = kind
         other[ray, n, TOP] = top if kind < WOOD else F(-1) if slant > 0 else F(1)
-        other[ray, n, BELOW], other[ray, n, MIRROR] = top - edges[DEPTH, edge], mirror
+        other[ray, n, DECK_ELEVATION] = top - edges[DEPTH, edge]
+        other[ray, n, REFLECTING_EDGE] = mirror
     return True
 
 
 @called
-def cross_edges(fan: Fan, edges: Floats, x: F, y: F, z: F, reach_m: F) -> bool:
-    """Start afresh from a point, and enter every edge. False if a ray has no room for its crossings."""
-    directions, counts, ends, rays = fan.directions, fan.counts, fan.ends, len(fan.directions)
+def record_all_crossings(fan: Fan, edges: Floats, x: F, y: F, z: F, reach_m: F) -> bool:
+    """Reset the fan to a receiver, and record where each of its rays crosses each edge.
+
+    Returns False if a ray has no room for its crossings.
+    """
+    directions = fan.directions
+    counts = fan.counts
+    ends = fan.ends
+    rays = len(fan.directions)
     for ray in range(rays):
-        counts[ray, SOLIDS] = counts[ray, OTHERS] = counts[ray, TAKEN] = counts[ray, MARCHED] = 0
+        counts[ray, SOLIDS] = counts[ray, OTHERS] = counts[ray, SOLIDS_USED] = counts[
+            ray, TERRAIN_SAMPLES_USED
+        ] = 0
         counts[ray, NODES] = 1
     for end in range(2):
-        east, north, out = edges[2 * end], edges[2 * end + 1], ends[end]
+        east = edges[2 * end]
+        north = edges[2 * end + 1]
+        out = ends[end]
         for e in range(len(east)):
-            out[e] = np.int32(bearing(east[e] - x, north[e] - y, rays) + F(0.5))
+            out[e] = np.int32(direction_in_rays(east[e] - x, north[e] - y, rays) + F(0.5))
     for e in range(edges.shape[1]):
         if ends[0, e] == ends[1, e]:
             continue
@@ -143,8 +166,14 @@ def cross_edges(fan: Fan, edges: Floats, x: F, y: F, z: F, reach_m: F) -> bool:
             at = (ax + share * ex) * dx + (ay + share * ey) * dy
             if at > reach_m and local:
                 continue
-            if not enter(
-                fan, ray, edges, e, at, top_of(edges, e, share) - z, np.copysign(slant, ax * ey - ay * ex)
+            if not record_crossing(
+                fan,
+                ray,
+                edges,
+                e,
+                at,
+                edge_top_elevation(edges, e, share) - z,
+                np.copysign(slant, ax * ey - ay * ex),
             ):
                 return False
     return True

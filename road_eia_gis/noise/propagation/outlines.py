@@ -12,8 +12,8 @@ _DIRECTIONS = np.arange(16) * np.pi / 8
 _STEPS = _STEP_ASIDE_M * np.column_stack([np.cos(_DIRECTIONS), np.sin(_DIRECTIONS)])
 
 
-def clear_of_outlines(points: Floats, edges: Floats) -> Floats:
-    """Move the points that lie on an outline a few centimetres off it. The others stay.
+def move_points_off_outlines(points: Floats, edges: Floats) -> Floats:
+    """Move the points that lie on the outline of a wood or a kind of ground a few centimetres off it.
 
     A ray's length in a wood is counted from whether it starts inside, and from the edges that it crosses.
     On the outline rounding decides both, and need not decide them alike. Either side gives the same level.

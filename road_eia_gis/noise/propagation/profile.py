@@ -16,12 +16,13 @@ from road_eia_gis.study.alignment import STRETCH, by_section
 _FURTHEST_M = 1e6
 
 
-def source_lines(road: RoadModel, settings: NoiseSettings, rules: Rules) -> Floats:
-    """For each section: outer lane offset, source elevation, source height over the ground, 1 if soft."""
+def source_line_geometry(road: RoadModel, settings: NoiseSettings, rules: Rules) -> Floats:
+    """Tabulate each section's line source: lane offset, elevation, height over the ground, 1 if soft."""
     sections = road.sections
     height = sections["height"].to_numpy()
     grounded = (sections["type"] != "bridge") | rules["noise.ground"]["on_bridges"]
-    soft, over_ground = grounded & (settings.ground == "soft"), np.maximum(height, 0) + settings.source_height
+    soft = grounded & (settings.ground == "soft")
+    over_ground = np.maximum(height, 0) + settings.source_height
     return np.column_stack([sections["lane_offset"], height + settings.source_height, over_ground, soft])
 
 
@@ -35,42 +36,53 @@ class Profile:
     rules: Rules
 
     def level(self, distance_m: Number) -> Floats:
-        """The level at a distance from the centre line."""
-        return self._level(distance_m, source_lines(self.road, self.settings, self.rules))
+        """Compute the level in dB at a distance from the centre line, for each scenario and section."""
+        return self._level_from_source_lines(
+            distance_m, source_line_geometry(self.road, self.settings, self.rules)
+        )
 
     def level_beside(self, sections: Ints, distance_m: Floats) -> Floats:
-        """[scenario, place], for places each at a distance from the centre line of one section."""
-        return self._level(distance_m, source_lines(self.road, self.settings, self.rules), sections)
+        """Compute levels [scenario, place] at places, each at its distance from one section's centre line."""
+        return self._level_from_source_lines(
+            distance_m, source_line_geometry(self.road, self.settings, self.rules), sections
+        )
 
     def compliance_distance(self, limit_db: Number) -> Floats:
-        """From the centre line to where the level meets a limit; 0 if it does at the road's edge."""
-        lines, edge = (
-            source_lines(self.road, self.settings, self.rules),
-            self.road.sections["edge"].to_numpy(),
-        )
+        """Find the distance from the centre line at which the level falls to a limit.
+
+        It is 0 if the limit is met at the road's edge.
+        """
+        lines = source_line_geometry(self.road, self.settings, self.rules)
+        edge = self.road.sections["edge"].to_numpy()
         near = np.broadcast_to(edge, self.emitted.energy.shape)
         far = np.full_like(near, _FURTHEST_M)
         for _ in range(30):  # beyond the edge the level only falls, so halving finds the place
             middle = np.sqrt(near * far)
-            over = self._level(middle, lines) > limit_db
-            near, far = np.where(over, middle, near), np.where(over, far, middle)
-        return np.where(self._level(edge, lines) > limit_db, far, 0.0)
+            over = self._level_from_source_lines(middle, lines) > limit_db
+            near = np.where(over, middle, near)
+            far = np.where(over, far, middle)
+        return np.where(self._level_from_source_lines(edge, lines) > limit_db, far, 0.0)
 
     def limits(self, zone: str) -> Floats:
-        """The limits of a zone, as a column by scenario."""
+        """Return an acoustic class's limit in dB for each scenario, as a column."""
         return np.array([[self.rules["noise.limits"][zone][period]] for _, period in self.emitted.scenarios])
 
     def table(self) -> pd.DataFrame:
-        """The `noise_profile` table. A distance that falls on the road has no level."""
-        distances, edge = self.rules["noise.profile"]["distances_m"], self.road.sections["edge"].to_numpy()
+        """Build the `noise_profile` table: each section's levels at the standard distances.
+
+        A distance that falls on the road has no level.
+        """
+        distances = self.rules["noise.profile"]["distances_m"]
+        edge = self.road.sections["edge"].to_numpy()
         levels = [np.where(distance > edge, self.level(distance), np.nan) for distance in distances]
-        return self._rows(
+        return self._table_by_section(
             [{"distance_m": d, "level_db": at} for d, at in zip(distances, levels, strict=True)]
         )
 
     def compliance_table(self) -> pd.DataFrame:
-        """The `noise_compliance` table, for class 4a and for the project's zone."""
-        boundary, cases = self.road.sections["boundary"].to_numpy(), []
+        """Build the `noise_compliance` table: where class 4a and the project's class comply."""
+        boundary = self.road.sections["boundary"].to_numpy()
+        cases = []
         for zone in dict.fromkeys(["4a", self.settings.zone]):
             distance = self.compliance_distance(self.limits(zone))
             beyond = np.maximum(distance - boundary, 0)
@@ -82,9 +94,12 @@ class Profile:
                     "from_boundary_m": beyond,
                 }
             )
-        return self._rows(cases)
+        return self._table_by_section(cases)
 
-    def _level(self, distance_m: Number, lines: Floats, sections: Ints | slice = slice(None)) -> Floats:
+    def _level_from_source_lines(
+        self, distance_m: Number, lines: Floats, sections: Ints | slice = slice(None)
+    ) -> Floats:
+        """Compute levels [scenario, section] at a distance: emission less distance, air and ground losses."""
         offset, elevation, height, soft = lines[sections].T
         r = formulas.equivalent_distance(distance_m, offset, self.settings.height - elevation)
         loss = formulas.distance_attenuation(r, self.emitted.light[:, sections])
@@ -92,7 +107,8 @@ class Profile:
         loss += soft * formulas.ground_attenuation(r, (height + self.settings.height) / 2)
         return formulas.level(self.emitted.energy)[:, sections] - loss
 
-    def _rows(self, cases: list[dict]) -> pd.DataFrame:
+    def _table_by_section(self, cases: list[dict]) -> pd.DataFrame:
+        """Build a table with a row for each section, scenario and case, where there is traffic."""
         shape = self.emitted.energy.shape
         rows = [
             {"year": year, "period": period, "heard": self.emitted.energy[index] > 0}

@@ -20,10 +20,10 @@ from road_eia_gis.noise.propagation import fan as f
 from road_eia_gis.noise.propagation import kernel as k
 from road_eia_gis.noise.propagation import screening, strings
 from road_eia_gis.noise.propagation.cells import EDGES, SEGMENTS, Cells
-from road_eia_gis.noise.propagation.fan import AT, TOP, Fan
+from road_eia_gis.noise.propagation.fan import DISTANCE, TOP, Fan
 from road_eia_gis.noise.propagation.kernel import F, called, inlined, lean
 from road_eia_gis.noise.propagation.screening import CHANGE, Path, Physics, Roads, Traced
-from road_eia_gis.noise.propagation.strings import Eye, Terrain
+from road_eia_gis.noise.propagation.strings import Receiver, Terrain
 
 HALF_LANE_M = F(1.5)
 """A lane is a strip, so that one that is seen end-on gives a ray no more than its length."""
@@ -32,13 +32,13 @@ _UNDER_TOP_M = F(0.01)  # a string that runs from roof to roof at one height str
 _NEVER = F(1e30)
 _GOLDEN = (5**0.5 - 1) / 2
 
-# Columns of a wall on a ray, after AT and TOP: its foot, its edge, how many walls the ray has met before it,
-# and the place that the ray seems to come from and its direction
+# Columns of a wall on a ray, after DISTANCE and TOP: its foot, its edge, how many walls the ray has met
+# before it, and the place that the ray seems to come from and its direction
 FOOT, EDGE, EARLIER, FROM_X, FROM_Y, EAST, NORTH = range(2, 9)
 
 
-class Mirrors(NamedTuple):
-    """What a block of points needs for reflections."""
+class Reflectors(NamedTuple):
+    """The reflecting walls round a block of points, with working memory for following rays off them."""
 
     cells: Cells
     edges: Floats
@@ -56,7 +56,7 @@ class Leg(NamedTuple):
     """A ray from a wall on. Distances along it count from the point, over the legs before it."""
 
     ray: int
-    image: Eye
+    image: Receiver
     east: F
     north: F
     start: F
@@ -64,40 +64,41 @@ class Leg(NamedTuple):
     slope: F
     """A string over anything above the line of this slope through the wall's top would miss the wall."""
     reflections: int
-    kept: F
+    reflection_coeff: F
     longest: F
     """How long the whole path may be."""
     dense: F
     """The length beyond which only some of the rays are followed."""
 
 
-class Span(NamedTuple):
-    """The last two fields of `Leg`, for the paths of one ray by a short façade."""
+class PathLimits(NamedTuple):
+    """The length limits of one ray's paths by a short façade: the last two fields of `Leg`."""
 
     longest: F
     dense: F
 
 
-def new_mirrors(cells: Cells, edges: Floats, lowest: float, fan: Fan, physics: Physics) -> Mirrors:
-    """With working memory for as many walls as the fan has room for."""
+def new_reflectors(cells: Cells, edges: Floats, lowest: float, fan: Fan, physics: Physics) -> Reflectors:
+    """Build the `Reflectors` for these edges, with memory for as many walls as the fan has room for."""
     waiting = np.empty((2 * fan.solid.shape[1] * physics.reflections, NORTH + 1), F)
     length = np.hypot(edges[f.X1] - edges[f.X0], edges[f.Y1] - edges[f.Y0])
     short = (edges[f.KIND] == f.BUILDING) & (length < physics.long_wall_m)
-    return Mirrors(cells, edges, short, F(lowest), waiting, np.empty((physics.reflections, NORTH + 1), F))
+    return Reflectors(cells, edges, short, F(lowest), waiting, np.empty((physics.reflections, NORTH + 1), F))
 
 
 @inlined
-def _within(value: F, rate: F, low: F, high: F, near: F, far: F) -> tuple[F, F]:
-    """The stretch from `near` to `far` in which value + rate × distance lies between two bounds."""
+def _clip_interval(value: F, rate: F, low: F, high: F, near: F, far: F) -> tuple[F, F]:
+    """Clip the distances `near` to `far` to where value + rate × distance lies between `low` and `high`."""
     per = F(1) / (rate if abs(rate) > F(1e-9) else F(1e-9))
-    one, other = (low - value) * per, (high - value) * per
+    one = (low - value) * per
+    other = (high - value) * per
     return max(near, min(one, other)), min(far, max(one, other))
 
 
 @inlined
-def _is_own(edges: Floats, edge: int, eye: Eye, physics: Physics) -> bool:
-    """Whether an edge is the façade that the point stands before."""
-    ax, ay = edges[f.X0, edge] - eye.x, edges[f.Y0, edge] - eye.y
+def _is_own_facade(edges: Floats, edge: int, receiver: Receiver, physics: Physics) -> bool:
+    """Whether an edge is the façade that the receiver stands before."""
+    ax, ay = edges[f.X0, edge] - receiver.x, edges[f.Y0, edge] - receiver.y
     ex, ey = edges[f.X1, edge] - edges[f.X0, edge], edges[f.Y1, edge] - edges[f.Y0, edge]
     share = min(max(-(ax * ex + ay * ey) / (ex * ex + ey * ey), F(0)), F(1))
     x, y = ax + share * ex, ay + share * ey
@@ -105,90 +106,122 @@ def _is_own(edges: Floats, edge: int, eye: Eye, physics: Physics) -> bool:
 
 
 @inlined
-def _wait(fan: Fan, mirrors: Mirrors, leg: Leg, end: F, by_house: F, count: int) -> int:
-    """Add the walls that face a leg up to a distance to the `count` that wait. Give the new count."""
-    waiting, ray, first = mirrors.waiting, leg.ray, count
+def _queue_facing_walls(fan: Fan, reflectors: Reflectors, leg: Leg, end: F, by_house: F, count: int) -> int:
+    """Queue the walls that could reflect a leg of a ray before distance `end`; return the queue's length."""
+    waiting = reflectors.waiting
+    ray = leg.ray
+    first = count
     for rows, entries in ((fan.solid, f.SOLIDS), (fan.other, f.OTHERS)):
         for row in range(fan.counts[ray, entries]):
-            at, top, edge = rows[ray, row, AT], rows[ray, row, TOP], rows[ray, row, f.MIRROR]
+            at = rows[ray, row, DISTANCE]
+            top = rows[ray, row, TOP]
+            edge = rows[ray, row, f.REFLECTING_EDGE]
             if edge < 0 or not leg.start < at <= end:
                 continue
-            if at > by_house and mirrors.short[int(edge)]:
+            if at > by_house and reflectors.short[int(edge)]:
                 continue
-            n, count = count, count + 1
-            while n > first and waiting[n - 1, AT] > at:
-                for column in (AT, TOP, FOOT, EDGE):
+            n = count
+            count = count + 1
+            while n > first and waiting[n - 1, DISTANCE] > at:
+                for column in (DISTANCE, TOP, FOOT, EDGE):
                     waiting[n, column] = waiting[n - 1, column]
                 n -= 1
-            depth = mirrors.edges[f.DEPTH, int(edge)]
-            waiting[n, AT], waiting[n, TOP], waiting[n, EDGE] = at, top, edge
+            depth = reflectors.edges[f.DEPTH, int(edge)]
+            waiting[n, DISTANCE] = at
+            waiting[n, TOP] = top
+            waiting[n, EDGE] = edge
             waiting[n, FOOT] = top - depth if depth else -_NEVER
     for n in range(first, count):
-        waiting[n, EARLIER], waiting[n, FROM_X], waiting[n, FROM_Y] = (
-            leg.reflections,
-            leg.image.x,
-            leg.image.y,
-        )
-        waiting[n, EAST], waiting[n, NORTH] = leg.east, leg.north
-        if n > first and waiting[n, AT] - waiting[n - 1, AT] < _SAME_WALL_M:
+        waiting[n, EARLIER] = leg.reflections
+        waiting[n, FROM_X] = leg.image.x
+        waiting[n, FROM_Y] = leg.image.y
+        waiting[n, EAST] = leg.east
+        waiting[n, NORTH] = leg.north
+        if n > first and waiting[n, DISTANCE] - waiting[n - 1, DISTANCE] < _SAME_WALL_M:
             # Of two walls in one place, the second shows only above the first.
             waiting[n, FOOT] = max(waiting[n, FOOT], waiting[n - 1, TOP] - _UNDER_TOP_M)
     return count
 
 
 @inlined
-def _bend(
-    fan: Fan, ray: int, mirrors: Mirrors, wall: int, terrain: Terrain, eye: Eye, reach: F, house: Span
+def _reflect_at_wall(
+    fan: Fan,
+    ray: int,
+    reflectors: Reflectors,
+    wall: int,
+    terrain: Terrain,
+    receiver: Receiver,
+    reach: F,
+    house: PathLimits,
 ) -> Leg:
-    """Cut the ray's row off at a waiting wall, and give the leg that leaves the wall."""
-    struck, edges, n = mirrors.struck, mirrors.edges, int(mirrors.waiting[wall, EARLIER])
+    """Reflect a ray at a queued wall, and return the leg that leaves the wall.
+
+    What the ray crossed beyond the wall is dropped from its row of the fan.
+    """
+    struck = reflectors.struck
+    edges = reflectors.edges
+    n = int(reflectors.waiting[wall, EARLIER])
     for column in range(NORTH + 1):
-        struck[n, column] = mirrors.waiting[wall, column]
-    at, top, edge = struck[n, AT], struck[n, TOP] - _UNDER_TOP_M, int(struck[n, EDGE])
-    x, y, east, north = struck[n, FROM_X], struck[n, FROM_Y], struck[n, EAST], struck[n, NORTH]
+        struck[n, column] = reflectors.waiting[wall, column]
+    at = struck[n, DISTANCE]
+    top = struck[n, TOP] - _UNDER_TOP_M
+    edge = int(struck[n, EDGE])
+    x = struck[n, FROM_X]
+    y = struck[n, FROM_Y]
+    east = struck[n, EAST]
+    north = struck[n, NORTH]
     fan.directions[ray, 0], fan.directions[ray, 1] = east, north
-    before = Eye(x, y, eye.z, eye.height, eye.in_wood, eye.in_cover)
-    node = strings.resting_on(
-        fan.nodes, ray, strings.cut(fan, ray, at - _SAME_WALL_M, terrain, before), at, top
+    before = Receiver(x, y, receiver.z, receiver.height, receiver.in_wood, receiver.in_cover)
+    node = strings.last_diffraction_edge(
+        fan.nodes, ray, strings.truncate_ray(fan, ray, at - _SAME_WALL_M, terrain, before), at, top
     )
-    slope = (top - fan.nodes[ray, node, TOP]) / (at - fan.nodes[ray, node, AT])
+    slope = (top - fan.nodes[ray, node, TOP]) / (at - fan.nodes[ray, node, DISTANCE])
     ex, ey = edges[f.X1, edge] - edges[f.X0, edge], edges[f.Y1, edge] - edges[f.Y0, edge]
     twice = F(2) * (east * ey - north * ex) / (ex * ex + ey * ey)
-    turn_x, turn_y, kept = twice * ey, -twice * ex, F(1)
+    turn_x = twice * ey
+    turn_y = -twice * ex
+    reflection_coeff = F(1)
     east, north = east - turn_x, north - turn_y
     fan.directions[ray, 0], fan.directions[ray, 1] = east, north
-    span = Span(reach, reach)
+    span = PathLimits(reach, reach)
     for earlier in range(n + 1):
-        kept *= edges[f.KEPT, int(struck[earlier, EDGE])]
-        span = house if mirrors.short[int(struck[earlier, EDGE])] else span
-    image = Eye(x + turn_x * at, y + turn_y * at, eye.z, eye.height, eye.in_wood, eye.in_cover)
-    return Leg(ray, image, east, north, at, top, slope, n + 1, kept, span.longest, span.dense)
+        reflection_coeff *= edges[f.REFLECTION_COEFF, int(struck[earlier, EDGE])]
+        span = house if reflectors.short[int(struck[earlier, EDGE])] else span
+    image = Receiver(
+        x + turn_x * at, y + turn_y * at, receiver.z, receiver.height, receiver.in_wood, receiver.in_cover
+    )
+    return Leg(ray, image, east, north, at, top, slope, n + 1, reflection_coeff, span.longest, span.dense)
 
 
 @inlined
-def _strikes(nodes: Floats, ray: int, node: int, at: F, top: F, struck: Floats, reflections: int) -> bool:
-    """Whether the string from a node to a source meets each of the walls between its foot and its top."""
+def _path_strikes_all_walls(
+    nodes: Floats, ray: int, node: int, at: F, top: F, struck: Floats, reflections: int
+) -> bool:
+    """Whether the sound path to a source meets each reflecting wall between the wall's foot and its top."""
     for n in range(reflections - 1, -1, -1):
-        while nodes[ray, node, AT] > struck[n, AT]:
-            at, top, node = nodes[ray, node, AT], nodes[ray, node, TOP], int(nodes[ray, node, strings.BEFORE])
-        at0, top0 = nodes[ray, node, AT], nodes[ray, node, TOP]
-        height = top0 + (top - top0) * (struck[n, AT] - at0) / (at - at0)
+        while nodes[ray, node, DISTANCE] > struck[n, DISTANCE]:
+            at = nodes[ray, node, DISTANCE]
+            top = nodes[ray, node, TOP]
+            node = int(nodes[ray, node, strings.BEFORE])
+        at0 = nodes[ray, node, DISTANCE]
+        top0 = nodes[ray, node, TOP]
+        height = top0 + (top - top0) * (struck[n, DISTANCE] - at0) / (at - at0)
         if not struck[n, FOOT] <= height < struck[n, TOP] - _UNDER_TOP_M:
             return False
     return True
 
 
 @inlined
-def _in_canyon(mirrors: Mirrors, leg: Leg, segments: Floats, j: int, across: F) -> bool:
-    """Whether a leg leaves a façade of the segment's listed canyon, whose reflections its emission has."""
-    edge = int(mirrors.struck[leg.reflections - 1, EDGE])
-    return abs(across) < segments[j, k.CANYON] and mirrors.edges[f.KIND, edge] == f.BUILDING
+def _is_canyon_reflection(reflectors: Reflectors, leg: Leg, segments: Floats, j: int, across: F) -> bool:
+    """Whether a leg leaves a façade of a street canyon whose reflections are already in the emission."""
+    edge = int(reflectors.struck[leg.reflections - 1, EDGE])
+    return abs(across) < segments[j, k.CANYON] and reflectors.edges[f.KIND, edge] == f.BUILDING
 
 
 @inlined
-def _hear(
+def _add_reflected_segment(
     fan: Fan,
-    mirrors: Mirrors,
+    reflectors: Reflectors,
     leg: Leg,
     roads: Roads,
     j: int,
@@ -199,51 +232,69 @@ def _hear(
     out: Traced,
     i: int,
 ) -> None:
-    """Add what the lanes of segment `j` send along a leg between two distances, to point `i`."""
-    s, eye, ray = roads.segments, leg.image, leg.ray
-    ux, uy, offset = s[j, k.UX], s[j, k.UY], s[j, k.OFFSET]
-    foot, across = s[j, k.ALONG] + eye.x * ux + eye.y * uy, s[j, k.ACROSS] + eye.y * ux - eye.x * uy
-    ahead, aside = leg.east * ux + leg.north * uy, leg.north * ux - leg.east * uy
-    near, far = _within(foot, ahead, F(0), s[j, k.LENGTH], near, far)
-    if near >= far or _in_canyon(mirrors, leg, s, j, across + aside * leg.start):
+    """Add to receiver `i` the energy that road segment `j` sends along a reflected leg of a ray.
+
+    Only the part of the leg between the distances `near` and `far` counts.
+    """
+    s = roads.segments
+    receiver = leg.image
+    ray = leg.ray
+    ux = s[j, k.UX]
+    uy = s[j, k.UY]
+    offset = s[j, k.OFFSET]
+    foot = s[j, k.ALONG] + receiver.x * ux + receiver.y * uy
+    across = s[j, k.ACROSS] + receiver.y * ux - receiver.x * uy
+    ahead = leg.east * ux + leg.north * uy
+    aside = leg.north * ux - leg.east * uy
+    near, far = _clip_interval(foot, ahead, F(0), s[j, k.LENGTH], near, far)
+    if near >= far or _is_canyon_reflection(reflectors, leg, s, j, across + aside * leg.start):
         return
     lanes = 2 if offset else 1
     for side in range(lanes):
         lane = across + (offset if side else -offset)
-        enters, leaves = _within(lane, aside, -HALF_LANE_M, HALF_LANE_M, near, far)
-        at, rise = F(0.5) * (enters + leaves), eye.z - s[j, k.ELEVATION]
+        enters, leaves = _clip_interval(lane, aside, -HALF_LANE_M, HALF_LANE_M, near, far)
+        at = F(0.5) * (enters + leaves)
+        rise = receiver.z - s[j, k.ELEVATION]
         top = s[j, k.GRADE] * (foot + ahead * at - F(0.5) * s[j, k.LENGTH]) - rise
         if enters >= leaves or top > leg.top + leg.slope * (at - leg.start):
             continue
-        node = strings.resting_on(fan.nodes, ray, strings.last_node(fan, ray, at, terrain, eye), at, top)
-        nodes, row = fan.nodes, ray
+        node = strings.last_diffraction_edge(
+            fan.nodes, ray, strings.extend_profile_to(fan, ray, at, terrain, receiver), at, top
+        )
+        nodes = fan.nodes
+        row = ray
         if fan.counts[ray, f.OTHERS]:
-            nodes, row, node = fan.scratch, 0, strings.over_decks(fan, ray, node, at, top)
-        if not _strikes(nodes, row, node, at, top, mirrors.struck, leg.reflections):
+            nodes = fan.scratch
+            row = 0
+            node = strings.reroute_over_decks(fan, ray, node, at, top)
+        if not _path_strikes_all_walls(nodes, row, node, at, top, reflectors.struck, leg.reflections):
             continue
         r = k.equivalent_distance(abs(across), offset, rise)
         distance = k.equivalent_distance(max(abs(across), roads.nearest[i, j]), offset, rise)
         path = Path(F(1) / distance, s[j, k.HEIGHT], s[j, k.SOFT], s[j, k.GROUNDED], F(1))
-        ground = k.transmitted(
-            path.soft * k.ground_loss(path.inverse_distance, path.source_height + eye.height)
+        ground = k.energy_share_after_loss(
+            path.soft * k.soft_ground_loss_db(path.inverse_distance, path.source_height + receiver.height)
         )
         path = Path(path.inverse_distance, path.source_height, path.soft, path.grounded, ground)
         # The length of lane in this ray's share of the turn, in the formula (7.5/π) dl/(l² + r²)
         length = F(2 * np.pi) / F(len(fan.directions) * lanes) * at * (leaves - enters) / (F(2) * HALF_LANE_M)
-        share = F(7.5 / np.pi) * length / (ahead * ahead * at * at + r * r) * leg.kept * ground
-        share *= k.transmitted(physics.db_per_m * (distance - F(7.5))) * k.beamed(s[j, k.MOUTH], foot, r)
+        share = F(7.5 / np.pi) * length / (ahead * ahead * at * at + r * r) * leg.reflection_coeff * ground
+        share *= k.energy_share_after_loss(physics.db_per_m * (distance - F(7.5))) * k.portal_directivity(
+            s[j, k.MOUTH], foot, r
+        )
         share *= max(at * at / (leg.dense * leg.dense), F(1))
-        share *= screening.ray_factor(fan, ray, at, top, terrain, eye, path, physics)
-        source, light = roads.source_of[j], np.sqrt(F(7.5) * path.inverse_distance)
+        share *= screening.ray_factor(fan, ray, at, top, terrain, receiver, path, physics)
+        source = roads.source_of[j]
+        light = np.sqrt(F(7.5) * path.inverse_distance)
         out.sums[i, CHANGE, source] += share
         out.sums[i, CHANGE + 1, source] += share * light
         out.by_ray[i, ray] += share * (roads.weights[0, source] + light * roads.weights[1, source])
 
 
 @inlined
-def _follow(
+def _follow_reflected_leg(
     fan: Fan,
-    mirrors: Mirrors,
+    reflectors: Reflectors,
     leg: Leg,
     roads: Roads,
     terrain: Terrain,
@@ -251,15 +302,24 @@ def _follow(
     out: Traced,
     i: int,
 ) -> F:
-    """Walk a leg through the cells. Give the distance at which it ends, or -1 if its row has no room."""
-    cells, x, y, east, north = mirrors.cells, leg.image.x, leg.image.y, leg.east, leg.north
-    near, end = leg.start + _SAME_WALL_M, leg.longest
+    """Walk a reflected leg through the cells, recording the edges and adding the road that it crosses.
+
+    Returns the distance at which it ends, or -1 if its row has no room.
+    """
+    cells = reflectors.cells
+    x = leg.image.x
+    y = leg.image.y
+    east = leg.east
+    north = leg.north
+    near = leg.start + _SAME_WALL_M
+    end = leg.longest
     if leg.slope < 0:
-        end = min(end, leg.start + (mirrors.lowest - leg.image.z - leg.top) / leg.slope)
-    column, step_x, next_x, per_x = _steps(x - cells.west, east, near, cells.size)
-    row, step_y, next_y, per_y = _steps(y - cells.south, north, near, cells.size)
+        end = min(end, leg.start + (reflectors.lowest - leg.image.z - leg.top) / leg.slope)
+    column, step_x, next_x, per_x = _cell_steps_on_axis(x - cells.west, east, near, cells.size)
+    row, step_y, next_y, per_y = _cell_steps_on_axis(y - cells.south, north, near, cells.size)
     while near < end and 0 <= column < cells.columns and 0 <= row < cells.rows:
-        cell, far = row * cells.columns + column, min(next_x, next_y)
+        cell = row * cells.columns + column
+        far = min(next_x, next_y)
         for n in range(cells.starts[cell, EDGES], cells.starts[cell + 1, EDGES]):
             ax, ay, bx, by = (
                 cells.ends[n, 0] - x,
@@ -267,80 +327,97 @@ def _follow(
                 cells.ends[n, 2] - x,
                 cells.ends[n, 3] - y,
             )
-            left_a, left_b = east * ay - north * ax, east * by - north * bx
+            left_a = east * ay - north * ax
+            left_b = east * by - north * bx
             if (left_a > 0) == (left_b > 0):
                 continue
             share = left_a / (left_a - left_b)
             at = (ax + share * (bx - ax)) * east + (ay + share * (by - ay)) * north
             edge = np.intp(cells.edges[n])
-            if near <= at < far and at < end and edge != mirrors.struck[leg.reflections - 1, EDGE]:
-                top = f.top_of(mirrors.edges, edge, share) - leg.image.z
-                if not f.enter(fan, leg.ray, mirrors.edges, edge, at, top, left_b - left_a):
+            if near <= at < far and at < end and edge != reflectors.struck[leg.reflections - 1, EDGE]:
+                top = f.edge_top_elevation(reflectors.edges, edge, share) - leg.image.z
+                if not f.record_crossing(fan, leg.ray, reflectors.edges, edge, at, top, left_b - left_a):
                     return F(-1)
-                if mirrors.edges[f.KIND, edge] < f.DECK and top > leg.top + leg.slope * (at - leg.start):
+                if reflectors.edges[f.KIND, edge] < f.DECK and top > leg.top + leg.slope * (at - leg.start):
                     end = at
         for n in range(cells.starts[cell, SEGMENTS], cells.starts[cell + 1, SEGMENTS]):
             left_a = east * (cells.strips[n, 1] - y) - north * (cells.strips[n, 0] - x)
             left_b = east * (cells.strips[n, 3] - y) - north * (cells.strips[n, 2] - x)
             if max(min(left_a, left_b), -max(left_a, left_b)) < cells.strips[n, 4]:
-                _hear(
-                    fan, mirrors, leg, roads, cells.segments[n], near, min(far, end), terrain, physics, out, i
+                _add_reflected_segment(
+                    fan,
+                    reflectors,
+                    leg,
+                    roads,
+                    cells.segments[n],
+                    near,
+                    min(far, end),
+                    terrain,
+                    physics,
+                    out,
+                    i,
                 )
         near = max(near, far)
         if next_x < next_y:
-            column, next_x = column + step_x, next_x + per_x
+            column = column + step_x
+            next_x = next_x + per_x
         else:
-            row, next_y = row + step_y, next_y + per_y
+            row = row + step_y
+            next_y = next_y + per_y
     return max(end, F(0))
 
 
 @inlined
-def _steps(origin: F, rate: F, start: F, size: F) -> tuple[int, int, F, F]:
-    """On one axis: a leg's first cell, the step to the next, the distance to that, and their spacing."""
-    cell, per = int(np.floor((origin + rate * start) / size)), F(1) / max(abs(rate), F(1e-9))
+def _cell_steps_on_axis(origin: F, rate: F, start: F, size: F) -> tuple[int, int, F, F]:
+    """Set up a leg's walk through the cells along one axis.
+
+    Returns its first cell, the step to the next, the distance to that, and the distance between cells.
+    """
+    cell = int(np.floor((origin + rate * start) / size))
+    per = F(1) / max(abs(rate), F(1e-9))
     ahead = F(cell + 1) * size - origin if rate > 0 else origin - F(cell) * size
     return cell, 1 if rate > 0 else -1, start + (ahead - abs(rate) * start) * per, size * per
 
 
 @called
-def reflect(
+def add_reflections(
     fan: Fan,
-    mirrors: Mirrors,
+    reflectors: Reflectors,
     roads: Roads,
     terrain: Terrain,
-    eye: Eye,
+    receiver: Receiver,
     physics: Physics,
     out: Traced,
     i: int,
 ) -> bool:
-    """Add the reflections to row `i` of `out`. False if the fan has too little room."""
+    """Add the sound that walls reflect to receiver `i` of `out`. Return False if the fan has no room."""
     reach = nearest = physics.reach_m
     for j in range(roads.nearest.shape[1]):
         nearest = min(nearest, roads.nearest[i, j])
-    longest, dense = (
-        min(max(physics.house_m, physics.house_times * nearest), reach),
-        physics.dense_m + nearest,
-    )
+    longest = min(max(physics.house_m, physics.house_times * nearest), reach)
+    dense = physics.dense_m + nearest
     for ray in range(len(fan.directions)):
         # At a length s, an evenly spread share (dense/s)² of the rays is left.
-        house = Span(min(dense / F(np.sqrt((ray + 0.5) * _GOLDEN % 1)), longest), dense)
+        house = PathLimits(min(dense / F(np.sqrt((ray + 0.5) * _GOLDEN % 1)), longest), dense)
         east, north = fan.directions[ray, 0], fan.directions[ray, 1]
-        leg, end, count = (
-            Leg(ray, eye, east, north, F(0), F(0), F(0), f.ZERO, F(1), reach, reach),
-            reach,
-            f.ZERO,
-        )
+        leg = Leg(ray, receiver, east, north, F(0), F(0), F(0), f.ZERO, F(1), reach, reach)
+        end = reach
+        count = f.ZERO
         while end >= 0:
             if end and leg.reflections < physics.reflections:
-                count = _wait(fan, mirrors, leg, end, house.longest, count)
+                count = _queue_facing_walls(fan, reflectors, leg, end, house.longest, count)
             if not count:
                 break
-            count, end = count - 1, F(0)
-            at, edge = mirrors.waiting[count, AT], int(mirrors.waiting[count, EDGE])
-            own = not mirrors.waiting[count, EARLIER] and _is_own(mirrors.edges, edge, eye, physics)
+            count = count - 1
+            end = F(0)
+            at = reflectors.waiting[count, DISTANCE]
+            edge = int(reflectors.waiting[count, EDGE])
+            own = not reflectors.waiting[count, EARLIER] and _is_own_facade(
+                reflectors.edges, edge, receiver, physics
+            )
             if at > F(2) * _SAME_WALL_M and not own:
-                leg = _bend(fan, ray, mirrors, count, terrain, eye, reach, house)
-                end = _follow(fan, mirrors, leg, roads, terrain, physics, out, i)
+                leg = _reflect_at_wall(fan, ray, reflectors, count, terrain, receiver, reach, house)
+                end = _follow_reflected_leg(fan, reflectors, leg, roads, terrain, physics, out, i)
         fan.directions[ray, 0], fan.directions[ray, 1] = east, north
         if end < 0:
             return False
@@ -349,15 +426,28 @@ def reflect(
 
 @lean
 def trace_points(
-    fan: Fan, mirrors: Mirrors, roads: Roads, points: Floats, terrain: Terrain, physics: Physics, out: Traced
+    fan: Fan,
+    reflectors: Reflectors,
+    roads: Roads,
+    points: Floats,
+    terrain: Terrain,
+    physics: Physics,
+    out: Traced,
 ) -> bool:
-    """Direct and reflected sound at rows with the fields of `Eye`. False if the fan has too little room."""
+    """Trace direct and reflected sound to each point, into `out`. Return False if the fan has no room.
+
+    The rows of `points` have the fields of `Receiver`.
+    """
     for i in range(len(points)):
         p = points[i]
-        eye = Eye(p[k.X], p[k.Y], p[k.Z], p[k.ABOVE_GROUND], p[k.IN_WOOD], p[k.IN_COVER])
-        if not f.cross_edges(fan, mirrors.edges, eye.x, eye.y, eye.z, physics.reach_m):
+        receiver = Receiver(p[k.X], p[k.Y], p[k.Z], p[k.ABOVE_GROUND], p[k.IN_WOOD], p[k.IN_COVER])
+        if not f.record_all_crossings(
+            fan, reflectors.edges, receiver.x, receiver.y, receiver.z, physics.reach_m
+        ):
             return False
-        screening.trace(fan, roads, terrain, eye, physics, out, i)
-        if len(mirrors.struck) and not reflect(fan, mirrors, roads, terrain, eye, physics, out, i):
+        screening.trace_direct_sound(fan, roads, terrain, receiver, physics, out, i)
+        if len(reflectors.struck) and not add_reflections(
+            fan, reflectors, roads, terrain, receiver, physics, out, i
+        ):
             return False
     return True

@@ -42,29 +42,29 @@ class Scene:
     ground: Ground = field(default_factory=Ground)
     relief: Terrain | None = None
     """The terrain that screens: none where the road has replaced it."""
-    edges: Floats = field(default_factory=lambda: edges.NONE)
+    edges: Floats = field(default_factory=lambda: edges.NO_EDGES)
     footprints: Geometries = field(default_factory=lambda: np.empty(0, object))
     roofs: Floats = field(default_factory=lambda: np.empty(0))
     outlines: dict[int, Geometries] = field(default_factory=dict)
     """The polygons of the kinds WOOD and COVER."""
 
     def near(self, bounds: Bounds, reach_m: F, far_m: F) -> "Scene":
-        """Only what points within these bounds can see."""
-        seen = box_gaps(self.edges[:2].T, self.edges[2:4].T, bounds) < fan.edge_reaches(
+        """Return the scene cut down to what can affect points within these bounds."""
+        seen = box_gaps(self.edges[:2].T, self.edges[2:4].T, bounds) < fan.edge_search_distances_m(
             self.edges, reach_m, far_m
         )
-        under = _touching(self.footprints, bounds)
+        under = _shapes_touching_bounds(self.footprints, bounds)
         return Scene(
             self.ground.near(bounds),
             self.relief and cut(self.relief, bounds, float(reach_m)),
             self.edges[:, seen],
             self.footprints[under],
             self.roofs[under],
-            {kind: shapes[_touching(shapes, bounds)] for kind, shapes in self.outlines.items()},
+            {kind: shapes[_shapes_touching_bounds(shapes, bounds)] for kind, shapes in self.outlines.items()},
         )
 
-    def only(self, kinds: Collection[int]) -> "Scene":
-        """With these kinds of edge alone. The terrain goes with EARTH."""
+    def with_only_kinds(self, kinds: Collection[int]) -> "Scene":
+        """Copy the scene, keeping only these kinds of edge. The terrain is kept with EARTH."""
         return replace(
             self,
             relief=self.relief if fan.EARTH in kinds else None,
@@ -75,7 +75,7 @@ class Scene:
     @property
     def reflects(self) -> bool:
         """Whether there is any wall that reflects."""
-        return bool(self.edges[fan.KEPT].any())
+        return bool(self.edges[fan.REFLECTION_COEFF].any())
 
     def with_barriers(
         self,
@@ -84,28 +84,32 @@ class Scene:
         absorption: Number = BARRIER_ABSORPTION,
         ground: Ground | None = None,
     ) -> "Scene":
-        """With more barriers. `absorption` is one figure for all of them, or one for each.
+        """Copy the scene, adding barriers along these lines.
+
+        `absorption` is one figure for all of them, or one for each.
 
         `ground` is what they stand on, where roads lie one above another.
         """
         absorption = np.broadcast_to(absorption, len(lines))
         added = edges.barrier_edges(lines, heights, absorption, ground or self.ground)
-        return replace(self, edges=_known(self.edges, added))
+        return replace(self, edges=_join_finite_edges(self.edges, added))
 
     def with_buildings_lowered(self, depth_m: float) -> "Scene":
-        """With all buildings standing so much lower."""
+        """Copy the scene, with all buildings standing `depth_m` lower."""
         lowered = self.edges.copy()
         lowered[fan.Z0 : fan.Z1 + 1, lowered[fan.KIND] == fan.BUILDING] -= depth_m
         return replace(self, edges=lowered, roofs=self.roofs - depth_m)
 
     def indoors(self, xy: Floats, elevation: Floats) -> Bools:
-        """The points that are inside a building."""
-        point, building = _within(xy, self.footprints)
+        """Mark the points that are inside a building: within its footprint and not above its roof."""
+        point, building = _points_in_polygons(xy, self.footprints)
         return np.isin(np.arange(len(xy)), point[elevation[point] <= self.roofs[building]])
 
-    def inside(self, kind: int, xy: Floats) -> Bools:
-        """The points within the outlines of a kind."""
-        return np.isin(np.arange(len(xy)), _within(xy, self.outlines.get(kind, np.empty(0, object)))[0])
+    def within_outlines(self, kind: int, xy: Floats) -> Bools:
+        """Mark the points that lie within the polygons of one kind, WOOD or COVER."""
+        return np.isin(
+            np.arange(len(xy)), _points_in_polygons(xy, self.outlines.get(kind, np.empty(0, object)))[0]
+        )
 
 
 class Obstacles(NamedTuple):
@@ -124,20 +128,25 @@ def build_scene(
     obstacles: Obstacles, natural: Ground, beds: Sequence[Roadbed], settings: NoiseSettings
 ) -> Scene:
     """Turn the obstacles, and the earthworks of these roads, into the edges that screen and reflect."""
-    pieces, own = zip(*(edges.earthworks(bed, natural) for bed in beds), strict=True)
+    pieces, own = zip(*(edges.earthwork_pieces_and_edges(bed, natural) for bed in beds), strict=True)
     ground = Ground(natural.terrain, np.vstack(pieces))
     outlines = _wood_and_cover_outlines(obstacles, settings.ground)
     scene = Scene(
         ground,
         obstacles.terrain and ground.exposed(obstacles.terrain),
-        _known(edges.settle(np.hstack(own), ground), *map(edges.outline_edges, outlines.values(), outlines)),
+        _join_finite_edges(
+            edges.set_cut_crest_elevations(np.hstack(own), ground),
+            *map(edges.outline_edges, outlines.values(), outlines),
+        ),
         outlines={kind: shapely.get_parts(area) for kind, area in outlines.items()},
     )
     buildings = obstacles.buildings
     if buildings is not None and len(buildings):
         middles = buildings.representative_point().get_coordinates().to_numpy()
         roofs = ground.elevation(middles) + buildings["height"].to_numpy()
-        walls = _known(scene.edges, edges.building_edges(buildings, roofs, settings.facade_absorption))
+        walls = _join_finite_edges(
+            scene.edges, edges.building_edges(buildings, roofs, settings.facade_absorption)
+        )
         scene = replace(scene, edges=walls, footprints=buildings.geometry.to_numpy(), roofs=roofs)
     return scene if obstacles.barriers is None else with_given_barriers(scene, obstacles.barriers, settings)
 
@@ -155,7 +164,7 @@ def with_given_barriers(
 
 
 def _wood_and_cover_outlines(obstacles: Obstacles, usual_ground: str) -> dict[int, BaseGeometry]:
-    """The woods, and the ground that is not of the usual kind, where there is any."""
+    """Return the polygons of woods and of ground that is not of the usual kind, where there are any."""
     found = {fan.WOOD: obstacles.woods}
     if obstacles.cover is not None:
         found[fan.COVER] = obstacles.cover[obstacles.cover["ground"] != usual_ground].union_all()
@@ -163,19 +172,23 @@ def _wood_and_cover_outlines(obstacles: Obstacles, usual_ground: str) -> dict[in
     return {kind: area for kind, area in simplified.items() if not area.is_empty}
 
 
-def _known(*parts: Floats) -> Floats:
-    """Edges together, less those that stand beyond the terrain, too far from the road to matter."""
+def _join_finite_edges(*parts: Floats) -> Floats:
+    """Join arrays of edges, dropping the edges whose elevation is unknown.
+
+    Those stand beyond the terrain, too far from the road to matter.
+    """
     joined = np.hstack(parts)
     return joined[:, np.isfinite(joined).all(axis=0)]
 
 
-def _touching(shapes: Geometries, bounds: Bounds) -> Bools:
+def _shapes_touching_bounds(shapes: Geometries, bounds: Bounds) -> Bools:
+    """Mark the shapes whose bounding box touches the bounds."""
     boxes = shapely.bounds(shapes)
     return box_gaps(boxes[:, :2], boxes[:, 2:], bounds) == 0
 
 
-def _within(xy: Floats, shapes: Geometries) -> np.ndarray:
-    """Pairs of a point and a polygon that holds it."""
+def _points_in_polygons(xy: Floats, shapes: Geometries) -> np.ndarray:
+    """Return the indices [point or polygon, pair] of each point and each polygon that contains it."""
     if not len(shapes):
         return np.empty((2, 0), int)
     # Copies, because the query prepares them, and a prepared geometry must not be shared between threads.

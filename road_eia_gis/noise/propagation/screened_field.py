@@ -14,15 +14,18 @@ from road_eia_gis.noise.propagation import fan
 from road_eia_gis.noise.propagation.kernel import F
 from road_eia_gis.noise.propagation.model import PropagationModel
 
-_STEPS, _WIDEST_M = (8, 4, 2, 1), 80.0  # of the first lattice, in cells and at most
+_STEPS = (8, 4, 2, 1)  # the spacings that the first lattice may have, in cells
+_WIDEST_M = 80.0  # its greatest spacing
 _BEND_DB = 0.7
-_NEAR_REACHES, _CHECKED_EVERY, _ALIKE_DB = 3, 16, 0.1
+_NEAR_REACHES = 3
+_CHECKED_EVERY = 16
+_ALIKE_DB = 0.1
 _SILENT_DB = -200.0
 _NODES = np.indices((refining.SIDE, refining.SIDE))[::-1].reshape(2, -1).T
 
 
 def grid_model(model: PropagationModel, height_m: float, cell_m: float) -> Model:
-    """The quickest model for cells of this size and height."""
+    """Choose the quickest noise model for grid cells of this size and height."""
     quick = model.for_grid(height_m)
     return ScreenedField(quick, cell_m) if isinstance(quick, PropagationModel) and len(quick.route) else quick
 
@@ -35,34 +38,42 @@ class ScreenedField:
     cell_m: float
 
     def near(self, bounds: Bounds) -> "ScreenedField":
-        first = self._first_node(np.array(bounds[:2]))
+        """Return the field cut down to what the tile that holds these bounds needs."""
+        first = self._south_west_node(np.array(bounds[:2]))
         return replace(self, model=self.model.near((*first, *(first + TILE * self.cell_m))))
 
     def __call__(self, points: Floats) -> Floats:
+        """Compute levels [scenario, cell] in one tile: open-ground levels plus interpolated screening."""
         # The whole lattice is laid out whatever the range, so that what was traced serves another range too.
-        first, model = self._first_node(points[0, :2]), self.model
+        first = self._south_west_node(points[0, :2])
+        model = self.model
         nodes = np.column_stack([first + _NODES * self.cell_m, np.full(len(_NODES), points[0, 2])])
         column, row = np.rint((points[:, :2] - first) / self.cell_m).astype(int).T
-        cells, wanted = row * refining.SIDE + column, np.zeros((TILE, TILE), bool)
+        cells = row * refining.SIDE + column
+        wanted = np.zeros((TILE, TILE), bool)
         ends = [(model.scene.edges[x : x + 2].T - first) / self.cell_m for x in (fan.X0, fan.X1)]
         step = next(step for step in _STEPS if step * self.cell_m <= _WIDEST_M or step == 1)
         level = model.open_field(on_the_ground=True)(nodes)
-        with _without_the_furthest(model, nodes).sampling(nodes) as (outdoors, levels_at):
+        with _without_tracing_distant_road(model, nodes).level_sampler(nodes) as (outdoors, levels_at):
 
-            def change(chosen: Ints) -> Floats:
+            def screening_change_db(chosen: Ints) -> Floats:
+                """Trace the chosen nodes, and return their levels less those over open ground."""
                 return levels_at(chosen).clip(_SILENT_DB) - level[:, chosen].clip(_SILENT_DB)
 
             wanted[row, column] = outdoors[cells]
-            changes = refining.refined(change, wanted, refining.crossed(*ends), step, _BEND_DB)
+            changes = refining.refined(screening_change_db, wanted, refining.crossed(*ends), step, _BEND_DB)
         found = level[:, cells] + changes[:, row, column]
         return np.where(outdoors[cells], found, np.nan) + model.junction_db(points)
 
-    def _first_node(self, xy: Floats) -> Floats:
+    def _south_west_node(self, xy: Floats) -> Floats:
+        """Return the centre of the south-west cell of the tile that holds a point."""
         return (xy // (TILE * self.cell_m) * TILE + 0.5) * self.cell_m
 
 
-def _without_the_furthest(model: PropagationModel, nodes: Floats) -> PropagationModel:
-    """The model that takes the furthest road to be screened like the rest, if a few nodes bear that out.
+def _without_tracing_distant_road(model: PropagationModel, nodes: Floats) -> PropagationModel:
+    """Return a model that does not trace rays to distant road, if a few nodes show that no level changes.
+
+    The distant road is then taken to be screened like the rest.
 
     On a long road, tracing to what lies many kilometres away takes half the time and seldom changes a level.
     """

@@ -7,7 +7,7 @@ import numpy as np
 
 from road_eia_gis.arrays import Bounds, Floats, Ints, bounds_of, box_gaps, run_starts
 from road_eia_gis.noise.propagation import fan, kernel, reflection
-from road_eia_gis.noise.propagation.cells import cells_of
+from road_eia_gis.noise.propagation.cells import build_cell_index
 from road_eia_gis.noise.propagation.kernel import F
 from road_eia_gis.noise.propagation.screening import Physics, Roads, Traced
 from road_eia_gis.noise.propagation.strings import Terrain
@@ -33,21 +33,27 @@ class Job(NamedTuple):
     sources: int
 
 
-def open_ground(segments: Floats, source_of: Ints, route_of: Ints, points: Floats, db_per_m: F) -> Floats:
-    """Energy [law, source, point] in the open, for unit energy at 7.5 m."""
+def open_ground_energy(
+    segments: Floats, source_of: Ints, route_of: Ints, points: Floats, db_per_m: F
+) -> Floats:
+    """Compute the energy [law, source, point] over open ground, for unit energy at 7.5 m."""
     out = np.zeros((2, source_of.max(initial=-1) + 1, points.shape[1]), F)
-    kernel.transfer(segments, source_of, np.r_[run_starts(route_of), len(route_of)], points, db_per_m, out)
+    kernel.add_open_ground_energy(
+        segments, source_of, np.r_[run_starts(route_of), len(route_of)], points, db_per_m, out
+    )
     return out
 
 
-def factors(job: Job) -> Floats:
-    """Energy in the surroundings over that in the open, [law, source, point], in half precision.
+def screening_factors(job: Job) -> Floats:
+    """Trace the ratio of the energy among obstacles to that in the open, as [law, source, point].
+
+    The ratios are in half precision.
 
     The last source is all road that is out of reach of every point, of which the job has only samples.
     """
-    free = open_ground(job.segments, job.source_of, job.route_of, job.points, job.physics.db_per_m)
+    free = open_ground_energy(job.segments, job.source_of, job.route_of, job.points, job.physics.db_per_m)
     out = np.empty((2, job.sources, free.shape[2]), np.float16)
-    for rows, (sums, far, _) in _traced(job, np.zeros(free.shape[:2], F)):
+    for rows, (sums, far, _) in _trace_in_blocks(job, np.zeros(free.shape[:2], F)):
         whole = np.maximum(free[..., rows], F(1e-30))
         traced, change = np.split(sums.transpose(1, 2, 0), 2)
         beyond = np.maximum(whole - traced, 0)
@@ -59,16 +65,18 @@ def factors(job: Job) -> Floats:
 
 
 def energy_by_ray(job: Job, weights: Floats) -> Floats:
-    """The energy [point, ray] that arrives, for emissions [law, source]."""
+    """Trace the energy [point, ray] that arrives along each ray, for emissions [law, source]."""
     out = np.empty((job.points.shape[1], job.rays))
-    for rows, (_, _, by_ray) in _traced(job, np.ascontiguousarray(weights, F)):
+    for rows, (_, _, by_ray) in _trace_in_blocks(job, np.ascontiguousarray(weights, F)):
         out[rows] = by_ray
     return out
 
 
-def _traced(job: Job, weights: Floats) -> Iterator[tuple[Ints, Traced]]:
-    stations, reach = _stations(job), job.physics.reach_m
-    seen = fan.edge_reaches(job.edges, reach, job.physics.far_m)
+def _trace_in_blocks(job: Job, weights: Floats) -> Iterator[tuple[Ints, Traced]]:
+    """Trace a job's points in blocks of neighbours, yielding each block's point indices and results."""
+    stations = _terrain_sample_distances(job)
+    reach = job.physics.reach_m
+    seen = fan.edge_search_distances_m(job.edges, reach, job.physics.far_m)
     heard = np.where(job.segments[:, kernel.PROBE], job.physics.far_m, reach)
     memory = fan.new_fan(job.rays, _ROOM, stations, job.edges.shape[1])
     ux, uy, along, across, length = job.segments[:, : kernel.OFFSET].T
@@ -76,43 +84,51 @@ def _traced(job: Job, weights: Floats) -> Iterator[tuple[Ints, Traced]]:
     end = start + np.column_stack([ux, uy]) * length[:, None]
     nearest = _route_distances(job)
     route = np.cumsum(np.r_[0, np.diff(job.route_of) != 0])[: len(job.route_of)]
-    for rows in _blocks(job.points[:2].T):
+    for rows in _group_points_into_blocks(job.points[:2].T):
         points = np.ascontiguousarray(job.points[:, rows].T)
         bounds = bounds_of(points)
-        used = _nearest_first(start, end, bounds, heard)
-        edges = job.edges.take(_nearest_first(job.edges[:2].T, job.edges[2:4].T, bounds, seen), axis=1)
+        used = _lines_in_reach_nearest_first(start, end, bounds, heard)
+        edges = job.edges.take(
+            _lines_in_reach_nearest_first(job.edges[:2].T, job.edges[2:4].T, bounds, seen), axis=1
+        )
         distances = nearest[:, rows].T.take(route[used], axis=1)
         roads = Roads(job.segments[used], job.source_of[used], distances, weights)
         lines = np.hstack([start[used], end[used]])
         while True:
-            mirrors = _mirrors(job.physics, edges, roads.segments, lines, bounds, memory)
+            reflectors = _reflectors_for_block(job.physics, edges, roads.segments, lines, bounds, memory)
             shapes = (len(rows), 4, weights.shape[1]), len(rows), (len(rows), job.rays)
             out = Traced(*(np.zeros(shape, F) for shape in shapes))
-            if reflection.trace_points(memory, mirrors, roads, points, job.terrain, job.physics, out):
+            if reflection.trace_points(memory, reflectors, roads, points, job.terrain, job.physics, out):
                 break
             memory = fan.new_fan(job.rays, 2 * memory.solid.shape[1] + 1, stations, job.edges.shape[1])
         yield rows, out
 
 
-def _mirrors(
+def _reflectors_for_block(
     physics: Physics, edges: Floats, segments: Floats, lines: Floats, bounds: Bounds, memory: fan.Fan
-) -> reflection.Mirrors:
-    """The cells cover the walls and the road within reach: a reflected ray that leaves them is lost."""
-    ends, widths = edges[: fan.Z0].T, segments[:, kernel.OFFSET] + reflection.HALF_LANE_M
-    if not (physics.reflections and len(lines) and edges[fan.KEPT].any()):
-        nothing = cells_of(ends[:0], lines[:0], widths[:0], np.zeros(2), np.zeros(2))
-        return reflection.new_mirrors(nothing, edges, 0, memory, physics._replace(reflections=0))
-    corners, spare = np.vstack([ends[edges[fan.KEPT] > 0], lines]).reshape(-1, 2), widths.max() + 1
+) -> reflection.Reflectors:
+    """Build the index of reflecting walls and road for one block of points.
+
+    The cells cover the walls and the road within reach: a reflected ray that leaves them is lost.
+    """
+    ends = edges[: fan.Z0].T
+    widths = segments[:, kernel.OFFSET] + reflection.HALF_LANE_M
+    if not (physics.reflections and len(lines) and edges[fan.REFLECTION_COEFF].any()):
+        nothing = build_cell_index(ends[:0], lines[:0], widths[:0], np.zeros(2), np.zeros(2))
+        return reflection.new_reflectors(nothing, edges, 0, memory, physics._replace(reflections=0))
+    corners = np.vstack([ends[edges[fan.REFLECTION_COEFF] > 0], lines]).reshape(-1, 2)
+    spare = widths.max() + 1
     low = np.maximum(corners.min(axis=0) - spare, np.subtract(bounds[:2], physics.reach_m))
     high = np.minimum(corners.max(axis=0) + spare, np.add(bounds[2:], physics.reach_m))
     lowest = (
         segments[:, kernel.ELEVATION] - np.abs(segments[:, kernel.GRADE]) * segments[:, kernel.LENGTH] / 2
     )
-    cells = cells_of(ends, lines, widths, low, np.maximum(high, low))
-    return reflection.new_mirrors(cells, edges, lowest.min(), memory, physics)
+    cells = build_cell_index(ends, lines, widths, low, np.maximum(high, low))
+    return reflection.new_reflectors(cells, edges, lowest.min(), memory, physics)
 
 
 def _route_distances(job: Job) -> Floats:
+    """Compute the plan distance [route, point] from each point to each route."""
     starts = np.r_[run_starts(job.route_of), len(job.route_of)]
     out = np.empty((len(starts) - 1, job.points.shape[1]), F)
     for route, row in enumerate(out):
@@ -121,8 +137,11 @@ def _route_distances(job: Job) -> Floats:
     return out
 
 
-def _stations(job: Job) -> Floats:
-    """Where rays sample the terrain: about once a cell, and further out as far apart as two rays."""
+def _terrain_sample_distances(job: Job) -> Floats:
+    """List the distances along a ray at which the terrain is sampled.
+
+    They lie about a cell apart, and further out as far apart as two rays.
+    """
     if not job.terrain.cells.size:
         return np.empty(0)
     least = _USUAL_RAYS / job.rays / job.terrain.per_m
@@ -132,14 +151,16 @@ def _stations(job: Job) -> Floats:
     return np.array(stations[:-1])
 
 
-def _blocks(xy: Floats) -> list[Ints]:
+def _group_points_into_blocks(xy: Floats) -> list[Ints]:
+    """Split points into square blocks of neighbours, and return the indices of each block."""
     size = max(np.sqrt(np.ptp(xy, axis=0).prod() * _BLOCK_POINTS / len(xy)), _SMALLEST_BLOCK_M)
     square = (xy - xy.min(axis=0)) // size @ np.array([1e6, 1])
     order = np.argsort(square, kind="stable")
     return np.split(order, run_starts(square[order])[1:])
 
 
-def _nearest_first(start: Floats, end: Floats, bounds: tuple, reach_m: Floats) -> Ints:
+def _lines_in_reach_nearest_first(start: Floats, end: Floats, bounds: tuple, reach_m: Floats) -> Ints:
+    """Return the indices of the straight lines within reach of the bounds, nearest first."""
     within = np.flatnonzero(box_gaps(start, end, bounds) < reach_m)
     twice_away = start[within] + end[within] - np.add(bounds[:2], bounds[2:])
     return within[np.argsort(np.square(twice_away).sum(axis=1))]

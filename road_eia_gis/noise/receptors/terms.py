@@ -80,7 +80,7 @@ def _running_totals(tabled: Levels, site: Surroundings) -> Iterator[tuple[str, F
         yield "source", tabled.contribution
         return
     full = replace(whole, junctions=whole.junctions[:0])
-    model = replace(full.without_mouths().with_reflections(0), scene=whole.scene.only([]))
+    model = replace(full.without_mouths().with_reflections(0), scene=whole.scene.with_only_kinds([]))
     hard = replace(model, lines=model.lines * (np.arange(kernel.OFFSET, kernel.MOUTH + 1) != kernel.SOFT))
     still = replace(hard, physics=model.physics._replace(db_per_m=kernel.F(0)))
     # Where several stretches are heard, the emission terms are their mean, each weighted by how well.
@@ -97,7 +97,7 @@ def _running_totals(tabled: Levels, site: Surroundings) -> Iterator[tuple[str, F
     for name, more in _KINDS.items():
         kinds += more
         if name == "ground" or present.intersection(more):
-            total = evaluate(replace(model, scene=whole.scene.only(kinds)), points)
+            total = evaluate(replace(model, scene=whole.scene.with_only_kinds(kinds)), points)
         yield name, total
     if whole.physics.reflections and whole.scene.reflects:
         total = evaluate(full.without_mouths(), points)
