@@ -1,13 +1,13 @@
 """Writing drawings as the pages of a PDF, with bookmarks, links and text that can be searched."""
 
 import io
+import zlib
 from collections.abc import Hashable, Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pydyf
-from isal import isal_zlib
 from matplotlib.colors import to_rgb
 from matplotlib.path import Path as Outline
 from PIL import Image
@@ -82,7 +82,7 @@ class PdfWriter:
 
     def _add_stream(self, operators: str, **entries: object) -> bytes:
         """Put a compressed stream into the file, and return its reference."""
-        packed = isal_zlib.compress(operators.encode("ascii"), 2)
+        packed = zlib.compress(operators.encode("ascii"), 2)  # ISA-L's bytes differ from thread to thread
         return self._add(pydyf.Stream([packed], {"Filter": "/FlateDecode", **entries}))
 
     def _destination(self, index: int) -> pydyf.Array:

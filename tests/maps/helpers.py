@@ -4,12 +4,14 @@ import json
 import re
 from dataclasses import replace
 from functools import cache
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
+from PIL import Image
 
 from road_eia_gis.maps.atlas import Atlas
 from road_eia_gis.maps.base_layers import base_map_layers, with_relief_and_north
@@ -81,3 +83,13 @@ def _ink(text):
     middle = 0.37 * text.size * 25.4 / 72
     box = shapely.box((left - right) / 2, low - middle, (right - left) / 2, high - middle)
     return shapely.affinity.translate(shapely.affinity.rotate(box, text.angle_deg, (0, 0)), text.x, text.y)
+
+
+def contents(folder):
+    """A digest of each file in a folder: of a PDF's bytes, and of an image's pixels."""
+    return {
+        path.name: sha256(
+            Image.open(path).tobytes() if path.suffix == ".png" else path.read_bytes()
+        ).hexdigest()
+        for path in folder.iterdir()
+    }

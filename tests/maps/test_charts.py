@@ -11,7 +11,7 @@ from road_eia_gis.maps import draw_maps
 from road_eia_gis.maps.charts import draw_chart
 from road_eia_gis.maps.theme import Chart
 from tests.builders import run, write_layer
-from tests.maps.helpers import with_maps
+from tests.maps.helpers import contents, with_maps
 
 ROUTE = "甲$1_$2线"
 
@@ -25,7 +25,7 @@ def results(tmp_path_factory):
 
 def files_drawn(results, folder):
     draw_maps(results, folder)
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return contents(folder)
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import road_eia_gis as eia
 from road_eia_gis.cli.app import app
 from tests.builders import SCENES, needs_scenes, write_layer, write_project
+from tests.maps.helpers import contents
 from tests.maps.test_base_image import write_image
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
@@ -31,10 +32,6 @@ def pages_of_pdf(path):
     done = subprocess.run(["pdftotext", "-raw", path, "-"], capture_output=True, encoding="utf-8", check=True)
     assert done.stderr == ""
     return ["".join(page.split()) for page in done.stdout.split("\f")[:-1]]
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.fixture(scope="module")

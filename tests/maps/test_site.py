@@ -21,7 +21,7 @@ from road_eia_gis.maps.styling import house_style_of
 from road_eia_gis.maps.themes.receptors import close_ups
 from road_eia_gis.study.terrain import REACH_M
 from tests.builders import CRS, ORIGIN, TRAFFIC, run, write_layer
-from tests.maps.helpers import drawing_of, pages_of, sheets_of, with_maps, words_on
+from tests.maps.helpers import contents, drawing_of, pages_of, sheets_of, with_maps, words_on
 
 BOX = shapely.box
 
@@ -155,7 +155,7 @@ def test_a_sheet_drawn_from_a_pickle_is_the_same(site, tmp_path):
     files = []
     for each in (pickle.loads(pickle.dumps(renderer)), renderer):
         pickle.dumps(each(0))
-        files.append((tmp_path / "a.png").read_bytes())
+        files.append(contents(tmp_path))
     assert files[0] == files[1]
 
 
