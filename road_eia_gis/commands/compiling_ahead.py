@@ -23,7 +23,10 @@ from road_eia_gis.processes import start
 
 @contextmanager
 def compiling_ahead() -> Iterator[None]:
-    """The second process ends with the block. What it has finished by then is kept."""
+    """Compile the kernels that are not yet cached in a second process, while the block runs.
+
+    The second process ends with the block. What it has finished by then is kept.
+    """
     with ExitStack() as stack:
         if any(map(awaits_compiling, examples())):
             with suppress(OSError):  # then the run compiles everything
@@ -34,6 +37,7 @@ def compiling_ahead() -> Iterator[None]:
 
 
 def compile_all() -> None:
+    """Compile every kernel for the types of its example arguments."""
     for function, arguments in examples().items():
         function.compile(tuple(map(typeof, arguments)))
 
@@ -41,23 +45,37 @@ def compile_all() -> None:
 def examples() -> dict[Any, tuple]:
     """The kernels in the order that a run needs them, each with arguments of the types that it will get."""
 
-    def empty(kind: type, *ranks: int) -> list[Any]:
+    def empty_arrays(kind: type, *ranks: int) -> list[Any]:
+        """Empty arrays of one type, with the given numbers of dimensions."""
         return [np.empty((0,) * rank, kind) for rank in ranks]
 
-    zero, memory = F(0), fan.new_fan(2, 1, np.empty(0), 0)
+    zero = F(0)
+    memory = fan.new_fan(2, 1, np.empty(0), 0)
     physics = Physics._make(kind(0) for kind in Physics.__annotations__.values())
     cells = Cells(
-        zero, zero, zero, 0, 0, *empty(np.int32, 2, 1), *empty(F, 2), *empty(np.int32, 1), *empty(F, 2)
+        zero,
+        zero,
+        zero,
+        0,
+        0,
+        *empty_arrays(np.int32, 2, 1),
+        *empty_arrays(F, 2),
+        *empty_arrays(np.int32, 1),
+        *empty_arrays(F, 2),
     )
     reflectors = reflection.new_reflectors(
         cells, np.empty((fan.REFLECTION_COEFF + 1, 0), F), 0, memory, physics
     )
-    roads = Roads._make([*empty(F, 2), *empty(np.int64, 1), *empty(F, 2, 2)])
-    terrain, receiver = (
-        Terrain._make([*empty(F, 2), zero, zero, zero]),
-        Receiver._make([zero] * len(Receiver._fields)),
-    )
-    roses = [*empty(F, 3), *empty(float, 2, 2), *empty(np.int64, 1), *empty(F, 2, 4), *empty(np.int64, 1, 2)]
+    roads = Roads._make([*empty_arrays(F, 2), *empty_arrays(np.int64, 1), *empty_arrays(F, 2, 2)])
+    terrain = Terrain._make([*empty_arrays(F, 2), zero, zero, zero])
+    receiver = Receiver._make([zero] * len(Receiver._fields))
+    roses = [
+        *empty_arrays(F, 3),
+        *empty_arrays(float, 2, 2),
+        *empty_arrays(np.int64, 1),
+        *empty_arrays(F, 2, 4),
+        *empty_arrays(np.int64, 1, 2),
+    ]
     return {
         reflection.add_reflections: (
             memory,
@@ -66,10 +84,10 @@ def examples() -> dict[Any, tuple]:
             terrain,
             receiver,
             physics,
-            Traced._make(empty(F, 3, 1, 2)),
+            Traced._make(empty_arrays(F, 3, 1, 2)),
             0,
         ),
-        kernel.concentrations: (*empty(float, 2, 2, 2, 2), 0.0),
-        all_winds_kernel.add_roses: (*roses, *empty(F, 3), (0, 0.0, 0.0)),
-        all_winds_kernel.interpolate: (*empty(F, 3), *empty(np.uint32, 2), *empty(F, 2)),
+        kernel.concentrations: (*empty_arrays(float, 2, 2, 2, 2), 0.0),
+        all_winds_kernel.add_roses: (*roses, *empty_arrays(F, 3), (0, 0.0, 0.0)),
+        all_winds_kernel.interpolate: (*empty_arrays(F, 3), *empty_arrays(np.uint32, 2), *empty_arrays(F, 2)),
     }

@@ -30,12 +30,13 @@ class Explanation:
 
 
 def explain(path: Path, receptor: str, year: int | None = None, floor: int | None = None) -> Explanation:
-    """Explain the receptor with this name or number, in one year or all, and on one floor or all."""
+    """Break down the noise level of the receptor with this name or number, for some years and floors."""
     with journal.recording():
         study = open_study(load_project(path), path.parent)
         if not study.project.traffic:
             raise InputError("error.needs_traffic", topic="noise")
-        number, site = _number(study, receptor), Surroundings(study)
+        number = _receptor_id(study, receptor)
+        site = Surroundings(study)
         points = receptor_points(site)
         levels = Levels.at(points[points["id"] == number].reset_index(drop=True), site)
         tabled = numbered(levels, tabled_rows(levels), study)
@@ -44,7 +45,7 @@ def explain(path: Path, receptor: str, year: int | None = None, floor: int | Non
             table["r_m"] = equivalent_distances(site.model, coordinates(tabled.points)).repeat(
                 len(tabled.scenarios)
             )
-        frames = [_traffic(study, tabled), table, terms_table(tabled, site)]
+        frames = [_source_strength_table(study, tabled), table, terms_table(tabled, site)]
     for name, wanted in (("year", year), ("floor", floor)):
         if wanted is not None:
             if wanted not in table[name].to_numpy():
@@ -54,7 +55,8 @@ def explain(path: Path, receptor: str, year: int | None = None, floor: int | Non
     return Explanation(*frames)
 
 
-def _number(study: Study, wanted: str) -> int:
+def _receptor_id(study: Study, wanted: str) -> int:
+    """Find the id of the one receptor with a name or number, or raise an error with hints."""
     receptors = study.receptors
     if receptors is None:
         raise InputError("error.explain_no_receptors")
@@ -72,7 +74,8 @@ def _number(study: Study, wanted: str) -> int:
     return int(found.iloc[0])
 
 
-def _traffic(study: Study, tabled: Levels) -> pd.DataFrame:
+def _source_strength_table(study: Study, tabled: Levels) -> pd.DataFrame:
+    """Tabulate the flow, speed and source levels of each vehicle class on the receptor's section."""
     rows = []
     for year, period in tabled.scenarios:
         flows, speeds = (

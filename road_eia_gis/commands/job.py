@@ -48,7 +48,7 @@ def run_project(
     scheduler: str | None = None,
 ) -> Results:
     """Run a project whose paths are relative to a folder."""
-    parts = _parts(only)
+    parts = _requested_parts(only)
     with journal.recording(), workers(jobs, scheduler):
         if out is not None:
             check_folder(Path(out))
@@ -63,7 +63,8 @@ def run_project(
         return results
 
 
-def _parts(only: str | Iterable[str] | None) -> list[str]:
+def _requested_parts(only: str | Iterable[str] | None) -> list[str]:
+    """Parse `only` into names of topics and products, refusing unknown ones."""
     names = [name.strip() for name in (only.split(",") if isinstance(only, str) else only or ())]
     for name in names:
         if name not in (*TOPICS, *PRODUCTS):

@@ -43,7 +43,7 @@ def overlay_files(given: Path | Mapping[str, Any], out: Path, with_maps: bool) -
                 )
             study.parcel_reach_m = _MAPPED_REACH_M if with_maps else PARCEL_REACH_M
             results = _overlay_results(study)
-        _write(results, study, out, with_maps)
+        _write_overlay_folder(results, study, out, with_maps)
         return results
 
 
@@ -103,7 +103,7 @@ def _basis_of_land_take(study: Study) -> dict[str, Any]:
     return {"permanent": study.footprint.permanent.area / 1e4, "basis": basis}
 
 
-def _write(results: Results, study: Study, out: Path, with_maps: bool) -> None:
+def _write_overlay_folder(results: Results, study: Study, out: Path, with_maps: bool) -> None:
     """Write the data, the maps and the workbook, or leave the folder as it was."""
     with staged(out) as folder:
         if with_maps:

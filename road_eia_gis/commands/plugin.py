@@ -69,7 +69,7 @@ def plugin_files() -> dict[str, bytes]:
 
 
 def write_zip(path: Path) -> None:
-    """The plugin as QGIS's "Install from ZIP" takes it. Only an earlier one is replaced."""
+    """Write the plugin as a file for QGIS's "Install from ZIP". Only an earlier one is replaced."""
     if path.suffix.lower() != ".zip":
         raise InputError("error.plugin_not_zip", path=path)
     try:
@@ -171,19 +171,23 @@ def _install_in(profile: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in reversed(plugin_files().items()):
             (folder / name).write_bytes(content)
-        _switch_on(profile)
+        _enable_plugin(profile)
     except OSError as error:
         raise InputError("error.cannot_write", path=folder, detail=error) from error
     return folder
 
 
-def _switch_on(profile: Path) -> None:
-    """Set one line of QGIS's settings. The others keep their bytes, which no INI library would promise."""
+def _enable_plugin(profile: Path) -> None:
+    """Enable the plugin in a QGIS profile by setting one line of its settings file.
+
+    The others keep their bytes, which no INI library would promise.
+    """
     version = "QGIS4" if profile.parents[1].name == "QGIS4" else "QGIS3"
     usual = profile / ("qgis.org" if sys.platform == "darwin" else "QGIS") / f"{version}.ini"
     for path in list(profile.glob("*/QGIS[34].ini")) or [usual]:
         text = path.read_bytes() if path.exists() else b""
-        end, header = b"\r\n" if b"\r\n" in text else b"\n", b"[PythonPlugins]"
+        end = b"\r\n" if b"\r\n" in text else b"\n"
+        header = b"[PythonPlugins]"
         text = text if header in text else text + end + header + end
         before, _, after = text.partition(header)
         section, bracket, rest = after.partition(b"\n[")

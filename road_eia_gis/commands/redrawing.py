@@ -48,7 +48,7 @@ def redraw(
 
 
 def _draw_into(folder: Path, results: Results, patterns: list[str]) -> list[Path]:
-    """Draw in a hidden folder, and move the files out only when all are done. Other files stay."""
+    """Draw map sheets in a hidden folder, and move them out only when all are done. Other files stay."""
     is_new = not folder.exists()
     stage = folder / f".road-eia-maps-{uuid.uuid4().hex[:8]}"
     try:
@@ -90,7 +90,7 @@ def without_files_that_are_gone(options: MapsSettings, results: Results) -> Maps
 
 
 def _warn_of_what_is_not_stored(results: Results, options: MapsSettings) -> None:
-    """Name what only a new run can give: all that an older folder lacks, or the sheets of more receptors."""
+    """Warn of maps that need a new run: what an older folder lacks, or sheets of more receptors."""
     if not results.has_settings:
         missing = [
             Message("map.missing_profile"),

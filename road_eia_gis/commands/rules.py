@@ -15,7 +15,7 @@ from road_eia_gis.words import Message, say
 
 
 def listing(rules: Rules, language: str) -> Iterator[tuple[str, str]]:
-    """Lines with their styles: the values by table, then the texts cited and what the evidence means."""
+    """List a rule set as styled console lines: values by table, texts cited, and kinds of evidence."""
     yield say("rules.heading", language, name=rules.name, names=BUILT_IN), "bold"
     clauses = []
     for at, values in rules.tables().items():

@@ -8,7 +8,10 @@ from road_eia_gis.errors import InputError
 
 
 def sample_folder() -> Path:
-    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    """The folder that holds the sample project.
+
+    Inside the package when installed from a wheel, and beside it in a checkout.
+    """
     package = Path(__file__).parents[1]
     return package / "sample_data" if (package / "sample_data").is_dir() else package.parent / "sample_data"
 

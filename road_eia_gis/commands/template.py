@@ -79,7 +79,7 @@ def write_template(road: Path, target: Path, language: str = "zh", crs: str | No
     journal.current().language = language
     road = input_file(Path(), str(road), "ROAD")
     form = _free_name(target.with_name(say("form.file", language)))
-    text = "\n".join(_lines(road, form, language, crs))
+    text = "\n".join(_project_file_lines(road, form, language, crs))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:
@@ -92,46 +92,57 @@ def write_template(road: Path, target: Path, language: str = "zh", crs: str | No
 
 
 def _free_name(path: Path) -> Path:
-    """A workbook that is there already may be another project's."""
+    """Choose a name for the input workbook that no existing file has.
+
+    A workbook that is there already may be another project's.
+    """
     others = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
     return next(name for name in chain([path], others) if not name.exists())
 
 
-def _lines(road: Path, form: Path, language: str, crs: str | None) -> Iterator[str]:
+def _project_file_lines(road: Path, form: Path, language: str, crs: str | None) -> Iterator[str]:
+    """Yield the lines of a commented project file for a road and the data files beside it."""
     folder = form.parent
 
     def comment(key: str) -> str:
+        """The template's comment for a key, in the project's language."""
         return say(f"template.{key}", language)
 
-    def sources(found: list[Sighting]) -> str:
-        items = [_source(sighting, folder, crs) for sighting in found]
+    def sources_as_toml(found: list[Sighting]) -> str:
+        """Write the files found for one layer as a TOML value: one source, or a list of them."""
+        items = [_source_as_toml(sighting, folder, crs) for sighting in found]
         return items[0] if len(items) == 1 else "[\n" + "".join(f"  {item},\n" for item in items) + "]"
 
-    line, roles = _centre_line(road), dict[str | None, list[Sighting]]()
+    line = _centre_line(road)
+    roles = dict[str | None, list[Sighting]]()
     for sighting in look_around(road.parent):
         if sighting != line:
-            roles.setdefault(_role(sighting), []).append(sighting)
-    tables, unknown = roles.pop("traffic_table", []), roles.pop(None, [])
+            roles.setdefault(_guess_layer_role(sighting), []).append(sighting)
+    tables = roles.pop("traffic_table", [])
+    unknown = roles.pop(None, [])
     yield from (f"# {comment('head')}", "format = 1", f"name = {toml_value(_encodable(road.stem))}")
     yield from (f'language = "{language}"', '# standard = "jtg-b03-2006"')
     yield from (f"# {comment('workbook')}", f"workbook = {toml_value(_encodable(form.name))}")
     if len(tables) == 1:
-        yield f"traffic_table = {_source(tables.pop(), folder, None)}"
-    yield from ("", f"# {comment('layers')}", "[layers]", f"road = {sources([line])}")
-    yield from (f"{role} = {sources(found)}" for role, found in roles.items())
+        yield f"traffic_table = {_source_as_toml(tables.pop(), folder, None)}"
+    yield from ("", f"# {comment('layers')}", "[layers]", f"road = {sources_as_toml([line])}")
+    yield from (f"{role} = {sources_as_toml(found)}" for role, found in roles.items())
     if unknown or tables:
         yield f"# {comment('unknown')}"
-        yield from (f"#   {_source(sighting, folder, None)}" for sighting in (*tables, *unknown))
+        yield from (f"#   {_source_as_toml(sighting, folder, None)}" for sighting in (*tables, *unknown))
     for sighting in unknown:  # a bare 红线 is as often the edge of the land take, so the user must say
         if sighting.shape == "polygon" and "红线" in (sighting.layer or sighting.path.stem):
             yield f"# {comment('red_line')}"
-            yield f"# protected_areas = {_source(sighting, folder, crs, red_line=True)}"
+            yield f"# protected_areas = {_source_as_toml(sighting, folder, crs, red_line=True)}"
             journal.warn("warning.which_red_line", name=sighting.layer or sighting.path.name)
     yield _SETTINGS.format(**{key: comment(key) for key in ("road", "sections", "traffic", "noise")})
 
 
 def _centre_line(road: Path) -> Sighting:
-    """The road's layer in its file. If that is unclear, checking the project will ask for it."""
+    """Find the layer of the road's centre line in its file.
+
+    If that is unclear, checking the project will ask for it.
+    """
     if road.suffix.lower() in LANDXML:
         return Sighting(road, has_crs=False)
     found = look_at(road)
@@ -140,7 +151,8 @@ def _centre_line(road: Path) -> Sighting:
     return next((options[0] for options in (lines, named) if len(options) == 1), Sighting(road))
 
 
-def _role(sighting: Sighting) -> str | None:
+def _guess_layer_role(sighting: Sighting) -> str | None:
+    """Guess from a layer's name and geometry which input it is, or None."""
     name = sighting.layer or sighting.path.stem
     for role, (words, shapes) in _ROLES.items():
         fits = sighting.shape in shapes.split() or (
@@ -151,7 +163,8 @@ def _role(sighting: Sighting) -> str | None:
     return None
 
 
-def _source(sighting: Sighting, folder: Path, crs: str | None, red_line: bool = False) -> str:
+def _source_as_toml(sighting: Sighting, folder: Path, crs: str | None, red_line: bool = False) -> str:
+    """Write a file that was found as a TOML source: its path, with any layer, CRS and kind."""
     try:
         path = Path(os.path.relpath(sighting.path, folder))
     except ValueError:  # on another drive

@@ -41,7 +41,7 @@ class Checks:
     problems: dict[Message, None] = field(default_factory=dict)
 
     def attempt(self, work: Callable[[], T]) -> T | None:
-        """The result of some work, or None if its input is bad."""
+        """Call a function and return its result, or collect its input problems and return None."""
         try:
             return work()
         except InputError as error:
@@ -50,46 +50,54 @@ class Checks:
 
 
 def validate(path: Path) -> list[Message]:
-    """What the project holds, in sentences. If anything is wrong, one `InputError` has all of it."""
+    """Check a project's inputs without computing, and describe in sentences what it holds.
+
+    If anything is wrong, one `InputError` has all of it.
+    """
     journal.current().language = _language_in(path)
-    checks, data = Checks(), spelt_out(read_toml(path))
+    checks = Checks()
+    data = spelt_out(read_toml(path))
     if data.get("language") in LANGUAGES:
         journal.current().language = data["language"]
-    project = checks.attempt(partial(parse_project, data, path)) or _sound_part(data)
+    project = checks.attempt(partial(parse_project, data, path)) or _without_faulty_keys(data)
     project = project and _with_workbook(project, path.parent, checks)
-    study = _open(project, path.parent, checks) if project else None
+    study = _open_study_leniently(project, path.parent, checks) if project else None
     if project:
         checks.attempt(partial(read_measures, project, path.parent))
     if study:
-        for reader in _readers(study, checks):
+        for reader in _input_checks(study, checks):
             checks.attempt(reader)
     elif project:
         _check_without_road(project, path.parent, checks)
     if checks.problems or study is None:
         raise InputError.of(checks.problems)
-    return list(_contents(study))
+    return list(_describe_contents(study))
 
 
 def _language_in(path: Path) -> str:
-    """For the errors of a file that is not even TOML."""
+    """Guess a project file's language from its bytes.
+
+    For the errors of a file that is not even TOML.
+    """
     with suppress(OSError):
         return "en" if re.search(rb"""(?m)^\W*language *= *["']en""", path.read_bytes()) else "zh"
     return journal.current().language
 
 
 def _with_workbook(project: Project, folder: Path, checks: Checks) -> Project:
-    """The project with the sound sheets of its workbook."""
+    """The project with those sheets of its workbook that can be read without error."""
     sheets = checks.attempt(partial(filled_sheets, project, folder))
     faulty = {"road"} if sheets is None else set()
     for name, source in (sheets or {}).items():
         wider = checks.attempt(partial(with_sheet, project, name, source, folder))
-        project, faulty = wider or project, faulty if wider else {*faulty, name}
+        project = wider or project
+        faulty = faulty if wider else {*faulty, name}
     # Without the road's keys or some of its own rows, traffic would fail for that alone.
     without: dict[str, Any] = {"traffic": [], "traffic_table": None} if faulty - {"receptors"} else {}
     return project.model_copy(update={"workbook": None, **without})
 
 
-def _sound_part(data: dict[str, Any]) -> Project | None:
+def _without_faulty_keys(data: dict[str, Any]) -> Project | None:
     """The project without its faulty keys, so that its files can be checked all the same."""
     data = copy.deepcopy(data) | {"format": 1}
     while True:
@@ -109,8 +117,8 @@ def _sound_part(data: dict[str, Any]) -> Project | None:
             data.pop("sections", None)
 
 
-def _open(project: Project, folder: Path, checks: Checks) -> Study | None:
-    """The study or, step by step, one without the rule file, the traffic and the sections."""
+def _open_study_leniently(project: Project, folder: Path, checks: Checks) -> Study | None:
+    """Open the study, dropping in turn the rule file, the traffic and the sections until it opens."""
     own_rules = project.standard not in BUILT_IN
     fewer: list[dict[str, Any]] = [{}, *([{"standard": BUILT_IN[0]}] if own_rules else [])]
     fewer += [{"traffic": [], "traffic_table": None}, {"sections": [], "sections_table": None}]
@@ -123,19 +131,22 @@ def _open(project: Project, folder: Path, checks: Checks) -> Study | None:
     return None
 
 
-def _readers(study: Study, checks: Checks) -> Iterator[Callable[[], object]]:
+def _input_checks(study: Study, checks: Checks) -> Iterator[Callable[[], object]]:
+    """Yield a function for each input of every topic that reads and so checks it."""
     yield from (lambda: study.receptors, lambda: study.protected_areas)
     for module in (*(importlib.import_module(f"road_eia_gis.{topic}") for topic in TOPICS), image):
         if hasattr(module, "readers"):
-            yield from checks.attempt(partial(_listed, module.readers, study)) or ()
+            yield from checks.attempt(partial(_list_readers, module.readers, study)) or ()
     yield from _file_checks(study.project, study.folder)
 
 
-def _listed(readers: Callable[[Study], Iterable[T]], study: Study) -> list[T]:
+def _list_readers(readers: Callable[[Study], Iterable[T]], study: Study) -> list[T]:
+    """Call a topic's `readers` and list them, so that any error is raised at once."""
     return list(readers(study))
 
 
 def _check_without_road(project: Project, folder: Path, checks: Checks) -> None:
+    """Check what can be checked when the road cannot be read: files, receptors and protected areas."""
     journal.warn("warning.partly_checked")
     for check in _file_checks(project, folder):
         checks.attempt(check)
@@ -145,18 +156,27 @@ def _check_without_road(project: Project, folder: Path, checks: Checks) -> None:
 
 
 def _file_checks(project: Project, folder: Path) -> Iterator[Callable[[], object]]:
-    return (partial(input_file, folder, source.path, key) for key, source in _sources(project, ""))
+    """Give a function for each file that the project names, which checks that it is there."""
+    return (partial(input_file, folder, source.path, key) for key, source in _sources_with_keys(project, ""))
 
 
-def _sources(item: object, key: str) -> Iterable[tuple[str, Source]]:
+def _sources_with_keys(item: object, key: str) -> Iterable[tuple[str, Source]]:
+    """List every data source anywhere in some settings, each with its dotted key."""
     if isinstance(item, Source):
         return [(key, item)]
     if isinstance(item, BaseModel):
-        return [found for name, value in item for found in _sources(value, f"{key}.{name}".lstrip("."))]
-    return [found for value in item for found in _sources(value, key)] if isinstance(item, list) else []
+        return [
+            found for name, value in item for found in _sources_with_keys(value, f"{key}.{name}".lstrip("."))
+        ]
+    return (
+        [found for value in item for found in _sources_with_keys(value, key)]
+        if isinstance(item, list)
+        else []
+    )
 
 
-def _contents(study: Study) -> Iterator[Message]:
+def _describe_contents(study: Study) -> Iterator[Message]:
+    """Yield sentences on a valid project: its road, CRS, traffic years and layers."""
     yield from describe(study).findings
     yield Message("text.valid_crs", name=crs_label(study.road.crs))
     if years := study.road.traffic.years:

@@ -11,7 +11,7 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats
-from road_eia_gis.detours.curves import drawn, turns
+from road_eia_gis.detours.curves import centre_line, turns
 from road_eia_gis.detours.overlaps import points_of, xy_of
 from road_eia_gis.detours.runs import Run, runs_of
 from road_eia_gis.detours.search import Search
@@ -41,26 +41,34 @@ class Detour:
 
     @property
     def name(self) -> str:
+        """The detour's name in files and tables, such as `detour_1`."""
         return f"detour_{self.number}"
 
     @cached_property
     def shape(self) -> shapely.LineString:
-        return drawn(self.line)
+        """The detour's centre line."""
+        return centre_line(self.line)
 
     @cached_property
     def land_take(self) -> shapely.Geometry:
+        """The strip of land that the detour would take."""
         return widen(np.array([self.shape]), self.run.land_take_m, flat_ends=True)
 
     @cached_property
     def entered(self) -> gpd.GeoDataFrame:
+        """The protected areas that the detour's land take reaches into."""
         return self.areas[self.areas.intersects(self.land_take)]
 
     @property
     def extra_m(self) -> float:
+        """How much longer the detour is than the stretch that it replaces."""
         return self.shape.length - (self.line.end_m - self.line.start_m)
 
     def stations(self, before_m: Floats | float) -> Floats:
-        """Where stations of its route come to lie. Those on the stretch replaced keep their share of it."""
+        """Convert stations of the present route to stations of the route with the detour.
+
+        Those on the stretch replaced keep their share of it.
+        """
         return np.asarray(before_m + np.interp(before_m, self.line[:2], [0, self.extra_m]))
 
 
@@ -73,48 +81,55 @@ class Case(NamedTuple):
 
 
 def cases_of(study: Study, areas: gpd.GeoDataFrame) -> list[Case]:
-    """Search round each run of crossings."""
+    """Search for detours round each run of crossings of protected areas."""
     people = study.receptors
     receptors = np.array([], object) if people is None else people["outline"].to_numpy()
-    runs, cases, detours = list(runs_of(study, areas)), [], list[Detour]()
+    runs = list(runs_of(study, areas))
+    cases = []
+    detours = list[Detour]()
     for run in journal.track(runs, len(runs)):
-        found, sides = Search(study.road, run, areas, receptors, study.project.avoid.reach).found(), {}
+        found = Search(study.road, run, areas, receptors, study.project.avoid.reach).found()
+        sides = {}
         for side, line in found.lines:
             new = Detour(len(detours) + 1, run, side, line, areas)
-            sides[side] = next((old for old in detours if _alike(old, new)), new)
+            sides[side] = next((old for old in detours if _is_same_detour(old, new)), new)
             detours += [new] * (sides[side] is new)
         cases.append(Case(run, sides, found.tolerance_m))
     return cases
 
 
 def detours_in(cases: list[Case]) -> list[Detour]:
-    """Each once, by number."""
+    """List the distinct detours of all cases, by number."""
     return list({each.number: each for case in cases for each in case.sides.values()}.values())
 
 
-def _alike(old: Detour, new: Detour) -> bool:
+def _is_same_detour(old: Detour, new: Detour) -> bool:
+    """True if two detours have nearly the same line, on the same terms, and enter the same areas."""
     same_terms = old.run.route == new.run.route and old.entered.index.equals(new.entered.index)
     return same_terms and old.run[-2:] == new.run[-2:] and old.shape.hausdorff_distance(new.shape) < _SAME_M
 
 
 def names_of(areas: pd.DataFrame) -> list[str]:
-    """Each name once."""
+    """List the distinct names of some protected areas."""
     return list(dict.fromkeys(areas["name"]))
 
 
 def detour_layer(study: Study, detours: list[Detour]) -> gpd.GeoDataFrame:
-    """The layer `detours`."""
+    """Build the layer `detours`, with a line and its figures for each detour."""
     terrain = None
     if study.project.layers.terrain and detours:
         terrain = study.terrain_within(united([each.shape.buffer(5 * _SLOPE_BASE_M, 2) for each in detours]))
-    rows = [_row(each, study.road) | _slopes(each, terrain) for each in detours]
+    rows = [_detour_row(each, study.road) | _steepest_ground(each, terrain) for each in detours]
     columns = None if rows else ["id", "areas", "avoids", "side", "route", "from_m", "to_m"]
     table = pd.DataFrame(rows, columns=columns)
     return gpd.GeoDataFrame(table, geometry=[each.shape for each in detours], crs=study.road.crs)
 
 
-def _row(detour: Detour, road: RoadModel) -> dict[str, Any]:
-    run, line, areas = detour.run, detour.line, detour.areas
+def _detour_row(detour: Detour, road: RoadModel) -> dict[str, Any]:
+    """The fields of one detour in the layer `detours`: where it runs, and what it still crosses."""
+    run = detour.run
+    line = detour.line
+    areas = detour.areas
     replaced = road.line(run.route, line.start_m, line.end_m)
     concerned = areas.index.isin(run.crossings["feature"]) | areas.dwithin(replaced, run.land_take_m)
     entered = united(detour.entered.geometry.to_numpy())
@@ -138,8 +153,11 @@ def _row(detour: Detour, road: RoadModel) -> dict[str, Any]:
     }
 
 
-def _slopes(detour: Detour, terrain: Terrain | None) -> dict[str, float]:
-    """The steepest ground under a line: in any direction, and along it. Unknown if any of it is."""
+def _steepest_ground(detour: Detour, terrain: Terrain | None) -> dict[str, float]:
+    """The steepest ground under a detour, in per cent: in any direction, and along it.
+
+    Unknown if any of it is.
+    """
     if terrain is None:
         return {}
     count = int(2 * detour.shape.length / _SLOPE_BASE_M) + 2
@@ -160,7 +178,8 @@ def _slopes(detour: Detour, terrain: Terrain | None) -> dict[str, float]:
 
 def intersection_points(detour: Detour, road: RoadModel) -> pd.DataFrame:
     """The table of intersection points (直曲表), with the columns that `layers.road` reads."""
-    line, route = detour.line, road.routes[detour.run.route]
+    line = detour.line
+    route = road.routes[detour.run.route]
     turn = np.abs(turns(line))
     saved_m = line.radii_m * (2 * np.tan(turn / 2) - turn)
     metres = (

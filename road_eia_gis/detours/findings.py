@@ -24,9 +24,10 @@ def span_of(study: Study, case: Case) -> str:
     )
 
 
-def on_case(study: Study, areas: gpd.GeoDataFrame, case: Case) -> Iterator[Message]:
-    """The crossing, each line, and for a side without one the limits of the search."""
-    run, road = case.run, study.road
+def case_findings(study: Study, areas: gpd.GeoDataFrame, case: Case) -> Iterator[Message]:
+    """Yield the findings on one run of crossings: the crossing, each detour, and any closed side."""
+    run = case.run
+    road = study.road
     crossed = areas.loc[run.crossings["feature"]]
     yield Message("finding.avoid_crossing", span=span_of(study, case), names=names_of(crossed))
     yield from on_closed_sides(study, case)
@@ -50,8 +51,9 @@ def on_case(study: Study, areas: gpd.GeoDataFrame, case: Case) -> Iterator[Messa
 
 
 def on_closed_sides(study: Study, case: Case) -> Iterator[Message]:
-    """Where no line avoids, the limits of the search."""
-    run, clear = case.run, [side for side, each in case.sides.items() if each.entered.empty]
+    """Yield the limits of the search for each side on which no detour avoids the areas."""
+    run = case.run
+    clear = [side for side, each in case.sides.items() if each.entered.empty]
     limits = {"reach": study.project.avoid.reach, "radius": run.radius_m, "width": 2 * run.land_take_m}
     if not clear:
         yield Message("finding.avoid_none", **limits)
@@ -73,8 +75,9 @@ def on_closed_sides(study: Study, case: Case) -> Iterator[Message]:
 
 
 def warn_of_neighbours(study: Study, detour: Detour) -> None:
-    """Ramps, a second carriageway and sites stay where they are, though the road that they serve has gone."""
-    road, sites = study.road, study.sites
+    """Warn of ramps, a second carriageway or sites that a detour would leave without their road."""
+    road = study.road
+    sites = study.sites
     replaced = road.line(detour.run.route, *detour.line[:2])
     left = shapely.difference(replaced, detour.shape.buffer(_BESIDE_M))
     others = road.sections[
@@ -88,7 +91,7 @@ def warn_of_neighbours(study: Study, detour: Detour) -> None:
 
 
 def method(study: Study, areas: gpd.GeoDataFrame) -> Iterator[Message]:
-    """How the lines were sought and compared."""
+    """Yield the sentences on how the detours were sought and compared."""
     settings = study.project.avoid
     kinds = [term(kind) for kind in areas["kind"].fillna("protected_area").unique()]
     source = Message("text.avoid_radius_given")

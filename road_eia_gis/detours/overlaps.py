@@ -14,12 +14,12 @@ _AT_ONCE = 80_000  # pairs of a straight and a corner; with more, BLAS starts th
 
 
 def points_of(shape: shapely.Geometry) -> Points:
-    """The vertices of a shape."""
+    """The vertices of a shape, as complex numbers."""
     return shapely.get_coordinates(shape) @ np.array([1, 1j])
 
 
 def xy_of(points: Points) -> Floats:
-    """Rows of x and y."""
+    """Convert points from complex numbers to rows of x and y."""
     return np.column_stack([points.real, points.imag])
 
 
@@ -40,18 +40,22 @@ class Overlaps:
         self.joined = np.concatenate([np.arange(len(ring)) < len(ring) - 1 for _, ring in rings])[:-1]
 
     def straights(self, start: Points, end: Points) -> Floats:
-        """[straight, shape]: the length inside."""
+        """The length of each straight that lies in each shape, indexed [straight, shape]."""
         step = max(_AT_ONCE // len(self.corners), 1)
-        parts = [self._straights(start[n : n + step], end[n : n + step]) for n in range(0, len(start), step)]
+        parts = [
+            self._straights_in_one_batch(start[n : n + step], end[n : n + step])
+            for n in range(0, len(start), step)
+        ]
         return np.concatenate([np.zeros((0, self.count)), *parts])
 
     def arc(self, centre: complex, radius_m: float, first: complex, turn: int, angles: Floats) -> Floats:
-        """[angle, shape]: the length inside, from the spoke `first` round to each angle.
+        """The length of an arc in each shape, from the spoke `first` to each angle: [angle, shape].
 
         `turn` is 1 to the left and -1 to the right.
         """
         edge = np.flatnonzero(self.joined)
-        start, way = self.corners[edge] - centre, self.corners[edge + 1] - self.corners[edge]
+        start = self.corners[edge] - centre
+        way = self.corners[edge + 1] - self.corners[edge]
         square = np.abs(way) ** 2
         foot = -(start * way.conj()).real / square
         half = foot**2 - (np.abs(start) ** 2 - radius_m**2) / square
@@ -62,16 +66,18 @@ class Overlaps:
         change = np.zeros((len(hit), self.count))
         change[np.arange(len(hit)), self.owner[edge[hit]]] = turn * (2 * root - 1)
         point = np.array([centre + radius_m * first])
-        inside = np.round(self._straights(point, point + 1e-4)[0] / 1e-4)
+        inside = np.round(self._straights_in_one_batch(point, point + 1e-4)[0] / 1e-4)
         return radius_m * (np.outer(angles, inside) + np.maximum(angles[:, None] - at, 0) @ change)
 
-    def _straights(self, start: Points, end: Points) -> Floats:
+    def _straights_in_one_batch(self, start: Points, end: Points) -> Floats:
+        """The length of each straight in each shape, for few enough straights to be done at once."""
         length = np.abs(end - start)
         way = np.where(length > 0, end - start, 1) / np.where(length > 0, length, 1)
         left = np.c_[-way.imag, way.real, -(start * way.conj()).imag] @ self.columns
         beyond = left > 0
         row, edge = np.divmod(np.flatnonzero(beyond[:, 1:] != beyond[:, :-1]), len(self.joined))
-        row, edge = row[self.joined[edge]], edge[self.joined[edge]]
+        row = row[self.joined[edge]]
+        edge = edge[self.joined[edge]]
         share = left[row, edge] / (left[row, edge] - left[row, edge + 1])
         met = self.corners[edge] + share * (self.corners[edge + 1] - self.corners[edge])
         along = np.clip(((met - start[row]) * way[row].conj()).real, 0, length[row])

@@ -32,7 +32,8 @@ class Run(NamedTuple):
 
 def areas_to_avoid(study: Study) -> gpd.GeoDataFrame:
     """The protected areas of the kinds in `avoid.kinds`."""
-    areas, kinds = study.protected_areas, study.project.avoid.kinds
+    areas = study.protected_areas
+    kinds = study.project.avoid.kinds
     if areas is None or areas.empty:
         raise InputError("error.avoid_needs_areas")
     known = [*next(f.choices for f in PROTECTED_AREAS.fields if f.name == "kind"), *areas["kind"].dropna()]
@@ -48,10 +49,14 @@ def areas_to_avoid(study: Study) -> gpd.GeoDataFrame:
 
 
 def least_radius_m(study: Study, sections: pd.DataFrame) -> float:
-    """For the fastest of some sections. A speed between two of the table takes the higher one's."""
+    """The least curve radius of a detour: as given, or else for the sections' highest design speed.
+
+    A speed between two of the table takes the higher one's.
+    """
     if (given := study.project.avoid.radius) is not None:
         return given
-    rule, speed = study.rules["avoid.radius"], sections["design_speed"].astype(float).max()
+    rule = study.rules["avoid.radius"]
+    speed = sections["design_speed"].astype(float).max()
     if np.isnan(speed):
         raise InputError("error.avoid_needs_speed")
     fitting = [radius for each, radius in zip(rule["speeds"], rule["radii_m"], strict=True) if each >= speed]
@@ -61,17 +66,24 @@ def least_radius_m(study: Study, sections: pd.DataFrame) -> float:
 
 
 def runs_of(study: Study, areas: gpd.GeoDataFrame) -> Iterator[Run]:
-    """In their order along the road. A crossing is where the land take, or a tunnel, enters an area."""
-    road, reach_m = study.road, study.project.avoid.reach
+    """Group the crossings of protected areas into runs that one detour could avoid, in road order.
+
+    A crossing is where the land take, or a tunnel, enters an area.
+    """
+    road = study.road
+    reach_m = study.project.avoid.reach
     widest_m = least_radius_m(study, road.sections)
     crossings = placed(road, taking_from(study, areas.geometry, road.land_take))
     # With less room than for four quarter circles, a line can hardly return to the road and leave it again.
     close = runs(crossings.assign(end_m=crossings["end_m"] + 4 * widest_m))
     for number, (_, rows) in enumerate(crossings.groupby(close), 1):
-        route, start, end = rows["route"].iloc[0], rows["start_m"].min(), rows["end_m"].max()
+        route = rows["route"].iloc[0]
+        start = rows["start_m"].min()
+        end = rows["end_m"].max()
         spans = pd.DataFrame([(route, start, end), (route, start - reach_m, end + reach_m)], columns=SPAN)
         crossed_m, near_m = shared_m(spans, road.sections)
-        near, widths = road.sections[near_m > 0], road.sections["land_take"].to_numpy(float)
+        near = road.sections[near_m > 0]
+        widths = road.sections["land_take"].to_numpy(float)
         radius_m = least_radius_m(study, near) if near["design_speed"].notna().any() else widest_m
         # A bridge or tunnel at the crossing may be narrower than the road on the ground would be.
         usual_m = np.quantile(widths, 0.5, weights=near_m, method="inverted_cdf")

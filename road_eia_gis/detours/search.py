@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from road_eia_gis.arrays import Floats, Geometries
-from road_eia_gis.detours.curves import DECIMALS, drawn, roundable, with_fewer_curves
+from road_eia_gis.detours.curves import DECIMALS, centre_line, with_fewer_curves, without_crowded_points
 from road_eia_gis.detours.gates import gates
 from road_eia_gis.detours.overlaps import Overlaps, Points, points_of, xy_of
 from road_eia_gis.detours.runs import Run
@@ -23,8 +23,10 @@ RECEPTOR_M = 30.0
 """So far beyond its land take a line tries to keep from a receptor."""
 _TIES = 24
 _SPARE_M, _ROOM_M = 0.1, 0.2  # beyond the land take, and from there to the circles
-_MOST_CORNERS, _COARSEST_M = 300, 32.0
-_ROUNDS, _NEAR_M = 10, 100.0
+_MOST_CORNERS = 300
+_COARSEST_M = 32.0
+_ROUNDS = 10
+_NEAR_M = 100.0
 _TOUCH_M = 1e-4
 _SWINGS_RAD = np.radians(np.arange(15, 121, 15))
 
@@ -49,10 +51,12 @@ class Search:
     def __init__(
         self, road: RoadModel, run: Run, areas: gpd.GeoDataFrame, receptors: Geometries, reach_m: float
     ) -> None:
-        self.road, self.run, self.tolerance_m = road, run, 0.0
+        self.road = road
+        self.run = run
+        self.tolerance_m = 0.0
         crossed = road.line(run.route, run.start_m, run.end_m)
         self.within = crossed.simplify(1).buffer(reach_m, quad_segs=16).simplify(reach_m / 5000)
-        self.anchor, self.ahead = self._anchor(areas)
+        self.anchor, self.ahead = self._find_anchor(areas)
         near = areas[areas.intersects(box := self.within.envelope.buffer(2 * _NEAR_M + run.land_take_m))]
         self.parts = single_parts(surfaces(united(near.geometry.to_numpy()) & box))
         self.core = surfaces(united(near.geometry[near["zone"] == "core"].to_numpy()) & box)
@@ -61,35 +65,48 @@ class Search:
         self.minded = np.zeros(len(self.receptors), bool)
         # Most are near the crossing, where a small step changes most.
         away_m = 0.997 * reach_m * np.linspace(0, 1, _TIES + 1) ** 1.5
-        self.leave, self.rejoin = self._ties(run.start_m - away_m), self._ties(run.end_m + away_m)
+        self.leave, self.rejoin = (
+            self._tie_in_points(run.start_m - away_m),
+            self._tie_in_points(run.end_m + away_m),
+        )
 
     def found(self) -> Found:
-        """A line on each side that has one."""
-        lines = list(self._settled(SIDES, crossing=False))
+        """Search for a detour on each side or, if none avoids the areas, for the least crossing."""
+        lines = list(self._cheapest_lines(SIDES, crossing=False))
         # A line may have to swing through both sides before it is past.
         lines = (
-            lines or list(self._settled([None], crossing=False)) or list(self._settled([None], crossing=True))
+            lines
+            or list(self._cheapest_lines([None], crossing=False))
+            or list(self._cheapest_lines([None], crossing=True))
         )
         return Found(lines, self.tolerance_m)
 
-    def _settled(self, sides: tuple[str, ...] | list[None], crossing: bool) -> Iterator[tuple[str, Line]]:
+    def _cheapest_lines(
+        self, sides: tuple[str, ...] | list[None], crossing: bool
+    ) -> Iterator[tuple[str, Line]]:
+        """Find the cheapest line on each side, searching again until it meets no obstacle not yet minded."""
         for turn in range(_ROUNDS + 1):
             self.in_play |= turn == _ROUNDS
-            graph, overlaps = self._graph(crossing)
+            graph, overlaps = self._build_graph(crossing)
             lines = []
             for side in sides:
-                price = partial(_price, side=side, crossing=crossing)
+                price = partial(_price_of_edges, side=side, crossing=crossing)
                 if line := graph.cheapest(price):
-                    cost = partial(_cost, overlaps=overlaps, price=price)
+                    cost = partial(_cost_of_line, overlaps=overlaps, price=price)
                     lines.append(
-                        (side, self._placed(with_fewer_curves(roundable(line), self.run.radius_m, cost)))
+                        (
+                            side,
+                            self._to_map(
+                                with_fewer_curves(without_crowded_points(line), self.run.radius_m, cost)
+                            ),
+                        )
                     )
-            if not self._take_in(shapely.MultiLineString([drawn(line) for _, line in lines])):
+            if not self._add_obstacles_met(shapely.MultiLineString([centre_line(line) for _, line in lines])):
                 break
         return ((side or self._side_of(line), line) for side, line in lines)
 
-    def _take_in(self, lines: shapely.Geometry) -> bool:
-        """Whether the lines meet anything that the search has not yet minded. From now on it does."""
+    def _add_obstacles_met(self, lines: shapely.Geometry) -> bool:
+        """Add to the search the areas and receptors that the lines run into. True if there were any."""
         met = False
         for shapes, known, room_m in (
             (self.parts, self.in_play, _SPARE_M),
@@ -101,15 +118,19 @@ class Search:
                 met = True
         return met
 
-    def _graph(self, crossing: bool) -> tuple[Graph, Overlaps]:
-        """All is moved to the anchor, so that small differences keep their digits."""
-        radius_m, half_m = self.run.radius_m, self.run.land_take_m + _SPARE_M
-        areas, core = self._smoothed(
+    def _build_graph(self, crossing: bool) -> tuple[Graph, Overlaps]:
+        """Build the graph of arcs and tangents round the obstacles, and the shapes that price it.
+
+        All is moved to the anchor, so that small differences keep their digits.
+        """
+        radius_m = self.run.radius_m
+        half_m = self.run.land_take_m + _SPARE_M
+        areas, core = self._simplified_outlines(
             united(self.parts[self.in_play]), self.core if crossing else shapely.Polygon()
         )
-        border, core = (_grown(shape, half_m + self.tolerance_m) for shape in (areas, core))
-        receptors = _grown(
-            self._local(united(shapely.buffer(self.receptors[self.minded], 1, quad_segs=1))).simplify(10),
+        border, core = (_mitred_buffer(shape, half_m + self.tolerance_m) for shape in (areas, core))
+        receptors = _mitred_buffer(
+            self._to_local(united(shapely.buffer(self.receptors[self.minded], 1, quad_segs=1))).simplify(10),
             half_m + RECEPTOR_M,
         )
         across = 1j * self.ahead * self.within.length
@@ -119,7 +140,7 @@ class Search:
         ]
         overlaps = Overlaps(
             [
-                self._local(self.within),
+                self._to_local(self.within),
                 *fences,
                 receptors,
                 border,
@@ -127,26 +148,27 @@ class Search:
                 core,
             ]
         )
-        outlines = [_grown(shape, _ROOM_M) for shape in (border, core, receptors)]
+        outlines = [_mitred_buffer(shape, _ROOM_M) for shape in (border, core, receptors)]
         circles = [each for shape in outlines for each in round_corners(shape, radius_m)]
         if crossing:
             ends = np.array([self.leave.point[0], self.rejoin.point[-1]])
             edges = shapely.GeometryCollection(
                 [shape.boundary for shape in outlines[:2] if not shape.is_empty]
             )
-            chords = gates(edges, ends, overlaps, partial(_price, side=None, crossing=True))
-            present = self._ties(
+            chords = gates(edges, ends, overlaps, partial(_price_of_edges, side=None, crossing=True))
+            present = self._tie_in_points(
                 self.run.crossings[["start_m", "end_m"]].to_numpy(float).ravel(), anywhere=True
             )
             circles += [
                 Circles.through(*at, turn, radius_m) for at in (chords, present[1:]) for turn in (1, -1)
             ]
-            circles += self._swings()
+            circles += self._s_bend_circles()
         return Graph(self.leave, self.rejoin, circles, radius_m, overlaps), overlaps
 
-    def _swings(self) -> list[Circles]:
+    def _s_bend_circles(self) -> list[Circles]:
         """Near an end of the route, the second circles of S-bends, on which a line gets aside soonest."""
-        radius_m, found = self.run.radius_m, []
+        radius_m = self.run.radius_m
+        found = []
         for ties, tie, way in ((self.leave, 0, 1), (self.rejoin, -1, -1)):
             room_m = min(abs(ties.station_m[tie] - at) for at in (self.run.start_m, self.run.end_m))
             for turn in (1, -1) if room_m < 4 * radius_m else ():
@@ -159,15 +181,16 @@ class Search:
                     )
         return found
 
-    def _smoothed(self, *shapes: shapely.Geometry) -> list[shapely.Geometry]:
-        """With few enough corners for every pair of them to be tried."""
-        self.tolerance_m, simple = 0.0, [shape.simplify(0.01) for shape in shapes]
+    def _simplified_outlines(self, *shapes: shapely.Geometry) -> list[shapely.Geometry]:
+        """Simplify shapes until every pair of corners can be tried, and move them to the anchor's origin."""
+        self.tolerance_m = 0.0
+        simple = [shape.simplify(0.01) for shape in shapes]
         while shapely.get_num_coordinates(simple).sum() > _MOST_CORNERS and self.tolerance_m < _COARSEST_M:
             self.tolerance_m = max(2 * self.tolerance_m, 0.25)
             simple = [shape.simplify(self.tolerance_m) for shape in shapes]
-        return [self._local(shape) for shape in simple]
+        return [self._to_local(shape) for shape in simple]
 
-    def _anchor(self, areas: gpd.GeoDataFrame) -> tuple[complex, complex]:
+    def _find_anchor(self, areas: gpd.GeoDataFrame) -> tuple[complex, complex]:
         """A point of the area crossed longest, which lines pass on one side, and the road's heading there."""
         row = self.run.crossings.loc[self.run.crossings["length_m"].idxmax()]
         station = np.array([(row["start_m"] + row["end_m"]) / 2])
@@ -176,39 +199,47 @@ class Search:
         inside = points_of(shapely.shortest_line(areas.geometry[row["feature"]], middle))[0]
         return complex(inside), complex(*route.heading(station)[0])
 
-    def _ties(self, stations: Floats, anywhere: bool = False) -> Ties:
-        route, sections = self.road.routes[self.run.route], self.road.sections.query("type == 'ground'")
-        at, own = np.unique(np.clip(stations, 0, route.end_m)), sections[sections["route"] == self.run.route]
+    def _tie_in_points(self, stations: Floats, anywhere: bool = False) -> Ties:
+        """The places at these stations where a detour may leave or rejoin the road, on the ground if any."""
+        route = self.road.routes[self.run.route]
+        sections = self.road.sections.query("type == 'ground'")
+        at = np.unique(np.clip(stations, 0, route.end_m))
+        own = sections[sections["route"] == self.run.route]
         on_ground = ((at >= own[["start_m"]].to_numpy()) & (at <= own[["end_m"]].to_numpy())).any(axis=0)
         at = at[on_ground] if on_ground.any() and not anywhere else at
         point, heading = (xy @ np.array([1, 1j]) for xy in (route.point(at), route.heading(at)))
         return Ties(at, point - self.anchor, heading)
 
-    def _local(self, shape: shapely.Geometry) -> shapely.Geometry:
+    def _to_local(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """Move a shape from map coordinates to those with the anchor as their origin."""
         return translate(shape, -self.anchor.real, -self.anchor.imag)
 
-    def _placed(self, line: Line) -> Line:
+    def _to_map(self, line: Line) -> Line:
+        """Move a line from the anchor's coordinates back to the map's, rounded as it is printed."""
         return line._replace(points=np.round(line.points + self.anchor, DECIMALS))
 
     def _side_of(self, line: Line) -> str:
-        path = drawn(line)
+        """The side, `left` or `right`, on which a line passes the anchor."""
+        path = centre_line(line)
         foot: Points = points_of(
             shapely.shortest_line(path, shapely.Point(self.anchor.real, self.anchor.imag))
         )
         return "left" if ((foot[0] - self.anchor) / self.ahead).imag >= 0 else "right"
 
 
-def _grown(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
-    """With its corners cut off outside the true arc, so that it is nowhere too small."""
+def _mitred_buffer(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
+    """Buffer a shape with its corners cut off outside the true arc, so that it is nowhere too small."""
     return shape.buffer(by_m, join_style="mitre", mitre_limit=1.1 if by_m > 1 else 5).simplify(0.001)
 
 
-def _price(length_m: Floats, inside_m: Floats, side: str | None, crossing: bool) -> Floats:
+def _price_of_edges(length_m: Floats, inside_m: Floats, side: str | None, crossing: bool) -> Floats:
+    """The cost of straights or arcs from their lengths in each shape; infinite where they are barred."""
     closed = [*([] if crossing else [_BORDER]), *{"left": [_RIGHT], "right": [_LEFT], None: []}[side]]
     barred = (length_m - inside_m[:, _WITHIN] > _TOUCH_M) | (inside_m[:, closed] > _TOUCH_M).any(axis=1)
     return np.where(barred, np.inf, _NEW_LINE * length_m + np.maximum(inside_m, 0) @ _COSTS)
 
 
-def _cost(line: Line, overlaps: Overlaps, price: Price) -> float:
-    points = points_of(drawn(line).simplify(_ROOM_M / 4, preserve_topology=False))
+def _cost_of_line(line: Line, overlaps: Overlaps, price: Price) -> float:
+    """The cost of a whole line: the sum of the prices of its straight pieces."""
+    points = points_of(centre_line(line).simplify(_ROOM_M / 4, preserve_topology=False))
     return float(price(np.abs(np.diff(points)), overlaps.straights(points[:-1], points[1:])).sum())

@@ -42,8 +42,9 @@ class Circles(NamedTuple):
         before: float = _PAST_RAD,
         after: float = _PAST_RAD,
     ) -> "Circles":
-        """Those that pass points with given headings."""
-        centre, first = points + 1j * turn * radius_m * headings, headings * np.exp(-1j * turn * before)
+        """Make the circles that pass through points with given headings, turning left (1) or right (-1)."""
+        centre = points + 1j * turn * radius_m * headings
+        first = headings * np.exp(-1j * turn * before)
         return cls(centre, np.full(len(points), turn), first, np.full(len(points), before + after))
 
     def angle(self, circle: Ints, heading: Points) -> Floats:
@@ -70,8 +71,9 @@ class Line(NamedTuple):
 
 
 def round_corners(shape: shapely.Geometry, radius_m: float) -> list[Circles]:
-    """Circles that hold each outward corner of an area, leaning several ways at a sharp one."""
-    points, headings = list[complex](), list[complex]()
+    """Lay circles round each outward corner of an area, leaning several ways at a sharp one."""
+    points = list[complex]()
+    headings = list[complex]()
     for ring in rings_of(shape):
         edges = np.diff(ring)
         for point, before, after in zip(ring, np.roll(edges, 1), edges, strict=False):
@@ -84,7 +86,8 @@ def round_corners(shape: shapely.Geometry, radius_m: float) -> list[Circles]:
                     ]
                 points += [point] * len(shares)
                 headings += list(before / abs(before) * np.exp(1j * turn * np.array(shares)))
-    at, way = np.array(points, complex), np.array(headings, complex)
+    at = np.array(points, complex)
+    way = np.array(headings, complex)
     return [Circles.through(at, turn * way, turn, radius_m) for turn in (1, -1)]
 
 
@@ -97,10 +100,8 @@ class Graph:
         ties = [Circles.through(*leave[1:], turn, radius_m, 0, 2 * _PAST_RAD) for turn in (1, -1)]
         ties += [Circles.through(*rejoin[1:], turn, radius_m, 2 * _PAST_RAD, 0) for turn in (1, -1)]
         self.circles = circles = Circles(*map(np.concatenate, zip(*ties, *others, strict=True)))
-        self.radius_m, self.stations = (
-            radius_m,
-            np.r_[np.tile(leave.station_m, 2), np.tile(rejoin.station_m, 2)],
-        )
+        self.radius_m = radius_m
+        self.stations = np.r_[np.tile(leave.station_m, 2), np.tile(rejoin.station_m, 2)]
         self.starts, self.ends = np.split(np.arange(len(self.stations)), [2 * len(leave.point)])
         one, other, heading = self._tangents()
         # The first nodes are the tie-ins, numbered as their circles. Arrivals sort before departures.
@@ -116,8 +117,10 @@ class Graph:
         order = np.lexsort([self.angle + nudge, self.circle])
         same = np.diff(self.circle[order]) == 0
         off, on = np.split(np.arange(len(self.stations), len(order)), 2)
-        self.tail, self.head = np.r_[order[:-1][same], off], np.r_[order[1:][same], on]
-        start, end = self._place(off), self._place(on)
+        self.tail = np.r_[order[:-1][same], off]
+        self.head = np.r_[order[1:][same], on]
+        start = self._node_points(off)
+        end = self._node_points(on)
         self.length_m = np.r_[radius_m * np.abs(np.diff(self.angle[order]))[same], np.abs(end - start)]
         inside = [
             np.diff(
@@ -137,8 +140,10 @@ class Graph:
 
     def cheapest(self, price: Price) -> Line | None:
         """The line that makes the whole road cheapest, if any. Road that is kept costs its length."""
-        cost, source = price(self.length_m, self.inside_m), len(self.circle)
-        free, kept_m = np.isfinite(cost), self.stations - self.stations.min()
+        cost = price(self.length_m, self.inside_m)
+        source = len(self.circle)
+        free = np.isfinite(cost)
+        kept_m = self.stations - self.stations.min()
         edges = np.r_[self.tail[free], np.full(len(self.starts), source)], np.r_[self.head[free], self.starts]
         graph = coo_array((np.r_[cost[free], kept_m[self.starts]] + 1e-9, edges), (source + 1,) * 2)
         reached, before = dijkstra(graph.tocsr(), indices=source, return_predecessors=True)
@@ -147,33 +152,39 @@ class Graph:
             return None
         while before[nodes[-1]] != source:
             nodes.append(before[nodes[-1]])
-        return self._line(np.array(nodes[::-1]))
+        return self._line_through_nodes(np.array(nodes[::-1]))
 
     def _tangents(self) -> tuple[Ints, Ints, Points]:
         """Each pair of circles that a straight leads between, and its heading."""
-        circles, every = self.circles, np.arange(len(self.circles.turn))
+        circles = self.circles
+        every = np.arange(len(self.circles.turn))
         pairs = np.meshgrid(np.setdiff1d(every, self.ends), np.setdiff1d(every, self.starts))
         one, other = (each.ravel() for each in pairs)
         apart = circles.centre[other] - circles.centre[one]
         across_m = self.radius_m * (circles.turn[other] - circles.turn[one])
         real = np.abs(apart) > np.abs(across_m) + 1e-6
-        one, other, apart, across_m = one[real], other[real], apart[real], across_m[real]
+        one = one[real]
+        other = other[real]
+        apart = apart[real]
+        across_m = across_m[real]
         heading = apart / (np.sqrt(np.abs(apart) ** 2 - across_m**2) + 1j * across_m)
         fits = [circles.angle(each, heading) <= circles.sweep[each] + _HAIR_RAD for each in (one, other)]
         return one[fits[0] & fits[1]], other[fits[0] & fits[1]], heading[fits[0] & fits[1]]
 
-    def _place(self, nodes: Ints, further: Floats | float = 0.0, scale: float = 1.0) -> Points:
+    def _node_points(self, nodes: Ints, further: Floats | float = 0.0, scale: float = 1.0) -> Points:
+        """The position of nodes on their circles, or of points further round and further out."""
         centre, turn, first, _ = (column[self.circle[nodes]] for column in self.circles)
         spoke = -1j * turn * first * np.exp(1j * turn * (self.angle[nodes] + further))
         return centre + scale * self.radius_m * spoke
 
-    def _line(self, nodes: Ints) -> Line:
-        points = [self._place(nodes[:1])]
+    def _line_through_nodes(self, nodes: Ints) -> Line:
+        """Convert a path of nodes to a line of intersection points with their radii."""
+        points = [self._node_points(nodes[:1])]
         for arc in np.split(nodes, np.flatnonzero(np.diff(self.circle[nodes])) + 1):
             if (sweep := self.angle[arc[-1]] - self.angle[arc[0]]) > 1e-5:
                 count = int(np.ceil(sweep / (np.pi / 2)))  # an intersection point cannot make a hairpin
                 middles = (np.arange(count) + 0.5) * sweep / count
-                points.append(self._place(arc[:1], middles, 1 / np.cos(sweep / count / 2)))
-        found = np.concatenate([*points, self._place(nodes[-1:])])
+                points.append(self._node_points(arc[:1], middles, 1 / np.cos(sweep / count / 2)))
+        found = np.concatenate([*points, self._node_points(nodes[-1:])])
         radii_m = np.r_[0, np.full(len(found) - 2, self.radius_m), 0]
         return Line(self.stations[nodes[0]], self.stations[nodes[-1]], found, radii_m)

@@ -51,15 +51,18 @@ class Variant:
     detour: Detour
 
     def write_layers(self, path: Path) -> None:
-        """The layers that differ from the project's, as one GeoPackage."""
+        """Write the variant's layers that differ from the project's, as one GeoPackage."""
         for name, layer in self._layers.items():
             layer.to_file(path, layer=name, VERSION="1.2")
 
     def content(self, layers: str, moved: Callable[[str], str]) -> dict[str, Any]:
-        """The project file. `layers` is the path of that GeoPackage, and `moved` gives any other's."""
+        """Build the content of the project file of the road with this detour.
+
+        `layers` is the path of the GeoPackage from `write_layers`, and `moved` gives any other's.
+        """
         project = self.study.project
         replaced = {"sections", "sections_table", "traffic", "traffic_table", "road"}
-        data = self._plain(project, moved, replaced)
+        data = self._settings_for_variant(project, moved, replaced)
         data["name"] = say(
             "text.avoid_variant", project.language, name=project.name, id=self.detour.number
         ).strip()
@@ -70,31 +73,40 @@ class Variant:
         data["layers"] |= {"road": list(own.values())} | ({"receptors": receptors} if receptors else {})
         if self.study.rules.path:
             data["standard"] = moved(project.standard)
-        return data | ({"traffic": list(self._traffic())} if project.traffic else {})
+        return data | ({"traffic": list(self._traffic_rows())} if project.traffic else {})
 
     @cached_property
     def _layers(self) -> dict[str, gpd.GeoDataFrame]:
-        rows = gpd.GeoDataFrame(list(self._pieces()), crs=self.study.road.crs).dropna(axis=1, how="all")
+        """The variant's own layers by name: the road kept, the detour, and any receptors by chainage."""
+        rows = gpd.GeoDataFrame(list(self._road_pieces()), crs=self.study.road.crs).dropna(axis=1, how="all")
         new = rows.pop("is_new")
         rows = rows.rename(columns=lambda name: name.removeprefix(COLUMN))
         layers = {"road": rows[~new], "detour": rows[new]}
         receptors = self.study.named(RECEPTORS)
         if receptors is not None and receptors.geometry.isna().any():
-            layers["receptors"] = self._on_the_ground(receptors)
+            layers["receptors"] = self._receptors_with_geometry(receptors)
         return {name: layer for name, layer in layers.items() if len(layer)}
 
-    def _pieces(self) -> Iterator[dict[str, Any]]:
-        detour, (leave, rejoin) = self.detour, self.detour.line[:2]
+    def _road_pieces(self) -> Iterator[dict[str, Any]]:
+        """Yield the fields and line of each piece of the variant's road: kept sections and the detour."""
+        detour = self.detour
+        leave, rejoin = self.detour.line[:2]
         on_ground = {"type": "ground", "height": self.study.project.road.height or 0.0, "slope": None}
         on_ground |= {"existing_land_take": None, "land_take": detour.run.land_take_m, "is_new": True}
         sections = self.study.once(sections_of)
         for row in sections.to_dict("records"):
-            route, start, end = self.study.road.routes[row["route"]], row["start_m"], row["end_m"]
+            route = self.study.road.routes[row["route"]]
+            start = row["start_m"]
+            end = row["end_m"]
             fields = {key: row[key] for key in row if key in KEYS or key.startswith(COLUMN)}
             if not row["land_take_given"]:  # so that it reaches the slopes, as in the project itself
                 fields["land_take"] = None
             fields["lanes"] *= 2 if row["carriageway"] == "half" else 1  # the reader halves them again
-            fields |= {"route": route.name, "start_chainage": self._text(route.name, 0), "is_new": False}
+            fields |= {
+                "route": route.name,
+                "start_chainage": self._new_chainage(route.name, 0),
+                "is_new": False,
+            }
             own = route.name == detour.run.route
             for first, last in (
                 [(start, min(end, leave)), (max(start, rejoin), end)] if own else [(start, end)]
@@ -113,7 +125,8 @@ class Variant:
                 if (piece := substring(detour.shape, *detour.stations(span) - leave)).length > 0.01:
                     yield fields | on_ground | {"geometry": piece}
 
-    def _on_the_ground(self, receptors: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    def _receptors_with_geometry(self, receptors: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """Give every receptor a shape, so that those placed by chainage stay where they are."""
         parts = self.study.receptor_parts
         assert parts is not None
         shapes = parts.drop_duplicates("feature").sort_values("feature")["outline"].to_numpy().copy()
@@ -124,7 +137,8 @@ class Variant:
             receptors[names].dropna(axis=1, how="all"), geometry=shapes, crs=receptors.crs
         )
 
-    def _traffic(self) -> Iterator[dict[str, Any]]:
+    def _traffic_rows(self) -> Iterator[dict[str, Any]]:
+        """Yield the project's traffic rows for the variant, by route and year, with new chainages."""
         rows = self.study.project.traffic
         for route, own in self.study.once(sections_of).groupby("route", sort=False):
             for year in sorted({row.year for row in rows}):
@@ -133,7 +147,10 @@ class Variant:
                 ends = [*own["start_m"].iloc[starts[1:]], own["end_m"].iloc[-1]]
                 for number, start, end in zip(used[starts], own["start_m"].iloc[starts], ends, strict=True):
                     if number >= 0:
-                        span = {"from": self._text(route, start), "to": self._text(route, end)}
+                        span = {
+                            "from": self._new_chainage(route, start),
+                            "to": self._new_chainage(route, end),
+                        }
                         told = rows[number].model_dump(
                             exclude_unset=True, exclude_none=True, exclude={"start", "end"}
                         )
@@ -142,31 +159,41 @@ class Variant:
                             told["flows_of"] = "carriageway" if is_one_way else "road"
                         yield told | {"route": route} | (span if len(starts) > 1 else {})
 
-    def _text(self, name: str, station_m: float) -> str:
+    def _new_chainage(self, name: str, station_m: float) -> str:
         """The new chainage of an old station. It runs evenly from the route's start."""
         route = self.study.road.routes[name]
         moved_m = self.detour.stations(station_m) if name == self.detour.run.route else station_m
         return exact_chainage(route.knot_chainages[0] + moved_m, route.prefix)
 
-    def _plain(self, value: Any, moved: Callable[[str], str], without: Collection[str] = ()) -> Any:
-        """What the user gave, with paths and chainages moved. None for what the detour does away with."""
+    def _settings_for_variant(
+        self, value: Any, moved: Callable[[str], str], without: Collection[str] = ()
+    ) -> Any:
+        """Copy the user's settings as plain values, with their paths and chainages moved.
+
+        None for what the detour does away with.
+        """
         if isinstance(value, list):
-            return [each for each in (self._plain(item, moved) for item in value) if each is not None]
+            return [
+                each
+                for each in (self._settings_for_variant(item, moved) for item in value)
+                if each is not None
+            ]
         if not isinstance(value, BaseModel):
             return value
         fields = {name: field for name, field in type(value).model_fields.items() if name not in without}
         if isinstance(value, ExistingRoads):  # their chainages are their own
-            return _as_given(value)
+            return _dump_with_prefixes(value)
         data = {
-            field.alias or name: self._plain(getattr(value, name), moved)
+            field.alias or name: self._settings_for_variant(getattr(value, name), moved)
             for name, field in fields.items()
             if name in value.model_fields_set and getattr(value, name) is not None
         }
         if isinstance(value, Source):
             data["path"] = moved(value.path)
-        return self._placed(value, data) if isinstance(value, OnRoute) else data
+        return self._with_new_chainages(value, data) if isinstance(value, OnRoute) else data
 
-    def _placed(self, row: OnRoute, data: dict[str, Any]) -> dict[str, Any] | None:
+    def _with_new_chainages(self, row: OnRoute, data: dict[str, Any]) -> dict[str, Any] | None:
+        """Rewrite a setting's place for the variant. None if it lies on the stretch that is replaced."""
         keys = [key for key in ("from", "to", "chainage") if key in data]
         if not keys and not (isinstance(row, Stretch) and row.route):
             return data
@@ -192,18 +219,18 @@ class Variant:
         return (
             data
             | {"route": route.name}
-            | {key: self._text(route.name, at) for key, at in zip(keys, stations, strict=True)}
+            | {key: self._new_chainage(route.name, at) for key, at in zip(keys, stations, strict=True)}
         )
 
 
-def _as_given(table: BaseModel) -> dict[str, Any]:
-    """With the prefixes of its chainages, which a dump would lose."""
+def _dump_with_prefixes(table: BaseModel) -> dict[str, Any]:
+    """Dump settings as plain values, keeping the prefixes of their chainages."""
     data = table.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
     for name, value in table:
         if name in data and isinstance(value, OnRoute):
-            data[name] = _as_given(value)
+            data[name] = _dump_with_prefixes(value)
         elif name in data and isinstance(value, list):
-            data[name] = list(map(_as_given, value))
+            data[name] = list(map(_dump_with_prefixes, value))
     if isinstance(table, OnRoute):
         for key in data.keys() & {"from", "to", "start_chainage"}:
             data[key] = exact_chainage(data[key], table.prefix)

@@ -17,8 +17,11 @@ _AFTER_NAME = r"\.(ovr|msk|aux|aux\.xml|ovr\.aux\.xml|msk\.ovr|vat\.dbf|vat\.cpg
 _AFTER_STEM = {".tif": r"\.(aux|rrd)", ".shp": r"\.(qix|sbn|sbx|fbn|fbx|ain|aih|ixs|mxs|idm|ind|\w+\.atx)"}
 
 
-def patiently(action: Callable[[], object]) -> None:
-    """On Windows a virus scanner or the search index holds each new file for a moment."""
+def retry_while_in_use(action: Callable[[], object]) -> None:
+    """Run a file operation, and retry it for a while if Windows says that the file is in use.
+
+    On Windows a virus scanner or the search index holds each new file for a moment.
+    """
     for pause in _PAUSES_S:
         try:
             action()
@@ -31,7 +34,7 @@ def patiently(action: Callable[[], object]) -> None:
 
 
 def derived_files(folder: Path, names: Iterable[str]) -> set[str]:
-    """The files that other programs have worked out from these, and that would misdescribe new ones."""
+    """Find the sidecar files that other programs made from these, which would misdescribe new ones."""
     patterns: dict[Path, list[str]] = {}
     for path in map(Path, names):
         own = patterns.setdefault(path.parent, [])
@@ -53,7 +56,10 @@ def flush_file(path: Path) -> None:
 
 
 def flush_folder(path: Path) -> None:
-    """Wait until the names in it are on the disk. Windows and some network drives have no such call."""
+    """Wait until a folder's list of names is on the disk, where the system can.
+
+    Windows and some network drives have no such call.
+    """
     if sys.platform != "win32":
         with suppress(OSError):
             handle = os.open(path, os.O_RDONLY)
@@ -65,7 +71,10 @@ def flush_folder(path: Path) -> None:
 
 @contextmanager
 def plainly_named(folder: Path) -> Iterator[Path]:
-    """A folder for pyogrio, which reads a path as a URL. What is written there ends up in `folder`."""
+    """Give a folder whose path pyogrio can take, and then copy what was written there into `folder`.
+
+    pyogrio reads a path as a URL.
+    """
     if not re.search(r"[!;#?]", str(folder)):
         yield folder
         return

@@ -23,7 +23,10 @@ _DARK = 0.25
 
 
 def write_dxf(layers: Sequence[Layer], folder: Path) -> None:
-    """Areas become their outlines. Bands and levels at receptors would only repeat other lines and points."""
+    """Write the layers to `results.dxf` for CAD, with areas as their outlines.
+
+    Bands and levels at receptors would only repeat other lines and points.
+    """
     import ezdxf  # slow to import
 
     drawn = [layer for layer in layers if not colours.band_columns(layer.frame) and layer.name not in _LEVELS]
@@ -31,9 +34,10 @@ def write_dxf(layers: Sequence[Layer], folder: Path) -> None:
     document = ezdxf.new("R2004", units=ezdxf.units.M)
     document.encoding = _CHINESE_CODE_PAGE
     document.styles.add(_STYLE, font="simsun.ttc").set_extended_font_data(_STYLE)
-    document.header["$PDMODE"], document.header["$PDSIZE"] = _CROSS_IN_CIRCLE, _TEXT_HEIGHT_M / 2
+    document.header["$PDMODE"] = _CROSS_IN_CIRCLE
+    document.header["$PDSIZE"] = _TEXT_HEIGHT_M / 2
     for layer in drawn:
-        _draw(document, layer)
+        _draw_layer(document, layer)
     # A drawing opens on its saved view, and map coordinates are millions of metres from the default one.
     west, south, east, north = shapely.total_bounds(np.concatenate([layer.frame.geometry for layer in drawn]))
     document.modelspace().reset_extents((west, south, 0), (east, north, 0))
@@ -41,7 +45,8 @@ def write_dxf(layers: Sequence[Layer], folder: Path) -> None:
     document.saveas(folder / "results.dxf")
 
 
-def _draw(document: Any, layer: Layer) -> None:
+def _draw_layer(document: Any, layer: Layer) -> None:
+    """Add a layer's shapes and labels to the drawing, on a CAD layer for each case and legend entry."""
     space = document.modelspace()
     for case, key, rows in layer.parts():
         words = [layer.name, *(str(value) for value in (case | key.where).values() if pd.notna(value))]
@@ -64,16 +69,18 @@ def _draw(document: Any, layer: Layer) -> None:
             own = _cad_layer(document, f"{name}_text", key.colour) | {"style": _STYLE}
             for value, point in zip(named[column], named.representative_point(), strict=True):
                 space.add_text(
-                    _label(value), height=_TEXT_HEIGHT_M, dxfattribs=own | {"insert": (point.x, point.y)}
+                    _cad_text(value), height=_TEXT_HEIGHT_M, dxfattribs=own | {"insert": (point.x, point.y)}
                 )
 
 
 def _outlines(rows: gpd.GeoDataFrame) -> np.ndarray:
+    """Take the rows' shapes apart into single points and lines, with polygons as their rings."""
     shapes = shapely.get_parts(shapely.get_parts(rows.geometry.to_numpy()))
     return shapely.get_parts(np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
 
 
 def _cad_layer(document: Any, name: str, colour: str) -> dict[str, Any]:
+    """Add a coloured CAD layer unless it exists, and give the attributes that put an entity on it."""
     from matplotlib.colors import to_rgb  # slow to import
 
     if name not in document.layers:
@@ -83,8 +90,11 @@ def _cad_layer(document: Any, name: str, colour: str) -> dict[str, Any]:
     return {"layer": name}
 
 
-def _label(value: str | float) -> str:
-    r"""CAD takes %%, ^ and \U+ in a text for codes, so they are written as it wants them plain."""
+def _cad_text(value: str | float) -> str:
+    r"""Write a name or a number as one line of CAD text.
+
+    CAD takes %%, ^ and \U+ in a text for codes, so they are written as it wants them plain.
+    """
     text = " ".join(legal(value).splitlines()) if isinstance(value, str) else colours.number(value)
     text = re.sub("%{2,}", lambda signs: "%%%" * len(signs[0]), text).replace("^", "^ ")
     return re.sub(r"\\(?=[UM]\+)", r"\\U+005C", text, flags=re.IGNORECASE)

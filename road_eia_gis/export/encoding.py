@@ -38,16 +38,16 @@ class Encoder:
             texts = {language: value.text(language) for language in LANGUAGES}
             return {_TAG: "message", "key": value.key, "values": self.encode(value.values), "texts": texts}
         if isinstance(value, pd.DataFrame):
-            return self._frame(value)
+            return self._encode_frame(value)
         if isinstance(value, np.ndarray):
-            return self._array(value)
+            return self._encode_array(value)
         if isinstance(value, shapely.Geometry):
-            return {_TAG: "shape", "shapes": self._shapes(np.array([value]))}
+            return {_TAG: "shape", "shapes": self._encode_shapes(np.array([value]))}
         if isinstance(value, date):
             return {_TAG: "datetime" if isinstance(value, datetime) else "date", "value": value.isoformat()}
-        return self._container(value)
+        return self._encode_container(value)
 
-    def _container(self, value: Any) -> Any:
+    def _encode_container(self, value: Any) -> Any:
         """The JSON form of a list, a tuple or a mapping, and the text of anything else."""
         if isinstance(value, list):
             return [self.encode(item) for item in value]
@@ -61,36 +61,42 @@ class Encoder:
             return {key: self.encode(item) for key, item in items}
         return {_TAG: "mapping", "items": [[self.encode(key), self.encode(item)] for key, item in items]}
 
-    def _array(self, values: np.ndarray) -> Any:
-        """The number under which an array of numbers is set aside, or else its values as a list."""
+    def _encode_array(self, values: np.ndarray) -> Any:
+        """Encode an array: one of numbers is set aside and referred to by number, any other is a list."""
         if self.inline or values.dtype.kind not in "biufM":
             return self.encode(values.tolist())
         self.arrays.append(values)
         return {_TAG: "array", "number": len(self.arrays) - 1}
 
-    def _shapes(self, shapes: np.ndarray) -> dict[str, Any]:
-        """Shapes as their WKB laid end to end, and the size of each."""
+    def _encode_shapes(self, shapes: np.ndarray) -> dict[str, Any]:
+        """Encode shapes as their WKB laid end to end, and the size of each."""
         records = [record or b"" for record in shapely.to_wkb(shapes)]
         joined = np.frombuffer(b"".join(records), np.uint8)
-        return {"wkb": self._array(joined), "sizes": self._array(np.array(list(map(len, records)), np.int64))}
+        return {
+            "wkb": self._encode_array(joined),
+            "sizes": self._encode_array(np.array(list(map(len, records)), np.int64)),
+        }
 
-    def _frame(self, frame: pd.DataFrame) -> dict[str, Any]:
-        """A frame column by column. Its CRS is not kept: all layers of a folder have the working one."""
+    def _encode_frame(self, frame: pd.DataFrame) -> dict[str, Any]:
+        """Encode a frame column by column.
+
+        Its CRS is not kept: all layers of a folder have the working one.
+        """
         has_positions = frame.index.equals(pd.RangeIndex(len(frame)))
         return {
             _TAG: "frame",
             "rows": len(frame),
-            "index": None if has_positions else self._column(frame.index.to_series()),
-            "columns": [[self.encode(name), self._column(cells)] for name, cells in frame.items()],
+            "index": None if has_positions else self._encode_column(frame.index.to_series()),
+            "columns": [[self.encode(name), self._encode_column(cells)] for name, cells in frame.items()],
             "geometry": frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None,
         }
 
-    def _column(self, cells: pd.Series) -> dict[str, Any]:
-        """A column's type and its cells. Text and messages repeat, so each distinct one is kept once."""
+    def _encode_column(self, cells: pd.Series) -> dict[str, Any]:
+        """Encode a column's type and cells, keeping each distinct text or message once."""
         if cells.dtype == "geometry":
-            return {"dtype": "geometry", "shapes": self._shapes(cells.to_numpy())}
+            return {"dtype": "geometry", "shapes": self._encode_shapes(cells.to_numpy())}
         if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biufM":
-            return {"dtype": str(cells.dtype), "values": self._array(cells.to_numpy())}
+            return {"dtype": str(cells.dtype), "values": self._encode_array(cells.to_numpy())}
         try:
             codes, distinct = pd.factorize(cells.to_numpy(object))
         except TypeError:  # lists have no hash
@@ -98,7 +104,7 @@ class Encoder:
             distinct = cells.to_numpy(object)
         return {
             "dtype": str(cells.dtype),
-            "codes": self._array(codes),
+            "codes": self._encode_array(codes),
             "distinct": self.encode(list(distinct)),
         }
 
@@ -134,32 +140,32 @@ class Decoder:
             case "array":
                 return self.arrays[str(data["number"])]
             case "shape":
-                return self._shapes(data["shapes"])[0]
+                return self._decode_shapes(data["shapes"])[0]
             case "frame":
-                return self._frame(data)
+                return self._decode_frame(data)
         raise ValueError(f"unknown type {data[_TAG]!r}")
 
-    def _shapes(self, data: dict[str, Any]) -> np.ndarray:
+    def _decode_shapes(self, data: dict[str, Any]) -> np.ndarray:
         """The shapes whose WKB lies end to end."""
         joined = bytes(np.asarray(self.decode(data["wkb"]), np.uint8))
         sizes = np.asarray(self.decode(data["sizes"]), np.int64)
         records = [joined[end - size : end] or None for end, size in zip(sizes.cumsum(), sizes, strict=True)]
         return shapely.from_wkb(np.array(records, object))
 
-    def _frame(self, data: dict[str, Any]) -> pd.DataFrame:
+    def _decode_frame(self, data: dict[str, Any]) -> pd.DataFrame:
         """The frame, or the layer, with its columns in their types."""
-        columns = {self.decode(name): self._column(column) for name, column in data["columns"]}
+        columns = {self.decode(name): self._decode_column(column) for name, column in data["columns"]}
         frame = pd.DataFrame(columns, pd.RangeIndex(data["rows"]))
         if data["index"] is not None:
-            frame.index = pd.Index(self._column(data["index"]))
+            frame.index = pd.Index(self._decode_column(data["index"]))
         if data["geometry"] is None:
             return frame
         return gpd.GeoDataFrame(frame, geometry=data["geometry"], crs=self.crs)
 
-    def _column(self, data: dict[str, Any]) -> pd.Series:
-        """One column of a frame."""
+    def _decode_column(self, data: dict[str, Any]) -> pd.Series:
+        """Rebuild one column of a frame, in its type, from its JSON form."""
         if data["dtype"] == "geometry":
-            return gpd.GeoSeries(self._shapes(data["shapes"]))
+            return gpd.GeoSeries(self._decode_shapes(data["shapes"]))
         if "values" in data:
             return pd.Series(self.decode(data["values"]), dtype=data["dtype"])
         distinct = np.fromiter(

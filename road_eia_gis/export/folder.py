@@ -19,10 +19,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
-from road_eia_gis.export.disk import derived_files, flush_file, flush_folder, patiently
+from road_eia_gis.export.disk import derived_files, flush_file, flush_folder, retry_while_in_use
 
 RECORD = "run.json"
-_STAGE, _LOCK, _PLAN = ".road-eia-", "lock", "plan.json"
+_STAGE = ".road-eia-"
+_LOCK = "lock"
+_PLAN = "plan.json"
 _FULL_BYTES = 1 << 20
 
 
@@ -35,15 +37,15 @@ def check_folder(out: Path) -> None:
     """Refuse, before any work is done, a folder that cannot take results."""
     if out.exists() and not out.is_dir():
         raise InputError("error.not_a_folder", path=out)
-    with _stage(out):
+    with _staging_folder(out):
         earlier = _earlier_files(out)
-        _check_free(out, sorted(earlier | derived_files(out, earlier)))
+        _check_not_held_open(out, sorted(earlier | derived_files(out, earlier)))
 
 
 @contextmanager
 def staged(out: Path) -> Iterator[Path]:
     """An empty folder to write into, whose files move into `out` when the block ends well."""
-    with _stage(out) as stage:
+    with _staging_folder(out) as stage:
         (stage / "new").mkdir()
         try:
             yield stage / "new"
@@ -55,8 +57,8 @@ def staged(out: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _stage(out: Path) -> Iterator[Path]:
-    """A hidden folder in `out`, which no other run is writing to meanwhile."""
+def _staging_folder(out: Path) -> Iterator[Path]:
+    """Make and lock a hidden folder in `out` to write into, and remove it when the block ends."""
     made = [folder for folder in (out, *out.parents) if not folder.exists()]
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -64,13 +66,13 @@ def _stage(out: Path) -> Iterator[Path]:
         stage = out / f"{_STAGE}{uuid.uuid4().hex[:8]}"
         stage.mkdir()
         try:
-            with _locked(stage, out):
+            with _open_lock_file(stage, out):
                 for other in set(out.glob(_STAGE + "*")) - {stage}:
                     _clear_abandoned(other, out)
                 try:
                     yield stage
                 finally:
-                    _undo(stage, out)
+                    _undo_moves(stage, out)
         finally:
             if not (stage / _PLAN).exists():
                 shutil.rmtree(stage, ignore_errors=True)
@@ -82,8 +84,11 @@ def _stage(out: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
-def _locked(stage: Path, out: Path) -> BinaryIO:
-    """The system frees this lock when its process ends, however it ends."""
+def _open_lock_file(stage: Path, out: Path) -> BinaryIO:
+    """Open and lock a staging folder's lock file, or raise an error if another run holds it.
+
+    The system frees this lock when its process ends, however it ends.
+    """
     file = (stage / _LOCK).open("ab")
     try:
         if sys.platform == "win32":
@@ -103,22 +108,27 @@ def _locked(stage: Path, out: Path) -> BinaryIO:
 
 
 def _clear_abandoned(stage: Path, out: Path) -> None:
+    """Undo and delete the staging folder of a run that was cut short."""
     if stage.is_dir() and not stage.is_symlink():
-        with _locked(stage, out):
-            _undo(stage, out)
+        with _open_lock_file(stage, out):
+            _undo_moves(stage, out)
         shutil.rmtree(stage, ignore_errors=True)
 
 
 def _check_space(out: Path, cause: Exception | None) -> None:
+    """Raise the error of a full disk, if that is what made the writing fail."""
     if shutil.disk_usage(out).free < _FULL_BYTES or "disk is full" in str(cause):
         raise InputError("error.disk_full", path=out) from cause
 
 
-def _check_free(out: Path, names: Iterable[str]) -> None:
-    """Windows will not rename a file that is open, even for reading. SQLite logs one that QGIS edits."""
+def _check_not_held_open(out: Path, names: Iterable[str]) -> None:
+    """Refuse to replace files that another program has open.
+
+    Windows will not rename a file that is open, even for reading. SQLite logs one that QGIS edits.
+    """
     for name in names:
         try:
-            patiently(partial((out / name).rename, out / name))
+            retry_while_in_use(partial((out / name).rename, out / name))
             (out / name).open("r+b").close()
         except PermissionError as error:
             raise InputError("error.held_open", path=out / name) from error
@@ -126,7 +136,8 @@ def _check_free(out: Path, names: Iterable[str]) -> None:
             raise InputError("error.being_edited", path=out / name, log=log.name)
 
 
-def _inside(out: Path, names: Iterable[str]) -> list[str]:
+def _names_inside_folder(out: Path, names: Iterable[str]) -> list[str]:
+    """Keep only the relative paths that do not lead out of the output folder."""
     return [
         name
         for name in names
@@ -135,68 +146,76 @@ def _inside(out: Path, names: Iterable[str]) -> list[str]:
 
 
 def _earlier_files(out: Path) -> set[str]:
+    """The files that an earlier run wrote into the folder, as its `run.json` lists them."""
     if not (out / RECORD).exists():
         return set()
     try:
-        listed = _inside(out, json.loads((out / RECORD).read_text(encoding="utf-8"))["outputs"])
+        listed = _names_inside_folder(out, json.loads((out / RECORD).read_text(encoding="utf-8"))["outputs"])
     except (ValueError, KeyError, TypeError, OSError) as error:
         raise InputError("error.not_ours", path=out / RECORD) from error
     return {name for name in listed if (out / name).is_file()} | {RECORD}
 
 
 def _publish(stage: Path, out: Path) -> None:
+    """Move the staged files into the output folder in place of an earlier run's, all or none."""
     # The record leaves first and arrives last, so a folder that has one is whole.
     new = sorted(files_in(stage / "new"), key=lambda name: name == RECORD)
     earlier = _not_inputs(out, _earlier_files(out))
-    earlier |= _not_inputs(out, _inside(out, derived_files(out, [*earlier, *new])))
+    earlier |= _not_inputs(out, _names_inside_folder(out, derived_files(out, [*earlier, *new])))
     old = sorted(earlier, key=lambda name: (name != RECORD, name))
     for name in new:
         if (out / name).exists() and name not in earlier:
             raise InputError("error.not_ours", path=out / name)
-    _check_free(out, old)
+    _check_not_held_open(out, old)
     (stage / "draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
     for path in (*(stage / "new" / name for name in new), stage / "draft"):
         flush_file(path)
-    _move(stage / "draft", stage / _PLAN)
+    _move_file(stage / "draft", stage / _PLAN)
     flush_folder(stage)
     for name in old:
-        _move(out / name, stage / "old" / name)
+        _move_file(out / name, stage / "old" / name)
     for name in new:
         if name == RECORD:
             for folder in {(out / other).parent for other in new}:
                 flush_folder(folder)
-        _move(stage / "new" / name, out / name)
+        _move_file(stage / "new" / name, out / name)
     flush_folder(out)
-    patiently((stage / _PLAN).unlink)
+    retry_while_in_use((stage / _PLAN).unlink)
     flush_folder(stage)
     _drop_empty_folders(out, old)
 
 
 def _not_inputs(out: Path, names: Iterable[str]) -> set[str]:
+    """Keep only the files that the run did not read as input."""
     return {name for name in names if str((out / name).resolve()) not in journal.current().inputs}
 
 
-def _undo(stage: Path, out: Path) -> None:
-    """Reverse the moves of a plan that was not finished. This too may be cut short and begun again."""
+def _undo_moves(stage: Path, out: Path) -> None:
+    """Reverse the file moves of a publication that was not finished.
+
+    This too may be cut short and begun again.
+    """
     if not (stage / _PLAN).exists():
         return
     plan = json.loads((stage / _PLAN).read_text(encoding="utf-8"))
-    for name in reversed(_inside(out, plan["new"])):
+    for name in reversed(_names_inside_folder(out, plan["new"])):
         if not (stage / "new" / name).exists() and (out / name).exists():
-            _move(out / name, stage / "new" / name)
-    for name in reversed(_inside(out, plan["old"])):
+            _move_file(out / name, stage / "new" / name)
+    for name in reversed(_names_inside_folder(out, plan["old"])):
         if (stage / "old" / name).exists():
-            _move(stage / "old" / name, out / name)
+            _move_file(stage / "old" / name, out / name)
     (stage / _PLAN).unlink()
     _drop_empty_folders(out, plan["new"])
 
 
-def _move(source: Path, target: Path) -> None:
+def _move_file(source: Path, target: Path) -> None:
+    """Move a file, making the target's folder and waiting while the file is in use."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    patiently(lambda: source.replace(target))
+    retry_while_in_use(lambda: source.replace(target))
 
 
 def _drop_empty_folders(out: Path, names: Iterable[str]) -> None:
-    for folder in {(out / name).parent for name in _inside(out, names)} - {out}:
+    """Remove the subfolders of these files, where they are now empty."""
+    for folder in {(out / name).parent for name in _names_inside_folder(out, names)} - {out}:
         with suppress(OSError):
             folder.rmdir()

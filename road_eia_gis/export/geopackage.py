@@ -40,7 +40,10 @@ _ALIAS = "INSERT OR IGNORE INTO gpkg_data_columns (table_name, column_name, name
 
 
 def write_geopackage(layers: Sequence[Layer], path: Path, look: Look | None = None) -> None:
-    """Every layer, styled, in the working CRS. Version 1.2 opens without a warning in older GIS programs."""
+    """Write every layer with its style to one GeoPackage, in the working CRS.
+
+    Version 1.2 opens without a warning in older GIS programs.
+    """
     # ArcGIS wants one kind of geometry in a layer, so one that mixes them is also written kind by kind.
     named = [(layer.name, layer) for layer in layers]
     named += [

@@ -28,15 +28,19 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
         # The label lies across the road. Spaces on both sides keep it clear even when QGIS turns it upright.
         turned = {"Show": look.chainage_is_shown, "LabelRotation": '"bearing_deg" - 180'}
         place: dict[str, float] = {"placement": _OVER_POINT, "quadOffset": 5, "priority": 6}
-        return _labelling("'     ' || \"chainage\" || '     '", look.font, 6.5, "#000000", place, {}, turned)
+        return _labelling_element(
+            "'     ' || \"chainage\" || '     '", look.font, 6.5, "#000000", place, {}, turned
+        )
     if layer.name == "barriers_proposed":
         size = """format_number("length_m", 0) || ' m × ' || "height_m" || ' m'"""
         place = {"placement": _ALONG_LINE, "placementFlags": _BESIDE_LINE, "dist": 1, "priority": 7}
-        return _labelling(size, look.font, 7, "#00602a", place, _up_to_scale(_CONTOUR_LABELS_FROM))
+        return _labelling_element(size, look.font, 7, "#00602a", place, _up_to_scale(_CONTOUR_LABELS_FROM))
     if layer.name == "point_levels":
         place = {"placement": _AROUND_POINT, "dist": 2, "priority": 9}
         drawing = _up_to_scale(_LEVEL_LABELS_FROM)
-        return _labelling('"label"', look.font, 7.5, "#000000", place, drawing, {"Show": IS_OF_THE_PAGE})
+        return _labelling_element(
+            '"label"', look.font, 7.5, "#000000", place, drawing, {"Show": IS_OF_THE_PAGE}
+        )
     if layer.name == "match_lines":
         place = {
             "placement": _ALONG_LINE,
@@ -44,9 +48,11 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
             "dist": 0.5,
             "lineAnchorPercent": 0.8,
         }
-        return _labelling('"label"', look.font, 7, colours.ROUTE_NAME, place, {})
+        return _labelling_element('"label"', look.font, 7, colours.ROUTE_NAME, place, {})
     if layer.name == "strip_frames":
-        return _labelling('"number"', look.font, 9, colours.ROUTE_NAME, {"placement": _OVER_POINT}, {})
+        return _labelling_element(
+            '"number"', look.font, 9, colours.ROUTE_NAME, {"placement": _OVER_POINT}, {}
+        )
     if layer.name.endswith("_contours"):
         return None if look.isopleths == "bands" else _contour_labelling(layer, look)
     if layer.label_column and layer.name != "receptor_frames":
@@ -55,17 +61,17 @@ def labelling_of(layer: Layer, dimension: int, look: Look) -> Element | None:
 
 
 def _contour_labelling(layer: Layer, look: Look) -> Element:
-    """Values on the contours, repeated along long ones and left off small rings."""
+    """QGIS labels of contour values, repeated along long contours and left off small rings."""
     place = {"placement": _ALONG_LINE, "placementFlags": _ON_LINE, "repeatDistance": 75, "priority": 3}
     drawing = _up_to_scale(_CONTOUR_LABELS_FROM) | {
         "minFeatureSize": _SHORTEST_LABELLED_MM,
         "labelPerPart": 1,
     }
-    return _labelling(f'"{layer.label_column}"', look.font, 6.5, "#222222", place, drawing)
+    return _labelling_element(f'"{layer.label_column}"', look.font, 6.5, "#222222", place, drawing)
 
 
 def _name_labelling(layer: Layer, dimension: int, look: Look) -> Element:
-    """Features' names. A name that is only a file and a row is none."""
+    """QGIS labels of features' names. A name that is only a file and a row is not shown."""
     styles = look.options.labels
     cases = [f'WHEN regexp_match("name", {quoted(_ROW_OF_A_FILE)}) THEN NULL']
     if "named" in layer.frame:
@@ -87,7 +93,7 @@ def _name_labelling(layer: Layer, dimension: int, look: Look) -> Element:
     if is_receptor:
         drawing |= {"obstacle": 1, "obstacleFactor": 2}  # no label may cover a receptor's symbol
     colour = "#1a6aa5" if "rivers" in layer.name or "water_surfaces" in layer.name else "#000000"
-    return _labelling(
+    return _labelling_element(
         text, look.font, 8.5 if is_receptor else 7, colour, place, drawing, _moved_labels(styles)
     )
 
@@ -114,7 +120,7 @@ def _up_to_scale(denominator: int) -> dict[str, object]:
     return {"scaleVisibility": 1, "scaleMin": 0, "scaleMax": denominator}
 
 
-def _labelling(
+def _labelling_element(
     expression: str,
     font: str,
     size: float,
@@ -123,7 +129,7 @@ def _labelling(
     rendering: Mapping[str, object],
     expressions: Mapping[str, str] | None = None,
 ) -> Element:
-    """Labels with a halo, whose text is an expression."""
+    """The QGIS element for labels with a halo, whose text is an expression."""
     settings = node(
         "settings",
         text_style(font, size, colour, halo=True, fieldName=expression, isExpression=1),

@@ -48,6 +48,7 @@ class Layer:
 
     @property
     def title(self) -> str:
+        """The layer's title in the project's language."""
         return title("layer", self.name, self.language)
 
     @cached_property
@@ -69,11 +70,12 @@ class Layer:
 
     @cached_property
     def dimensions(self) -> np.ndarray:
+        """The dimension of each feature: 0 for a point, 1 for a line, 2 for a polygon."""
         return shapely.get_dimensions(self.frame.geometry.to_numpy())
 
     @cached_property
     def kinds(self) -> list[int]:
-        """The dimensions that occur; none if the layer is empty."""
+        """The geometry dimensions (0, 1, 2) that occur in the layer; none if it is empty."""
         return [int(dimension) for dimension in np.unique(self.dimensions) if dimension >= 0]
 
     def by_dimension(self) -> dict[int, gpd.GeoDataFrame]:
@@ -81,7 +83,7 @@ class Layer:
         return {dimension: self.frame[self.dimensions == dimension] for dimension in self.kinds}
 
     def name_of(self, dimension: int) -> str:
-        """The name of one of those parts."""
+        """The name under which the layer's points, lines or polygons are written."""
         return self.name if len(self.kinds) == 1 else f"{self.name}_{GEOMETRIES[dimension].lower()}"
 
     @cached_property
@@ -95,11 +97,15 @@ class Layer:
         return found or [{}]
 
     def case_label(self, case: Case) -> str:
+        """A case's year, period and so on, in words."""
         words = (cell_text(name, value, self.language) for name, value in case.items() if pd.notna(value))
         return say("text.case_separator", self.language).join(words)
 
     def legend(self, case: Case) -> list[Key]:
-        """The colours of one case. Bands, ranges, zones, areas and verdicts have those of the maps."""
+        """The legend entries of one case.
+
+        Bands, ranges, zones, areas and verdicts have the colours of the maps.
+        """
         return self._legends.get(str(case), [])
 
     @cached_property
@@ -112,20 +118,23 @@ class Layer:
         }
 
     def parts(self) -> Iterator[tuple[Case, Key, gpd.GeoDataFrame]]:
-        """The rows of each legend entry of each case."""
+        """Yield each case and each of its legend entries, with the rows that belong to them."""
         for case in self.cases:
             for key in self.legend(case):
                 yield case, key, self.frame[matching(self.frame, case | key.where)]
 
     @cached_property
     def _legends(self) -> dict[str, list[Key]]:
-        table, ends = pd.DataFrame(self.frame), colours.band_columns(self.frame)
+        """The legend entries of every case: by band, by category, or one for the whole layer."""
+        table = pd.DataFrame(self.frame)
+        ends = colours.band_columns(self.frame)
         ours = [name for name in _CATEGORIES if name in table and not declaration_of(self.name).is_own(name)]
         column = colours.category_column(self.name) or next(iter(ours), None)
         if not ends and not column:
             colour = colours.CONTOUR if self.name.endswith("_contours") else colours.colour_of(self.name)
             return {str(case): [Key({}, self.title, colour)] for case in self.cases}
-        cases, shown = list(self.cases[0]), list(ends or [str(column)])
+        cases = list(self.cases[0])
+        shown = list(ends or [str(column)])
         rows = table[[*cases, *shown]].drop_duplicates().sort_values(shown[0], na_position="first")
         keys = _band_keys(rows, ends) if ends else self._category_keys(rows[shown[0]])
         legends: dict[str, list[Key]] = {}
@@ -134,7 +143,9 @@ class Layer:
         return legends
 
     def _category_keys(self, values: pd.Series) -> Iterator[Key]:
-        column, order = str(values.name), list(values.dropna().unique())
+        """Yield a legend entry with a label and a colour for each value of a category column."""
+        column = str(values.name)
+        order = list(values.dropna().unique())
         for value in values:
             if pd.isna(value):
                 yield Key({column: None}, self.title, colours.VERDICTS["not_assessed"])
@@ -148,6 +159,7 @@ class Layer:
 
 
 def _band_keys(rows: pd.DataFrame, ends: tuple[str, str]) -> Iterator[Key]:
+    """Yield a legend entry with a label and a colour for each row's band of values."""
     for low, high, colour in zip(rows[ends[0]], rows[ends[1]], colours.band_colours(rows), strict=True):
         yield Key({ends[0]: low}, colours.band_label(low, high), colour)
 

@@ -110,6 +110,7 @@ def _parts_by_topic(
     parts: dict[str, Part] = {}
 
     def part_of(topic: str) -> Part:
+        """The part that holds a topic's results, made at its first use."""
         return parts.setdefault(topic, Part(topic))
 
     for name, layer in layers.items():

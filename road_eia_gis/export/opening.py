@@ -73,14 +73,14 @@ def _open_whole(folder: Path, record: dict[str, Any]) -> Results:
             language=record["language"],
         ),
         **held,
-        parts=[_part(decode(part), held) for part in record["topics"]],
+        parts=[_restore_part(decode(part), held) for part in record["topics"]],
         unchecked_rules=[_rule_value(each) for each in record["unchecked_rules"]],
         map_data=LazyMapping({key: partial(decode, data) for key, data in index["map_data"].items()}),
     )
 
 
-def _part(stored: dict[str, Any], held: dict[str, dict[str, Any]]) -> Part:
-    """One topic's part. It has the whole of each frame to which it added rows."""
+def _restore_part(stored: dict[str, Any], held: dict[str, dict[str, Any]]) -> Part:
+    """Rebuild one topic's stored part. It has the whole of each frame to which it added rows."""
     frames = {
         kind: {name: items[name] for name in stored[kind] if name in items} for kind, items in held.items()
     }

@@ -29,7 +29,7 @@ class Stroke:
 
 
 def line(colour: str, width: float, dashes: str = "", opacity: float = 1) -> Stroke:
-    """A line, or an area's edge. `dashes` are the lengths of dash and gap, such as `3;1.5`."""
+    """A QGIS stroke for a line or an area's edge. `dashes` are lengths of dash and gap, as `3;1.5`."""
     options = {
         "line_color": rgba(colour, opacity),
         "line_width": width,
@@ -42,7 +42,7 @@ def line(colour: str, width: float, dashes: str = "", opacity: float = 1) -> Str
 
 
 def fill(colour: str, opacity: float = 1, pattern: str = "solid") -> Stroke:
-    """An area's inside, without an edge."""
+    """A QGIS stroke that fills an area, without an edge."""
     return Stroke("SimpleFill", {"color": rgba(colour, opacity), "style": pattern, "outline_style": "no"})
 
 
@@ -52,7 +52,7 @@ def hatching(colour: str) -> Stroke:
 
 
 def marker(colour: str, size: float, shape: str = "circle", edge: str = "#ffffff") -> Stroke:
-    """A point's symbol."""
+    """A QGIS stroke that draws a point as a marker."""
     options = {"name": shape, "color": rgba(colour), "size": size}
     return Stroke("SimpleMarker", options | {"outline_color": rgba(edge), "outline_width": 0.25})
 
@@ -71,7 +71,7 @@ def symbol(strokes: Sequence[Stroke], dimension: int, name: object = "") -> Elem
 
 
 def option_map(options: Mapping[str, Any], **attributes: str) -> Element:
-    """Named values, each as text."""
+    """A QGIS `Option` element that maps names to values, each as text."""
     values = (node("Option", name=name, value=value, type="QString") for name, value in options.items())
     return node("Option", *values, type="Map", **attributes)
 
@@ -124,7 +124,7 @@ def quoted(text: str) -> str:
 
 
 def condition(values: Mapping[str, Any]) -> str:
-    """A filter that reads the same as a QGIS expression and as SQL."""
+    """Write a filter for columns' values that reads the same as a QGIS expression and as SQL."""
     return " AND ".join(f'"{name}" {_comparison(value)}' for name, value in values.items())
 
 

@@ -11,7 +11,8 @@ from road_eia_gis import journal
 from road_eia_gis.export.disk import plainly_named
 from road_eia_gis.export.layers import Layer
 
-_NAME_BYTES, _TEXT_BYTES = 10, 254
+_NAME_BYTES = 10
+_TEXT_BYTES = 254
 _SHORT_WORDS = dict(
     pair.split(":")
     for pair in """area: background:bg boundary:bnd chainage:chain contribution:contr crossed:cross design:des
@@ -28,7 +29,7 @@ def write_shapefiles(layers: Sequence[Layer], folder: Path) -> None:
         names = short_names(layer.aliases)
         for dimension, frame in layer.by_dimension().items():
             stem = layer.name_of(dimension)
-            frame = _within_limit(frame, stem).rename(columns=names)
+            frame = _with_texts_cut_to_fit(frame, stem).rename(columns=names)
             with plainly_named(folder) as plain:
                 pyogrio.write_dataframe(frame, plain / f"{stem}.shp", encoding="UTF-8")
             fields += [(stem, names[name], name, alias) for name, alias in layer.aliases.items()]
@@ -50,7 +51,8 @@ def short_names(columns: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def _within_limit(frame: gpd.GeoDataFrame, stem: str) -> gpd.GeoDataFrame:
+def _with_texts_cut_to_fit(frame: gpd.GeoDataFrame, stem: str) -> gpd.GeoDataFrame:
+    """Cut texts to the bytes that a shapefile's field holds, with a warning for each column cut."""
     for name in frame.select_dtypes("str"):
         cut = frame[name].map(
             lambda text: text.encode()[:_TEXT_BYTES].decode(errors="ignore"), na_action="ignore"

@@ -36,7 +36,7 @@ def write_stored(results: Results, map_data: Mapping[str, Any], folder: Path) ->
         },
         "corridors": [{"area": corridor.area, "cell_m": corridor.cell_m} for corridor in corridors],
         "grids": {
-            name: _description(grid) | {"corridor": corridors.index(grid.corridor)}
+            name: _grid_description(grid) | {"corridor": corridors.index(grid.corridor)}
             for name, grid in results.grids.items()
             if grid.tiles
         },
@@ -51,18 +51,19 @@ def write_stored(results: Results, map_data: Mapping[str, Any], folder: Path) ->
 
 
 def read_stored(folder: Path) -> tuple[dict[str, Any], Mapping[str, np.ndarray]]:
-    """The index, still encoded, and the arrays by their numbers. The file is not kept open."""
+    """Read `stored.zip`: its index, still encoded, and its arrays by number. It is not kept open."""
     archive = zipfile.ZipFile(io.BytesIO((folder / STORED).read_bytes()))
 
-    def load(name: str) -> np.ndarray:
+    def load_array(name: str) -> np.ndarray:
+        """Read one array from the archive."""
         return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
 
     names = [name for name in archive.namelist() if name != _INDEX]
-    arrays = LazyMapping({name.removesuffix(".npy"): partial(load, name) for name in names})
+    arrays = LazyMapping({name.removesuffix(".npy"): partial(load_array, name) for name in names})
     return json.loads(archive.read(_INDEX)), arrays
 
 
-def _description(grid: Grid) -> dict[str, Any]:
+def _grid_description(grid: Grid) -> dict[str, Any]:
     """A grid's fields other than its cells."""
     return {
         each.name: getattr(grid, each.name) for each in fields(grid) if each.name not in ("corridor", "tiles")

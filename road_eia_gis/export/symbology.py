@@ -77,7 +77,7 @@ class Look:
 
     @property
     def isopleths(self) -> str:
-        """`bands`, `lines` or `both`."""
+        """How isopleths are drawn: as `bands`, `lines` or `both`."""
         return self.options.isopleths or ("lines" if self.over_image else "both")
 
 
@@ -92,7 +92,7 @@ class Rule(NamedTuple):
 
 
 def rules_of(layer: Layer, dimension: int, case: Case, look: Look) -> list[Rule]:
-    """The rules that draw each feature of one case once."""
+    """The QGIS renderer rules that draw each feature of one case once."""
     if layer.name.endswith("_contours"):
         return list(_contour_rules(layer, case, look))
     if layer.name == "receptors":
@@ -157,7 +157,10 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
 
 
 def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
-    """A dot. That of a verdict is large enough to show as a ring round its receptor."""
+    """The strokes of a point's symbol: a dot.
+
+    That of a verdict is large enough to show as a ring round its receptor.
+    """
     size = {"noise_receptors": 2.6, "air_receptors": 4.4, "noise_facades": 1.2, "point_levels": 4.2}.get(
         name, 2.2
     )
@@ -165,7 +168,10 @@ def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) ->
 
 
 def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
-    """A line. The road and barriers have a casing, which sets them off from the bands."""
+    """The strokes of a line's symbol.
+
+    The road and barriers have a casing, which sets them off from the bands.
+    """
     if name == "alignment":
         width = own.width or 0.9
         casing = line("#111111", width + 0.7) if category == "bridge" else line("#ffffff", width + 0.5)
@@ -179,7 +185,7 @@ def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> 
 
 
 def _area_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
-    """An area: only an edge where bands must show through, and otherwise a tint."""
+    """The strokes of an area's symbol: only an edge where bands must show through, else a tint."""
     if name in ("ranges", "evaluation_ranges"):
         width, dashes = _RANGE_LINES.get(str(category), (0.35, "2;2"))
         return [line(colour, own.width or width, dashes)]
@@ -197,8 +203,9 @@ def _area_strokes(name: str, category: object, colour: str, own: LayerStyle) -> 
 
 
 def _protected_area_strokes(kind: object, colour: str, own: LayerStyle, look: Look) -> list[Stroke]:
-    """A protected area. Its tint is opaque, so that areas which overlap keep the legend's colours.
+    """The strokes of a protected area's symbol.
 
+    Its tint is opaque, so that areas which overlap keep the legend's colours.
     Farmland and towns lie lowest, and the red line is hatched over all. Over an image there is no tint.
     """
     if kind == "red_line":
@@ -211,7 +218,7 @@ def _protected_area_strokes(kind: object, colour: str, own: LayerStyle, look: Lo
 
 
 def _receptor_rules(layer: Layer, dimension: int, look: Look) -> Iterator[Rule]:
-    """A shape of its own for homes, schools and hospitals."""
+    """The renderer rules of receptors, with a marker of its own for homes, schools and hospitals."""
     colour = layer_style(look.options.layers, "receptors").colour or colours.RECEPTOR
     for kind in layer.frame["kind"].drop_duplicates():
         shape = _RECEPTOR_SHAPES.get(kind, "square")
@@ -221,7 +228,7 @@ def _receptor_rules(layer: Layer, dimension: int, look: Look) -> Iterator[Rule]:
 
 
 def _contour_rules(layer: Layer, case: Case, look: Look) -> Iterator[Rule]:
-    """A bold line for each limit, and a fine one for all other levels."""
+    """The renderer rules of contours: a bold line for each limit, and a fine one for other levels."""
     column = str(layer.label_column)
     limits = [limit for limit in look.limits.get(layer.name, ()) if limit.where.items() <= case.items()]
     own = layer_style(look.options.layers, "limit_contours")

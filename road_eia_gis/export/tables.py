@@ -18,7 +18,10 @@ def write_tables(results: Results, folder: Path) -> None:
     folder.mkdir()
     for name, table in results.tables.items():
         is_own = declaration_of(name).is_own
-        texts = {column: _texts(cells, is_own(str(column))) for column, cells in plain(table, name).items()}
+        texts = {
+            column: _column_as_csv_texts(cells, is_own(str(column)))
+            for column, cells in plain(table, name).items()
+        }
         pd.DataFrame(texts, dtype=object).to_csv(folder / f"{name}.csv", index=False, encoding="utf-8-sig")
 
 
@@ -35,21 +38,27 @@ def read_table_file(path: Path) -> pd.DataFrame:
     return table
 
 
-def _texts(column: pd.Series, is_own: bool = False) -> np.ndarray:
-    """Long tables repeat few values, so each is written out once. A missing one has the code -1."""
+def _column_as_csv_texts(column: pd.Series, is_own: bool = False) -> np.ndarray:
+    """Convert a column's cells to their texts in a CSV file.
+
+    Long tables repeat few values, so each is written out once. A missing one has the code -1.
+    """
     if is_own and column.dtype == object:  # lists have no hash
         column = column.map(lambda cell: str(cell) if np.ndim(cell) or isinstance(cell, dict) else cell)
     codes, values = column.factorize()
-    return np.array([*map(_own_text if is_own else _text, values.tolist()), ""], object)[codes]
+    return np.array([*map(_own_text if is_own else _csv_text, values.tolist()), ""], object)[codes]
 
 
 def _own_text(cell: object) -> str:
     """A cell of a source's own column, with all the digits of a number and no exponent."""
-    return np.format_float_positional(cell, trim="-") if isinstance(cell, float) else _text(cell)
+    return np.format_float_positional(cell, trim="-") if isinstance(cell, float) else _csv_text(cell)
 
 
-def _text(cell: object) -> str:
-    """CSV cannot mark a cell as text. An apostrophe stops a spreadsheet from running it."""
+def _csv_text(cell: object) -> str:
+    """Convert one cell to its text in a CSV file.
+
+    CSV cannot mark a cell as text. An apostrophe stops a spreadsheet from running it.
+    """
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

@@ -28,7 +28,7 @@ _FORMATS = {"shp": write_shapefiles, "dxf": write_dxf, "kmz": write_kmz}
 
 
 def write_results(results: Results, out: Path, products: Collection[str]) -> None:
-    """Write everything, or leave the folder as it was."""
+    """Write the whole result folder of a run, or leave the folder as it was."""
     results = results.worded
     with staged(out) as folder:
         if "maps" in products:
@@ -58,16 +58,17 @@ def readable_map_data(results: Results) -> dict[str, Any]:
 
 
 def _write_with_maps(results: Results, folder: Path) -> list["Plate"]:
-    """The data and the web map are written while other processes draw."""
+    """Draw the maps in other processes, and write the data and the web map meanwhile."""
     with journal.step("maps"):
         from road_eia_gis.maps import draw_maps  # matplotlib takes a second to import
         from road_eia_gis.webmap import write_webmap
 
-        def meanwhile() -> None:
+        def write_data_and_webmap() -> None:
+            """Write the data files and the web map."""
             write_data(results, folder, with_image=True)
             write_webmap(results, folder / "map.html")
 
-        return draw_maps(results, folder / "maps", meanwhile)
+        return draw_maps(results, folder / "maps", write_data_and_webmap)
 
 
 @journal.step("write")

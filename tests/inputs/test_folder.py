@@ -73,7 +73,7 @@ def test_the_next_run_mends_what_a_kill_left(out, tmp_path_factory, monkeypatch,
     fail_at(monkeypatch, move, KeyboardInterrupt())
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         # A killed process tidies nothing, so the folder is copied as it is at that moment.
-        patch.setattr(folder, "_undo", lambda *_: shutil.copytree(out, killed, dirs_exist_ok=True))
+        patch.setattr(folder, "_undo_moves", lambda *_: shutil.copytree(out, killed, dirs_exist_ok=True))
         write(out, "second", "grids")
     assert "run.json" not in content(killed) or content(killed)["results.gpkg"] == b"first"
     check_folder(killed)

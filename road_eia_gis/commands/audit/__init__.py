@@ -13,7 +13,8 @@ __all__ = ["Audit", "Discrepancy", "audit"]
 
 def audit(path: Path, standard: str = "liaoning-2023", encoding: str | None = None) -> Audit:
     """Check every receptor noise table in a workbook, CSV file or Word document."""
-    limits, found = load_rules(standard)["noise.limits"], Audit()
+    limits = load_rules(standard)["noise.limits"]
+    found = Audit()
     for table in noise_tables(read_grids(path, encoding)):
         check(table, limits, found)
     if not found.checked:

@@ -35,6 +35,7 @@ class Discrepancy(NamedTuple):
 
     @property
     def message(self) -> Message:
+        """Word the discrepancy: where it is, what is printed, and what was recomputed."""
         words = {"role": Message(f"audit.{self.role}"), "printed": self.printed or "—"}
         return Message("audit.off", **self._asdict() | words)
 
@@ -55,13 +56,13 @@ class _UnreadableError(Exception):
 
 
 def check(table: NoiseTable, limits: Rule, found: Audit) -> None:
-    """Add what one table shows to an audit."""
+    """Recompute every row of one noise table, and add its discrepancies to an audit."""
     levels = Counter(
         c for c in table.columns if c.role in ("contribution", "background", "predicted", "excess")
     )
     if max(levels.values()) > 1 or not (table.where("background") or table.where("present")):
         key = "audit.ambiguous" if max(levels.values()) > 1 else "audit.no_background"
-        found.unchecked.append(Message(key, place=_place(table, min(table.rows), 0)))
+        found.unchecked.append(Message(key, place=_cell_address(table, min(table.rows), 0)))
         return
     halves = half_units(table)
     for index, cells in _filled_rows(table):
@@ -71,7 +72,7 @@ def check(table: NoiseTable, limits: Rule, found: Audit) -> None:
                 case.check(limits)
             except _UnreadableError as error:
                 role, at = error.args
-                place = _place(table, index, column if at is None else at)
+                place = _cell_address(table, index, column if at is None else at)
                 problem = Message("audit.unreadable", place=place, role=Message(f"audit.{role}"))
                 if problem not in found.unchecked[-len(cells) :]:
                     found.unchecked.append(problem)
@@ -89,55 +90,65 @@ class _Case:
     found: Audit
 
     def check(self, limits: Rule) -> None:
-        contribution, printed = self._level("contribution"), self._level("predicted")
+        """Recompute one printed predicted level, and what follows from it, and record any discrepancy."""
+        contribution = self._printed_level_db("contribution")
+        printed = self._printed_level_db("predicted")
         basis = "background" if self.table.where("background") else "present"
-        background = self._level(basis)
+        background = self._printed_level_db(basis)
         if contribution is None and printed in (None, background):
             return
         if contribution is None or printed is None:
             missing = "predicted" if printed is None else "contribution"
-            raise _UnreadableError(missing, self._column(missing))
+            raise _UnreadableError(missing, self._column_of_role(missing))
         terms = [(contribution, self.halves["contribution"])]
         terms += [] if background is None else [(background, self.halves["background"])]
         low, level, high = (add_levels([db + way * half for db, half in terms]) for way in (-1, 0, 1))
-        self._judge("predicted", near(printed, low, high, self.halves["predicted"]), level)
-        roles = [role for role in ("excess", "verdict") if self._column(role) is not None]
+        self._record_check("predicted", near(printed, low, high, self.halves["predicted"]), level)
+        roles = [role for role in ("excess", "verdict") if self._column_of_role(role) is not None]
         if roles:
-            limit = self._limit(limits)
+            limit = self._limit_db(limits)
             for role in roles:
-                self._judge(role, self._excess_fits(role, low - limit, high - limit), level - limit)
+                self._record_check(role, self._excess_fits(role, low - limit, high - limit), level - limit)
 
     def _excess_fits(self, role: str, low: float, high: float) -> bool:
-        text, half = self._text(role).lower(), self.halves["excess"]
+        """True if the printed excess, a number or a word, agrees with one between `low` and `high`."""
+        text = self._cell_text(role).lower()
+        half = self.halves["excess"]
         number = number_in(text.removeprefix("<").removeprefix("超标").strip())
         if _WITHIN.fullmatch(text) or number == 0:
             return low <= 0 or near(0, low, high, half)
         if _OVER.fullmatch(text):
             return high > 0
         if number is None:
-            raise _UnreadableError(role, self._column(role))
+            raise _UnreadableError(role, self._column_of_role(role))
         return high > 0 and low < number if text.startswith("<") else near(number, low, high, half)
 
-    def _limit(self, limits: Rule) -> float:
+    def _limit_db(self, limits: Rule) -> float:
         """The limit of the printed class. A printed limit is checked against it, or stands in for it."""
-        zone, printed = _ZONE.fullmatch(self._text("zone").lower()), number_in(self._text("limit"))
+        zone = _ZONE.fullmatch(self._cell_text("zone").lower())
+        printed = number_in(self._cell_text("limit"))
         if zone and self._period:
             limit = limits[zone[1]][self._period]
             if printed is not None:
-                self._judge("limit", printed == limit, limit)
+                self._record_check("limit", printed == limit, limit)
             return limit if printed is None else printed
         if printed is None:
             raise _UnreadableError(
-                *(("period", self._column("period")) if zone else ("zone", self._column("zone")))
+                *(
+                    ("period", self._column_of_role("period"))
+                    if zone
+                    else ("zone", self._column_of_role("zone"))
+                )
             )
         return printed
 
     @property
     def _period(self) -> str:
-        return self.predicted.period or period_in(self._text("period"))
+        """The period of this predicted level, from its column's heading or else from its row."""
+        return self.predicted.period or period_in(self._cell_text("period"))
 
-    def _column(self, role: str) -> int | None:
-        """The column of a role whose heading fits this case most closely."""
+    def _column_of_role(self, role: str) -> int | None:
+        """The index of the column with a role whose year and period fit this case best, or None."""
         period = self.predicted.period if role == "period" else self._period
         fitting = {
             index: bool(column.year) + bool(column.period)
@@ -148,29 +159,38 @@ class _Case:
         }
         return max(fitting, key=fitting.__getitem__, default=None)
 
-    def _text(self, role: str) -> str:
-        column = self._column(role)
+    def _cell_text(self, role: str) -> str:
+        """The text of this row's cell with a role, or "" if the table has no such column."""
+        column = self._column_of_role(role)
         return "" if column is None else self.cells[column]
 
-    def _level(self, role: str) -> float | None:
-        text = self._text(role)
-        if self._column(role) is None or (number_in(text) is None and not _BLANK.fullmatch(text)):
-            raise _UnreadableError(role, self._column(role))
+    def _printed_level_db(self, role: str) -> float | None:
+        """Read the level in this row's cell with a role: None if blank, an error if unreadable."""
+        text = self._cell_text(role)
+        if self._column_of_role(role) is None or (number_in(text) is None and not _BLANK.fullmatch(text)):
+            raise _UnreadableError(role, self._column_of_role(role))
         return number_in(text)
 
-    def _judge(self, role: str, fits: bool, recomputed: float) -> None:
+    def _record_check(self, role: str, fits: bool, recomputed: float) -> None:
+        """Count one checked cell, and record a discrepancy if it does not fit."""
         self.found.checked += 1
         if not fits:
-            place = _place(self.table, self.index, self._column(role) or 0)
-            case = [part for part in (self.predicted.year or self._text("year"), term(self._period)) if part]
+            place = _cell_address(self.table, self.index, self._column_of_role(role) or 0)
+            case = [
+                part for part in (self.predicted.year or self._cell_text("year"), term(self._period)) if part
+            ]
             self.found.discrepancies.append(
-                Discrepancy(place, self._text("name"), case, role, self._text(role), recomputed)
+                Discrepancy(place, self._cell_text("name"), case, role, self._cell_text(role), recomputed)
             )
 
 
 def _filled_rows(table: NoiseTable) -> Iterator[tuple[int, list[str]]]:
-    """A row without a name continues the receptor above, whose merged cells a CSV file leaves blank."""
-    above, names = [""] * len(table.columns), table.where("name")
+    """Give a table's rows with blank receptor cells filled in from the row above.
+
+    A row without a name continues the receptor above, whose merged cells a CSV file leaves blank.
+    """
+    above = [""] * len(table.columns)
+    names = table.where("name")
     for index, cells in table.rows.items():
         if names and not cells[names[0]]:
             rows = zip(cells, above, table.columns, strict=True)
@@ -178,5 +198,6 @@ def _filled_rows(table: NoiseTable) -> Iterator[tuple[int, list[str]]]:
         yield index, (above := cells)
 
 
-def _place(table: NoiseTable, row: int, column: int) -> str:
+def _cell_address(table: NoiseTable, row: int, column: int) -> str:
+    """A cell's address as a spreadsheet shows it, after the name of its sheet."""
     return f"{table.sheet.name} {get_column_letter(column + 1)}{row + 1}".strip()

@@ -14,7 +14,10 @@ from road_eia_gis.project.source import Source
 
 
 def read_grids(path: Path, encoding: str | None) -> list[Sheet]:
-    """Each sheet of a workbook, or each table of a document. A merged cell is repeated all over its span."""
+    """Read each sheet of a workbook, or each table of a document, as a grid of texts.
+
+    A merged cell is repeated all over its span.
+    """
     if not path.is_file():
         raise InputError("error.no_such_file", path=path)
     if path.suffix.lower() in (".doc", ".wps", ".pdf"):
@@ -24,20 +27,26 @@ def read_grids(path: Path, encoding: str | None) -> list[Sheet]:
     try:
         with open_archive(path):  # refuses a broken file, or one that would unzip beyond the limit
             tables = list(_with_nested(docx.Document(str(path)).tables))
-        return [Sheet(f"#{number}", _rows(table)) for number, table in enumerate(tables, start=1)]
+        return [Sheet(f"#{number}", _word_table_rows(table)) for number, table in enumerate(tables, start=1)]
     except (OpcError, KeyError, ValueError, SyntaxError) as error:
         raise InputError("error.unreadable_table", path=path, detail=error) from error
 
 
 def _with_nested(tables: list[Table]) -> Iterator[Table]:
-    """A report form (报告表) is one large table, with the real ones inside its cells."""
+    """Give the tables of a Word document together with those nested in their cells.
+
+    A report form (报告表) is one large table, with the real ones inside its cells.
+    """
     for table in tables:
         yield table
         yield from (Table(inner, table) for inner in table._tbl.xpath(".//w:tbl"))
 
 
-def _rows(table: Table) -> list[list[str]]:
-    """python-docx looks up a merged cell's top again for every row, which takes minutes in a long table."""
+def _word_table_rows(table: Table) -> list[list[str]]:
+    """Read a Word table as rows of texts, repeating merged cells.
+
+    python-docx looks up a merged cell's top again for every row, which takes minutes in a long table.
+    """
     rows: list[list[str]] = []
     for row in table._tbl.tr_lst:
         texts = [""] * row.grid_before

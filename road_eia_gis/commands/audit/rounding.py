@@ -11,25 +11,29 @@ _SLACK_DB = 1e-6
 
 
 def half_units(table: NoiseTable) -> dict[str, float]:
-    """Half the last printed digit, by role. A spreadsheet drops the zero of 56.0, so all cells are asked."""
+    """The rounding tolerance of each role's column: half its last printed digit.
 
-    def half(*roles: str) -> float:
+    A spreadsheet drops the zero of 56.0, so all cells are asked.
+    """
+
+    def half_last_digit(*roles: str) -> float:
+        """Half the unit of the finest decimal that is printed in the columns of these roles."""
         cells = (row[index] for role in roles for index in table.where(role) for row in table.rows.values())
         decimals = max((len(match[2] or "") for match in map(_NUMBER.fullmatch, cells) if match), default=0)
         return 0.5 * 10 ** -min(decimals, _FINEST_DECIMALS)
 
     return {
-        "contribution": half("contribution"),
-        "background": half("background", "present", "contribution"),
-        "predicted": half("predicted"),
-        "excess": half("excess")
-        if half("excess") > half("predicted") and _has_excesses(table)
-        else half("predicted"),
+        "contribution": half_last_digit("contribution"),
+        "background": half_last_digit("background", "present", "contribution"),
+        "predicted": half_last_digit("predicted"),
+        "excess": half_last_digit("excess")
+        if half_last_digit("excess") > half_last_digit("predicted") and _has_excesses(table)
+        else half_last_digit("predicted"),
     }
 
 
 def _has_excesses(table: NoiseTable) -> bool:
-    """Whether enough are printed to show that they were rounded more coarsely than the levels."""
+    """True if enough excesses are printed to show that they are rounded more coarsely than levels."""
     return (
         sum(bool(number_in(row[index])) for index in table.where("excess") for row in table.rows.values()) > 2
     )
@@ -42,7 +46,10 @@ def number_in(text: str) -> float | None:
 
 
 def add_levels(levels_db: list[float]) -> float:
-    """The sum by energy. It is written out here so that the audit does not lean on what it may check."""
+    """Add sound levels by energy.
+
+    It is written out here so that the audit does not lean on what it may check.
+    """
     return 10 * math.log10(sum(10 ** (level / 10) for level in levels_db))
 
 

@@ -48,11 +48,15 @@ class NoiseTable:
     """By their index in the sheet."""
 
     def where(self, role: str) -> list[int]:
+        """The indices of the columns that have a role, such as `predicted`."""
         return [index for index, column in enumerate(self.columns) if column.role == role]
 
 
 def noise_tables(sheets: Iterable[Sheet]) -> Iterator[NoiseTable]:
-    """A header may be repeated further down, or a table may run on into the next without one."""
+    """Find the receptor noise tables in grids of cell texts.
+
+    A header may be repeated further down, or a table may run on into the next without one.
+    """
     columns: list[Column] = []
     for sheet in sheets:
         width = max(map(len, sheet.rows), default=0)
@@ -60,12 +64,12 @@ def noise_tables(sheets: Iterable[Sheet]) -> Iterator[NoiseTable]:
         table = NoiseTable(sheet, columns if len(columns) == width and rows and _has_numbers(rows[0]) else [])
         for numeric, run in groupby(enumerate(rows), key=lambda row: _has_numbers(row[1])):
             block = dict(run)
-            if not numeric and (found := _header(list(block.values()))):
-                yield from _if_noise(table)
+            if not numeric and (found := _columns_from_header(list(block.values()))):
+                yield from _if_noise_table(table)
                 table = NoiseTable(sheet, found)
             else:
                 table.rows |= {index: row for index, row in block.items() if len(set(row) - {""}) > 1}
-        yield from _if_noise(table)
+        yield from _if_noise_table(table)
         columns = table.columns
 
 
@@ -77,25 +81,31 @@ def period_in(text: str) -> str:
     return named[0] if len(named) == 1 else ""
 
 
-def _if_noise(table: NoiseTable) -> Iterator[NoiseTable]:
+def _if_noise_table(table: NoiseTable) -> Iterator[NoiseTable]:
+    """Yield the table only if it has rows, and columns of contributions and predicted levels."""
     if table.rows and table.where("contribution") and table.where("predicted"):
         yield table
 
 
 def _has_numbers(row: list[str]) -> bool:
+    """True if a row has a cell with a number that is not a year."""
     return any(re.fullmatch(r"[-+]?\d+([.,]\d+)?", cell) and not re.fullmatch(_YEAR, cell) for cell in row)
 
 
-def _header(rows: list[list[str]]) -> list[Column] | None:
-    rows = [["" if re.match(_CAPTION, _squeezed(cell)) else cell for cell in row] for row in rows]
+def _columns_from_header(rows: list[list[str]]) -> list[Column] | None:
+    """Read header rows as columns with roles, or None if fewer than two roles are recognised."""
+    rows = [["" if re.match(_CAPTION, _lower_without_spaces(cell)) else cell for cell in row] for row in rows]
     while rows and len(set(rows[0]) - {""}) < 2:  # titles and notes
         rows.pop(0)
-    columns = [_column(path) for path in _paths(rows)]
+    columns = [_column_from_headings(path) for path in _headings_by_column(rows)]
     return columns if len({column.role for column in columns} - {""}) > 1 else None
 
 
-def _paths(rows: list[list[str]]) -> list[list[str]]:
-    """Each column's headings. In CSV a merged heading stands only above the first of its columns."""
+def _headings_by_column(rows: list[list[str]]) -> list[list[str]]:
+    """List each column's headings from the top down.
+
+    In CSV a merged heading stands only above the first of its columns.
+    """
     paths: list[list[str]] = []
     for cells in zip(*rows, strict=True):
         path: list[str] = []
@@ -106,13 +116,15 @@ def _paths(rows: list[list[str]]) -> list[list[str]]:
     return paths
 
 
-def _column(path: list[str]) -> Column:
-    texts = [_squeezed(text) for text in reversed(path)]
+def _column_from_headings(path: list[str]) -> Column:
+    """Recognise a column's role, year and period from its headings."""
+    texts = [_lower_without_spaces(text) for text in reversed(path)]
     roles = (role for text in texts for role, pattern in _ROLES.items() if re.search(pattern, text))
     role = "other" if any("措施后" in text for text in texts) else next(roles, "")
     year = re.search(_YEAR, " ".join(path))
     return Column(role, year[0] if year else "", period_in(" ".join(path)))
 
 
-def _squeezed(text: str) -> str:
+def _lower_without_spaces(text: str) -> str:
+    """A text in lower case, with all white space removed."""
     return "".join(text.lower().split())

@@ -26,7 +26,11 @@ __all__ = ["avoid"]
 def avoid(
     project: str | PathLike[str], out: str | PathLike[str] | None = None, jobs: int | None = None
 ) -> Results:
-    """The layer and table `detours`, the intersection points of each, and the table `detour_comparison`."""
+    """Find detours round protected areas, and compare each with the present line.
+
+    The results have the layer and table `detours`, the intersection points of each, and the table
+    `detour_comparison`.
+    """
     with journal.recording(), workers(jobs):
         given = load_project(Path(project))
         record(Path(project))
@@ -40,7 +44,7 @@ def avoid(
             detours = detours_in(cases)
             layer = detour_layer(study, detours)
         part = Part("detours", {"detours": layer}, {"detours": pd.DataFrame(layer.drop(columns="geometry"))})
-        part.findings += [message for case in cases for message in findings.on_case(study, areas, case)]
+        part.findings += [message for case in cases for message in findings.case_findings(study, areas, case)]
         part.findings.append(Message("finding.avoid_in_plan" if cases else "finding.avoid_nothing"))
         part.method += findings.method(study, areas)
         for detour in detours:

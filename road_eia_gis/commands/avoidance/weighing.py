@@ -35,22 +35,26 @@ _FROM_COMPARE = {
 def comparison(study: Study, variants: list[Variant]) -> pd.DataFrame:
     """The table `detour_comparison`: the whole road as it is, and with each detour alone."""
     with journal.trial():
-        rows = [{"line": Message("text.avoid_present")} | _figures(study)]
+        rows = [{"line": Message("text.avoid_present")} | _comparison_row(study)]
     with tempfile.TemporaryDirectory() as folder:
         for variant in journal.track(variants, len(variants)):
             path = Path(folder) / f"{variant.detour.name}.gpkg"
             variant.write_layers(path)
             with journal.trial():
                 project = parse_project(variant.content(path.as_posix(), str), path.with_suffix(".toml"))
-                figures = _figures(open_study(project, study.folder))
+                figures = _comparison_row(open_study(project, study.folder))
             rows.append({"line": Message("text.avoid_detour", id=variant.detour.number)} | figures)
     return pd.DataFrame(rows)
 
 
-def _assessed(study: Study) -> Results:
-    """Only what enters a row, since a whole run of each line takes several times as long."""
+def _assess_for_comparison(study: Study) -> Results:
+    """Assess one line, as far as the comparison of detours needs.
+
+    Only what enters a row, since a whole run of each line takes several times as long.
+    """
     results = Results(study.project, study.folder, study.rules, study.road.crs, journal.current())
-    footprint, taken = study.footprint, Part("land")
+    footprint = study.footprint
+    taken = Part("land")
     add_take(taken, study, footprint, {UNMAPPED: footprint.union(*UNITS)})
     add_sites(taken, study)
     for part in (describe(study), taken, land.assess_people(study, results), water.assess(study, results)):
@@ -61,10 +65,13 @@ def _assessed(study: Study) -> Results:
     return results
 
 
-def _figures(study: Study) -> dict[str, float]:
-    """One line's row of the comparison."""
-    year, areas, road = study.project.last_year, areas_to_avoid(study), study.road
-    known, households = indicators(results := _assessed(study), year), np.nan
+def _comparison_row(study: Study) -> dict[str, float]:
+    """Assess one line and give its row of the comparison of detours."""
+    year = study.project.last_year
+    areas = areas_to_avoid(study)
+    road = study.road
+    known = indicators(results := _assess_for_comparison(study), year)
+    households = np.nan
     if pd.notna(known["receptors_over_limit"]):
         over = results.tables["noise_exposure"].query("year == @year and case == 'before'")
         households = over.groupby("period")["households"].sum(skipna=False).max(skipna=False)

@@ -36,10 +36,11 @@ _CROSSING, _STILL = "#ffb000", "#00c2d1"
 def write_detours(
     results: Results, study: Study, cases: list[Case], variants: list[Variant], out: Path
 ) -> None:
-    """Write everything, or leave the folder as it was."""
+    """Write the result folder of a search for detours: all of it, or else nothing."""
     with staged(out) as folder, journal.step("write"):
         write_geopackage(gis_layers(results), folder / "results.gpkg")
-        tables, points = dict(results.tables), [f"{each.detour.name}_points" for each in variants]
+        tables = dict(results.tables)
+        points = [f"{each.detour.name}_points" for each in variants]
         exact = {name: tables.pop(name) for name in points}
         write_tables(replace(results, tables=tables), folder / "tables")
         for name, table in exact.items():  # rounded as other tables are, their curves would not fit
@@ -47,12 +48,13 @@ def write_detours(
         for variant in variants:
             name = variant.detour.name
             variant.write_layers(folder / f"{name}.gpkg")
-            content = variant.content(f"{name}.gpkg", partial(_seen_from, out, study.folder))
+            content = variant.content(f"{name}.gpkg", partial(_path_relative_to_output, out, study.folder))
             head = f"# {say('finding.avoid_in_plan', results.language)}\n"
             (folder / f"{name}.toml").write_text(head + tomlkit.dumps(content), encoding="utf-8")
-        maps, present = [], _background(study)
+        maps = []
+        present = _map_background(study)
         for case in cases:
-            theme = _theme(study, present, case, cases)
+            theme = _detour_map_theme(study, present, case, cases)
             maps.append((theme.title, folder / "maps" / f"{theme.name}.png"))
             maps[-1][1].parent.mkdir(exist_ok=True)
             draw_theme(present, theme, maps[-1][1])
@@ -60,7 +62,8 @@ def write_detours(
         write_record(results, folder)
 
 
-def _seen_from(out: Path, folder: Path, name: str) -> str:
+def _path_relative_to_output(out: Path, folder: Path, name: str) -> str:
+    """Rewrite a project's path as relative to the output folder, or as absolute on another drive."""
     path = (folder / name.replace("\\", "/")).resolve()
     try:
         return Path(os.path.relpath(path, out.resolve())).as_posix()
@@ -68,7 +71,7 @@ def _seen_from(out: Path, folder: Path, name: str) -> str:
         return path.as_posix()
 
 
-def _background(study: Study) -> Results:
+def _map_background(study: Study) -> Results:
     """What the maps show under the detours, with every protected area however far from the road."""
     with journal.trial():
         present = assess(replace(study, project=study.project.model_copy(update={"traffic": []})), ["water"])
@@ -76,7 +79,8 @@ def _background(study: Study) -> Results:
     return present
 
 
-def _theme(study: Study, present: Results, case: Case, cases: list[Case]) -> Theme:
+def _detour_map_theme(study: Study, present: Results, case: Case, cases: list[Case]) -> Theme:
+    """Describe the map of one run of crossings, with its detours and the protected areas."""
     road = study.road
     crossed = as_lines(road, case.run.crossings, [])
     every = as_lines(road, pd.concat([each.run.crossings for each in cases]), [])

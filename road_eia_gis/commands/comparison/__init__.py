@@ -18,7 +18,7 @@ __all__ = ["Alternative", "compare"]
 def compare(
     projects: Sequence[str | PathLike[str]], out: str | PathLike[str] | None = None, jobs: int | None = None
 ) -> Results:
-    """Assess project files. The result has the table `comparison` and the layer `alternatives`."""
+    """Assess route alternatives side by side, in the table `comparison` and the layer `alternatives`."""
     with journal.recording(), workers(jobs):
         if out is not None:
             check_folder(Path(out))

@@ -24,20 +24,28 @@ class Alternative(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Starts with the letter, so that it is unique and no spreadsheet takes it for a formula."""
+        """The alternative's letter and name, as tables and maps show them.
+
+        Starts with the letter, so that it is unique and no spreadsheet takes it for a formula.
+        """
         return f"{self.letter}: {self.name}"
 
 
 def assess_alternatives(paths: Sequence[Path]) -> list[Alternative]:
-    """Every file is checked before any is run. Each warning and assumption says whose it is."""
+    """Assess the project file of each route alternative.
+
+    Every file is checked before any is run. Each warning and assumption says whose it is.
+    """
     if not 2 <= len(paths) <= len(ascii_uppercase):
         raise InputError("error.compare_count", most=len(ascii_uppercase))
-    projects, outer, found = [load_project(path) for path in paths], journal.current(), []
+    projects = [load_project(path) for path in paths]
+    outer = journal.current()
+    found = []
     outer.language = projects[0].language
     for letter, path, project in zip(ascii_uppercase, paths, projects, strict=False):
         with journal.step("alternatives"), journal.trial() as own:
             record(path)
-            results = _assess(project, path)
+            results = _assess_alternative(project, path)
         unique = project.name and [other.name for other in projects].count(project.name) == 1
         found.append(Alternative(letter, project.name if unique else path.stem, results))
         outer.inputs |= own.inputs
@@ -50,7 +58,8 @@ def assess_alternatives(paths: Sequence[Path]) -> list[Alternative]:
     return found
 
 
-def _assess(project: Project, path: Path) -> Results:
+def _assess_alternative(project: Project, path: Path) -> Results:
+    """Assess one alternative's water, land and noise at receptors, naming its file in any error."""
     # No row needs the noise grids, which take most of a run.
     project = project.model_copy(update={"noise": project.noise.model_copy(update={"grid": 0.0})})
     try:

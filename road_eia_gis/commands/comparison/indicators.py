@@ -30,18 +30,23 @@ UNITS = {
 
 
 def indicators(results: Results, year: int | None) -> pd.Series:
-    """One value for each key of `UNITS`. `year` is that of the noise rows."""
+    """Compute one alternative's indicators, one for each key of `UNITS`, with noise in `year`."""
     values = {"route_length": results.length_m}
-    values |= _areas(results) | _land(results) | _noise(results, year) | _water(results)
+    values |= (
+        _protected_area_indicators(results)
+        | _land_indicators(results)
+        | _noise_indicators(results, year)
+        | _water_indicators(results)
+    )
     return pd.Series(values, list(UNITS), dtype=float)
 
 
-def _total(results: Results, table: str, column: str) -> float:
-    """Unknown if the table is missing or any of its cells is."""
+def _column_total(results: Results, table: str, column: str) -> float:
+    """Sum a column of a result table. NaN if the table is missing or any of its cells is."""
     return results.tables[table][column].sum(skipna=False) if table in results.tables else np.nan
 
 
-def _areas(results: Results) -> dict[str, float]:
+def _protected_area_indicators(results: Results) -> dict[str, float]:
     """The indicators of red lines and sensitive areas, from the overlay's totals."""
     if "overlay_summary" not in results.tables:
         none = "protected_areas" in results.project.none_found
@@ -61,8 +66,10 @@ def _areas(results: Results) -> dict[str, float]:
     return values
 
 
-def _land(results: Results) -> dict[str, float]:
-    take, layers = results.tables["land_take"], results.project.layers
+def _land_indicators(results: Results) -> dict[str, float]:
+    """The indicators of land taken, buildings demolished and households moved."""
+    take = results.tables["land_take"]
+    layers = results.project.layers
     permanent = take.groupby("land_class")["permanent_m2"].sum()
     # Land of no class, or of a class that is not ours, may be cropland.
     unclassed = permanent.drop(list(results.rules["land.classes"]), errors="ignore").sum()
@@ -71,29 +78,32 @@ def _land(results: Results) -> dict[str, float]:
         and ("cropland" in permanent or not unclassed)
         and permanent.get("unmapped", 0) <= 1e-3 * permanent.sum()
     )
-    demolition, sites = results.tables.get("demolition"), results.tables.get("sites")
+    demolition = results.tables.get("demolition")
+    sites = results.tables.get("sites")
     # A site drawn as a point takes land of unknown size, which must not count in its route's favour.
     points = set() if sites is None else set(sites["kind"][sites["area_m2"].isna()])
     lasting = {
         "permanent_land": permanent.sum(),
         "cropland_taken": permanent.get("cropland", 0.0) if known else np.nan,
-        "basic_farmland_taken": _total(results, "land_take", "permanent_farmland_m2"),
+        "basic_farmland_taken": _column_total(results, "land_take", "permanent_farmland_m2"),
     }
     measured = sites is not None and points.isdisjoint(TEMPORARY)
     return (lasting if points.isdisjoint(PERMANENT) else {}) | {
         "temporary_land": take["temporary_m2"].sum() if measured else np.nan,
         "buildings_demolished": np.nan if demolition is None else len(demolition),
-        "floor_area_demolished": _total(results, "demolition", "floor_area_m2"),
-        "households_moved": _total(results, "demolition", "households"),
+        "floor_area_demolished": _column_total(results, "demolition", "floor_area_m2"),
+        "households_moved": _column_total(results, "demolition", "households"),
     }
 
 
-def _noise(results: Results, year: int | None) -> dict[str, float]:
+def _noise_indicators(results: Results, year: int | None) -> dict[str, float]:
+    """The indicators of barriers, and of receptors and people over the limit in one year."""
     values = {
-        "barrier_length": _total(results, "barriers_proposed", "length_m"),
-        "barrier_cost": _total(results, "barriers_proposed", "cost"),
+        "barrier_length": _column_total(results, "barriers_proposed", "length_m"),
+        "barrier_cost": _column_total(results, "barriers_proposed", "cost"),
     }
-    levels, exposure = results.tables.get("noise_receptors"), results.tables.get("noise_exposure")
+    levels = results.tables.get("noise_receptors")
+    exposure = results.tables.get("noise_exposure")
     if levels is None or exposure is None or year is None:
         return values
     verdicts = levels[levels["year"] == year].set_index("id")["verdict"]
@@ -108,7 +118,8 @@ def _noise(results: Results, year: int | None) -> dict[str, float]:
     return values
 
 
-def _water(results: Results) -> dict[str, float]:
+def _water_indicators(results: Results) -> dict[str, float]:
+    """The number of waters crossed in the open, and of the sensitive ones among them."""
     if (table := results.tables.get("water_crossings")) is None:
         return {}
     kinds = table["sensitivity"][table["type"] != "tunnel"]

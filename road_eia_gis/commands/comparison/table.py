@@ -14,22 +14,24 @@ from road_eia_gis.io.crs import is_local
 from road_eia_gis.results import Part, Results
 from road_eia_gis.words import Message, term
 
-EQUAL, NOT_ASSESSED = "equal", "not_assessed"
+EQUAL = "equal"
+NOT_ASSESSED = "not_assessed"
 
 
 def side_by_side(alternatives: Sequence[Alternative]) -> Results:
-    """In the CRS and the language of the first alternative."""
-    first, year = alternatives[0].results, _shared_year(alternatives)
+    """Build the results that compare the alternatives, in the CRS and language of the first."""
+    first = alternatives[0].results
+    year = _shared_year(alternatives)
     if len(standards := sorted({each.results.standard for each in alternatives})) > 1:
         journal.warn("warning.compare_standards", names=standards)
     # Rounded as printed, so that nothing is called better by a difference that cannot be seen.
     values = pd.DataFrame({each.label: indicators(each.results, year) for each in alternatives})
     values = values.T.round({name: decimals(name) for name in UNITS}).T
-    best = [_better(row) for _, row in values.iterrows()]
+    best = [_best_alternatives(row) for _, row in values.iterrows()]
     table = values.assign(better=best).reset_index(names="indicator")
     table.insert(1, "unit", table["indicator"].map(UNITS))
-    part = Part("comparison", {"alternatives": _layer(alternatives)}, {"comparison": table})
-    part.findings += _findings(table, alternatives)
+    part = Part("comparison", {"alternatives": _alternatives_layer(alternatives)}, {"comparison": table})
+    part.findings += _comparison_findings(table, alternatives)
     part.method.append(Message("method.comparison"))
     if year is not None:
         part.method.append(Message("method.comparison_noise", year=year))
@@ -49,7 +51,7 @@ def side_by_side(alternatives: Sequence[Alternative]) -> Results:
 
 
 def decimals(indicator: str) -> int:
-    """How exactly a row is printed and compared."""
+    """The number of decimals to which an indicator is printed and compared."""
     return 2 if UNITS[indicator] == "ten_thousand_yuan" else 0
 
 
@@ -58,21 +60,25 @@ def letters_of(better: str) -> list[str]:
     return [] if better in (EQUAL, NOT_ASSESSED) else better.split(", ")
 
 
-def _better(row: pd.Series) -> str:
+def _best_alternatives(row: pd.Series) -> str:
+    """The letters of the alternatives with a row's lowest value, or that they are equal or unknown."""
     if row.isna().any():
         return NOT_ASSESSED
     return EQUAL if row.nunique() == 1 else ", ".join(label[0] for label in row.index[row == row.min()])
 
 
 def _shared_year(alternatives: Sequence[Alternative]) -> int | None:
+    """The last traffic year that all alternatives have, or None. Warn if their years differ."""
     years = [{row.year for row in each.results.project.traffic} for each in alternatives]
     if any(each != years[0] for each in years):
         journal.warn("warning.compare_years")
     return max(set.intersection(*years), default=None)
 
 
-def _layer(alternatives: Sequence[Alternative]) -> gpd.GeoDataFrame:
-    crs, columns = alternatives[0].results.crs, ["route", "from_m", "to_m", "type", "geometry"]
+def _alternatives_layer(alternatives: Sequence[Alternative]) -> gpd.GeoDataFrame:
+    """Put the centre lines of all alternatives into one layer, in the CRS of the first."""
+    crs = alternatives[0].results.crs
+    columns = ["route", "from_m", "to_m", "type", "geometry"]
     if len({is_local(each.results.crs) for each in alternatives}) > 1:
         raise InputError("error.compare_local")
     frames = [
@@ -81,12 +87,17 @@ def _layer(alternatives: Sequence[Alternative]) -> gpd.GeoDataFrame:
     return pd.concat(frames, ignore_index=True)[["name", *columns]]
 
 
-def _findings(table: pd.DataFrame, alternatives: Sequence[Alternative]) -> Iterator[Message]:
-    def names(rows: pd.Series) -> list[Message | str]:
+def _comparison_findings(table: pd.DataFrame, alternatives: Sequence[Alternative]) -> Iterator[Message]:
+    """Yield the indicators on which each alternative is best, and those that were not assessed."""
+
+    def indicator_names(rows: pd.Series) -> list[Message | str]:
+        """The indicators of the marked rows, in words."""
         return list(map(term, table["indicator"][rows]))
 
     for each in alternatives:
-        won = names(table["better"].map(lambda better, letter=each.letter: letter in letters_of(better)))
+        won = indicator_names(
+            table["better"].map(lambda better, letter=each.letter: letter in letters_of(better))
+        )
         yield Message("finding.better_on" if won else "finding.better_on_none", name=each.label, names=won)
-    if unknown := names(table["better"] == NOT_ASSESSED):
+    if unknown := indicator_names(table["better"] == NOT_ASSESSED):
         yield Message("finding.compare_not_assessed", names=unknown)

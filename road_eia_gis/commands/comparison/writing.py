@@ -27,40 +27,48 @@ from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term, text_of
 from road_eia_gis.words.labels import capital, header, title
 
-_SAME_M, _SHORTEST_M = 2.0, 5.0
+_SAME_M = 2.0
+_SHORTEST_M = 5.0
 
 
 def write_comparison(results: Results, first: Results, out: Path) -> None:
-    """Write everything, or leave the folder as it was. The map's background is the first alternative's."""
+    """Write the result folder of a comparison: all of it, or else nothing.
+
+    The map's background is the first alternative's.
+    """
     with staged(out) as folder, journal.step("write"):
         write_geopackage(gis_layers(results), folder / "results.gpkg")
         write_tables(results, folder / "tables")
         write_workbook(results, [printed(results)], folder / "tables.xlsx")
         (folder / "maps").mkdir()
         background = replace(first, project=results.project)
-        draw_theme(background, _theme(results, first), folder / "maps" / "comparison.png", road=False)
+        draw_theme(
+            background, _comparison_map_theme(results, first), folder / "maps" / "comparison.png", road=False
+        )
         write_record(results, folder)
 
 
 def printed(results: Results) -> Printed:
-    """The table in the project's language."""
-    table, language = results.tables["comparison"], results.language
+    """Lay out the table `comparison` for printing, in the project's language."""
+    table = results.tables["comparison"]
+    language = results.language
     labels = list(table.columns[2:-1])
 
-    def word(code: str) -> str:
+    def code_in_words(code: str) -> str:
+        """One of our codes as words in the project's language."""
         return text_of(term(code), language)
 
     rows = [
         [
-            Cell(capital(word(row["indicator"]))),
-            Cell(word(row["unit"])),
+            Cell(capital(code_in_words(row["indicator"]))),
+            Cell(code_in_words(row["unit"])),
             *(
-                Cell(word("not_assessed"))
+                Cell(code_in_words("not_assessed"))
                 if pd.isna(row[each])
                 else Cell(row[each], decimals(row["indicator"]))
                 for each in labels
             ),
-            Cell(row["better"] if letters_of(row["better"]) else word(row["better"])),
+            Cell(row["better"] if letters_of(row["better"]) else code_in_words(row["better"])),
         ]
         for row in table.to_dict("records")
     ]
@@ -71,8 +79,10 @@ def printed(results: Results) -> Printed:
     return Printed("comparison", title("table", "comparison", language), heads, rows, notes=notes)
 
 
-def _theme(results: Results, first: Results) -> Theme:
-    items, routes = [*waters(first), *protected_areas(first)], results.layers["alternatives"]
+def _comparison_map_theme(results: Results, first: Results) -> Theme:
+    """Describe the map of all alternatives over the first one's waters, areas and receptors."""
+    items = [*waters(first), *protected_areas(first)]
+    routes = results.layers["alternatives"]
     for name in ("receptor_outlines", "receptors"):
         if name in first.layers:
             items.append(
@@ -80,11 +90,16 @@ def _theme(results: Results, first: Results) -> Theme:
             )
             break
     extent = routes.buffer(300).union_all()
-    return Theme("comparison", Message("map.comparison"), [*items, *_routes(routes)], extent, receptors=False)
+    return Theme(
+        "comparison", Message("map.comparison"), [*items, *_route_features(routes)], extent, receptors=False
+    )
 
 
-def _routes(routes: gpd.GeoDataFrame) -> Iterator[Features]:
-    """Each alternative in a colour, and in black what all share, where the last would hide the others."""
+def _route_features(routes: gpd.GeoDataFrame) -> Iterator[Features]:
+    """Yield the map's lines: each alternative in a colour, and in black what all share.
+
+    There the last would hide the others.
+    """
     alternatives = [rows for _, rows in routes.groupby("name", sort=False)]
     shared = shapely.intersection_all([rows.buffer(_SAME_M).union_all() for rows in alternatives])
     drawn = [(rows["name"].iloc[0], rows.assign(geometry=rows.difference(shared))) for rows in alternatives]

@@ -21,7 +21,10 @@ __all__ = ["find_receptors"]
 def find_receptors(
     project: str | PathLike[str], out: str | PathLike[str] | None = None, gap_m: float | None = None
 ) -> Results:
-    """Results with the one layer `receptors`. With `out`, it is written to that new file unless empty."""
+    """Find receptors from building footprints, as results with the one layer `receptors`.
+
+    With `out`, it is written to that new file unless empty.
+    """
     with journal.recording() as record:
         given = load_project(Path(project))
         record.language = given.language
@@ -46,6 +49,7 @@ def find_receptors(
 
 
 def _noise_range(study: Study) -> BaseGeometry:
+    """The evaluation range of noise, as one shape."""
     reach = noise.noise_reach(study)
     rows = noise_range(study.road, reach, study.rules["scoping.noise_range"])
     return shapely.union_all([row["geometry"] for row in rows])

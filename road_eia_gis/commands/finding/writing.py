@@ -25,9 +25,10 @@ def check_target(path: Path) -> None:
 
 
 def write_receptors(results: Results, path: Path) -> None:
-    """Write the layer whole, or not at all."""
+    """Write the layer of receptors that were found to a file: whole, or not at all."""
     check_target(path)
-    (layer,), written = gis_layers(results), []
+    (layer,) = gis_layers(results)
+    written = []
     try:
         with tempfile.TemporaryDirectory() as folder:  # GDAL reads some letters of a path as a URL's
             draft = Path(folder, "receptors" + path.suffix)

@@ -19,7 +19,10 @@ from road_eia_gis.results import Results
 
 
 def write_changes(results: Results, new: Results, out: Path) -> None:
-    """Write everything, or leave the folder as it was. The map has the background and the style of `new`."""
+    """Write the result folder of the changes between two designs: all of it, or else nothing.
+
+    The map has the background and the style of `new`.
+    """
     with staged(out) as folder, journal.step("write"):
         write_geopackage(gis_layers(results), folder / "results.gpkg")
         write_tables(results, folder / "tables")

@@ -23,11 +23,11 @@ _MATCH_LINE_MM = 130
 
 
 def cartographic_layers(results: Results) -> list[Layer]:
-    """Those that the results have something for."""
+    """Build the layers that only the QGIS maps need, such as background, frames and match lines."""
     page = wide_page(results.project.maps)
-    strips = _strips(results, page)
+    strips = _strip_sheets(results, page)
     frames = {
-        **dict(_background(results)),
+        **dict(_background_layers(results)),
         "strip_frames": _strip_frames(results, strips),
         "match_lines": _match_lines(results, strips),
         "receptor_frames": _receptor_frames(results, page),
@@ -53,7 +53,7 @@ def view_columns(view: View) -> dict[str, float]:
     }
 
 
-def _background(results: Results) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
+def _background_layers(results: Results) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
     """All buildings, waters and local roads that were given, not only those that the road meets."""
     if (buildings := results.map_data.get("buildings")) is not None:
         yield "base_buildings", buildings[["geometry"]]
@@ -70,7 +70,7 @@ def _with_text_names(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return layer[["geometry"]].assign(name=layer["name"].map(str, na_action="ignore").astype("str"))
 
 
-def _strips(results: Results, page: Page) -> list[Strip]:
+def _strip_sheets(results: Results, page: Page) -> list[Strip]:
     """The strip sheets, cut as those of the atlas are. A road that fits one sheet has that one."""
     alignment = results.layers["alignment"]
     scale = results.project.maps.strip_scale

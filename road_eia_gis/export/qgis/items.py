@@ -73,8 +73,16 @@ class Items:
         margin = 0.5 if framed else 0
         typeface = node("LabelFont", description=self._font_description(size, font))
         black = node("FontColor", red=0, green=0, blue=0, alpha=255)
-        self._add(
-            _LABEL, item_id, box, typeface, black, frame=_flag(framed), marginX=margin, marginY=0, **settings
+        self._add_item(
+            _LABEL,
+            item_id,
+            box,
+            typeface,
+            black,
+            frame=_xml_boolean(framed),
+            marginX=margin,
+            marginY=0,
+            **settings,
         )
 
     def map(
@@ -94,7 +102,7 @@ class Items:
         extent = node(
             "Extent", xmin=x - half_width, xmax=x + half_width, ymin=y - half_height, ymax=y + half_height
         )
-        self._add(_MAP, item_id, box, extent, *content, frame="true", background="true", **settings)
+        self._add_item(_MAP, item_id, box, extent, *content, frame="true", background="true", **settings)
 
     def coordinate_grid(self, interval_m: float, expressions: Mapping[str, str]) -> Element:
         """A map's ticks, with their coordinates on the left and at the bottom."""
@@ -150,7 +158,7 @@ class Items:
             )
         ]
         sizes = {"symbolWidth": 7 * zoom, "symbolHeight": 2.8 * zoom, "boxSpace": 0, "columnSpace": 3 * zoom}
-        self._add(
+        self._add_item(
             _LEGEND,
             "legend",
             box,
@@ -169,7 +177,7 @@ class Items:
     def scale_bar(self, box: Bounds) -> None:
         """Add a bar of two segments in metres, which keeps its length on paper at any scale."""
         width_mm = (box[2] - box[0]) * self.page.zoom
-        self._add(
+        self._add_item(
             _SCALE_BAR,
             "scale_bar",
             box,
@@ -203,10 +211,10 @@ class Items:
     def _picture(self, item_id: str, box: Bounds, content: bytes, **settings: object) -> None:
         """Add a picture that is kept within the project, as large as fits its box."""
         file = "base64:" + base64.b64encode(content).decode()
-        self._add(_PICTURE, item_id, box, file=file, resizeMode=0, anchorPoint=4, **settings)
+        self._add_item(_PICTURE, item_id, box, file=file, resizeMode=0, anchorPoint=4, **settings)
 
-    def _add(self, kind: int, item_id: str, box: Bounds, *content: Element, **settings: object) -> None:
-        """Add an item over those that there are."""
+    def _add_item(self, kind: int, item_id: str, box: Bounds, *content: Element, **settings: object) -> None:
+        """Add an item to the layout, on top of the earlier ones."""
         left, bottom, right, top = (edge * self.page.zoom for edge in box)
         usual = {
             "position": f"{left:.3f},{self.page.size_mm[1] - top:.3f},mm",
@@ -234,6 +242,6 @@ def page_expressions(expressions: Mapping[str, str]) -> Element:
     return node("LayoutObject", node("dataDefinedProperties", qml.expression_properties(expressions)))
 
 
-def _flag(value: bool) -> str:
+def _xml_boolean(value: bool) -> str:
     """A truth value as layouts spell it."""
     return "true" if value else "false"

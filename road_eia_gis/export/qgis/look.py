@@ -13,7 +13,10 @@ _BUNDLED_FONTS = {"sans": "", "serif": "Serif"}  # QGIS cannot use the package's
 
 
 def look_of(results: Results, image_cover: shapely.Geometry | None) -> Look:
-    """The look of a run's layers. It lies on an image if that covers at least half of the road."""
+    """Collect the style options, fonts and limits with which a run's layers are drawn in QGIS.
+
+    The look is that over an image if one covers at least half of the road.
+    """
     options = results.project.maps
     road = results.layers["alignment"]
     over_image = (

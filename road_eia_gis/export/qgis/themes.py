@@ -56,7 +56,7 @@ class ThemeMaker:
         self.look = look
 
     def themes(self) -> list[Theme]:
-        """The theme with which the project opens, and then all others."""
+        """Make the QGIS map themes: the one with which the project opens, and then all others."""
         noise = list(self._noise_themes())
         air = list(self._air_themes())
         scoping = list(self._scoping_themes())
@@ -65,90 +65,102 @@ class ThemeMaker:
         return [first, *(theme for theme in others if theme is not first)]
 
     def _scoping_themes(self) -> Iterator[Theme]:
-        """The route, the ranges, the receptors and the protected areas."""
-        areas = self._named("protected_areas")
-        yield self._theme("overview", self._say("overview"), areas, "whole")
-        ranges = [entry for topic in _MAIN_RANGES for entry in self._named("evaluation_ranges", topic=topic)]
-        yield self._theme("ranges", self._say("ranges"), [*ranges, *areas], "whole", "strips")
-        if self._named("receptors"):
+        """Make the map themes of the route, the ranges, the receptors and the protected areas."""
+        areas = self._entries_named("protected_areas")
+        yield self._make_theme("overview", self._theme_title("overview"), areas, "whole")
+        ranges = [
+            entry for topic in _MAIN_RANGES for entry in self._entries_named("evaluation_ranges", topic=topic)
+        ]
+        yield self._make_theme("ranges", self._theme_title("ranges"), [*ranges, *areas], "whole", "strips")
+        if self._entries_named("receptors"):
             ranges = [entry for entry in ranges if entry.case["topic"] != "ecology"]
-            close_up = () if self._named("noise_bands") else ("receptors",)
-            yield self._theme("targets", self._say("targets"), ranges, "whole", *close_up)
+            close_up = () if self._entries_named("noise_bands") else ("receptors",)
+            yield self._make_theme("targets", self._theme_title("targets"), ranges, "whole", *close_up)
         if areas:
-            own = self._named("protected_areas", "crossings", "occupied")
-            yield self._theme("protected_areas", self._say("protected_areas"), own, "whole", "strips")
+            own = self._entries_named("protected_areas", "crossings", "occupied")
+            yield self._make_theme(
+                "protected_areas", self._theme_title("protected_areas"), own, "whole", "strips"
+            )
 
     def _noise_themes(self) -> Iterator[Theme]:
-        """Each year and period of the traffic noise, of its change, and after the measures."""
-        screens = self._named("barriers", "woods")
+        """Make a map theme for each year and period of traffic noise, of its change, and after measures."""
+        screens = self._entries_named("barriers", "woods")
         for stem in ("noise_change", "noise_after", "noise_fixed", "noise"):
-            cases = self._cases(f"{stem}_bands") or (self._cases("point_levels") if stem == "noise" else [])
+            cases = self._cases_of_layer(f"{stem}_bands") or (
+                self._cases_of_layer("point_levels") if stem == "noise" else []
+            )
             for case in cases:
                 sheet = "_".join([stem, *map(str, case.values())])
-                title = self._say(stem, **self._in_words(case))
+                title = self._theme_title(stem, **self._in_words(case))
                 own = [*self._isopleths(stem, case, sheet), *screens]
                 is_last = case.get("year") == usual_case(cases).get("year")
                 layouts = _NOISE_LAYOUTS.get(stem, ()) if is_last else ()
                 if stem == "noise_after":
-                    own += self._named("barriers_proposed")
+                    own += self._entries_named("barriers_proposed")
                 elif stem == "noise_fixed":
-                    own += self._named("noise_fixed_sources")
+                    own += self._entries_named("noise_fixed_sources")
                 elif stem == "noise":
-                    own += self._named("point_levels", **case)
-                    if is_last and self._named("receptor_frames") and self._named("noise_bands"):
-                        close_up = self._say("noise_receptors", **self._in_words(case))
-                        yield self._theme(
-                            "receptor", close_up, [*own, *self._named("section_lines")], "receptors"
+                    own += self._entries_named("point_levels", **case)
+                    if (
+                        is_last
+                        and self._entries_named("receptor_frames")
+                        and self._entries_named("noise_bands")
+                    ):
+                        close_up = self._theme_title("noise_receptors", **self._in_words(case))
+                        yield self._make_theme(
+                            "receptor", close_up, [*own, *self._entries_named("section_lines")], "receptors"
                         )
-                yield self._theme(sheet, title, own, *layouts)
+                yield self._make_theme(sheet, title, own, *layouts)
 
     def _air_themes(self) -> Iterator[Theme]:
         """Each map of concentrations. The one that comes nearest to its limit has layouts."""
         maxima = self.results.tables.get("air_maxima")
-        cases = self._cases("air_bands")
+        cases = self._cases_of_layer("air_bands")
         if maxima is None or not cases:
             return
         nearest = maxima.sort_values(["share_of_limit_pct", "year"], na_position="first").iloc[-1]
         grids = self.results.grids.items()
         for case in cases:
             sheet = next((name for name, grid in grids if grid.tags == case), "air")
-            own = [*self._isopleths("air", case, sheet), *self._named("air_receptors", **case)]
+            own = [*self._isopleths("air", case, sheet), *self._entries_named("air_receptors", **case)]
             layouts = (
                 ("whole", "strips")
                 if all(nearest.get(tag, value) == value for tag, value in case.items())
                 else ()
             )
-            yield self._theme(sheet, self._say("air", **self._in_words(case)), own, *layouts)
+            yield self._make_theme(sheet, self._theme_title("air", **self._in_words(case)), own, *layouts)
 
     def _other_themes(self) -> Iterator[Theme]:
         """A theme for each layer that covers the ground, and one for the rest of each other topic."""
         for name, sheet in _SHOWN_ALONE.items():
-            if own := self._named(name):
-                yield self._theme(sheet, own[0].title, own, "whole")
-        if own := self._named("air_stacks", "air_siting_zones", "air_dusty_sites"):
-            yield self._theme("air_sources", self._say("air_sources"), own, "whole")
+            if own := self._entries_named(name):
+                yield self._make_theme(sheet, own[0].title, own, "whole")
+        if own := self._entries_named("air_stacks", "air_siting_zones", "air_dusty_sites"):
+            yield self._make_theme("air_sources", self._theme_title("air_sources"), own, "whole")
         for topic in dict.fromkeys(entry.topic for entry in self.entries if entry.topic not in _OWN_THEMES):
             left_out = (*_SHOWN_ALONE, *_IN_THE_BACKGROUND, "ranges")
             own = [entry for entry in self.entries if entry.topic == topic and entry.name not in left_out]
-            own += self._named("evaluation_ranges", topic=topic)
+            own += self._entries_named("evaluation_ranges", topic=topic)
             if own:
                 title = capital(text_of(term(topic), self.results.language))
-                yield self._theme({"management": "monitoring"}.get(topic, topic), title, own, "whole")
+                yield self._make_theme({"management": "monitoring"}.get(topic, topic), title, own, "whole")
 
     def _isopleths(self, stem: str, case: Case, sheet: str) -> list[Entry]:
         """The contours of one case and, unless the style wants lines alone, its bands."""
         style = self.look.options.of_sheet(sheet).isopleths or self.look.isopleths
-        return self._named(f"{stem}_contours", *([] if style == "lines" else [f"{stem}_bands"]), **case)
+        return self._entries_named(
+            f"{stem}_contours", *([] if style == "lines" else [f"{stem}_bands"]), **case
+        )
 
-    def _theme(self, sheet: str, title: str, own: list[Entry], *layouts: str) -> Theme:
-        """A subject's own layers with those of every map, less those that the house style hides."""
+    def _make_theme(self, sheet: str, title: str, own: list[Entry], *layouts: str) -> Theme:
+        """Make a theme of a subject's layers and those of every map, less those that the style hides."""
         wanted = [
             *own,
-            *self._named(*_ON_EVERY_MAP),
-            *(self._named("match_lines") if "strips" in layouts else ()),
+            *self._entries_named(*_ON_EVERY_MAP),
+            *(self._entries_named("match_lines") if "strips" in layouts else ()),
         ]
         if self.look.over_image:
-            wanted += self._named("image")
+            wanted += self._entries_named("image")
         ids = {entry.id for entry in wanted}
         styles = self.look.options.of_sheet(sheet).layers
         entries = []
@@ -165,20 +177,20 @@ class ThemeMaker:
                 entries.append(entry)
         return Theme(sheet, title, entries, layouts)
 
-    def _named(self, *names: str, **case: Any) -> list[Entry]:
+    def _entries_named(self, *names: str, **case: Any) -> list[Entry]:
         """The entries of some layers, of one case if that is given."""
         return [entry for entry in self.entries if entry.name in names and case.items() <= entry.case.items()]
 
-    def _cases(self, name: str) -> list[Case]:
-        """The cases that a layer has."""
-        return [entry.case for entry in self._named(name)]
+    def _cases_of_layer(self, name: str) -> list[Case]:
+        """The cases, such as year and period, that a layer has in the tree."""
+        return [entry.case for entry in self._entries_named(name)]
 
     def _in_words(self, case: Mapping[str, Any]) -> dict[str, str]:
         """A case's values as a title spells them."""
         return {name: cell_text(name, value, self.results.language) for name, value in case.items()}
 
-    def _say(self, key: str, **values: str) -> str:
-        """A theme's title."""
+    def _theme_title(self, key: str, **values: str) -> str:
+        """A theme's title in the project's language."""
         return say(f"qgis_map.theme_{key}", self.results.language, **values)
 
 

@@ -106,7 +106,7 @@ class LayerTree:
         self._add_group(say("qgis_map.group_backdrop", self.results.language), members)
 
     def element(self, shown: Collection[str], ready: Collection[str]) -> Element:
-        """The tree with the entries `shown` visible. The `ready` ones appear with their group."""
+        """The layer tree's XML, with the entries `shown` visible. `ready` ones appear with their group."""
         return node("layer-tree-group", *(_group_element(group, shown, ready) for group in self.groups))
 
     def _add_group(self, title: str, members: list[Entry | Group], one_at_a_time: bool = False) -> None:
@@ -116,7 +116,7 @@ class LayerTree:
 
     def _topic_members(self, layers: list[Layer]) -> Iterator[Entry | Group]:
         """A topic's layers: points above lines above areas, with isopleths grouped by their case."""
-        layers.sort(key=_depth)
+        layers.sort(key=_drawing_depth)
         families: dict[tuple[str, ...], list[Layer]] = {}
         for layer in layers:
             stem = layer.name.removesuffix("_contours").removesuffix("_bands").removesuffix("_receptors")
@@ -188,7 +188,7 @@ class LayerTree:
         return entry
 
 
-def _depth(layer: Layer) -> int:
+def _drawing_depth(layer: Layer) -> int:
     """How low a layer lies within its topic: points, lines, outlines, pieces of ground, areas, and bands."""
     if colours.band_columns(layer.frame):
         return 5
@@ -225,16 +225,18 @@ def _backdrop_style(name: str) -> Element:
     )
 
 
-def _holds(member: Entry | Group, ids: Collection[str]) -> bool:
-    """Whether an entry, or any within a group, is among these."""
+def _holds_any_id(member: Entry | Group, ids: Collection[str]) -> bool:
+    """True if a tree entry, or any entry within a group, has one of these ids."""
     return (
-        member.id in ids if isinstance(member, Entry) else any(_holds(each, ids) for each in member.members)
+        member.id in ids
+        if isinstance(member, Entry)
+        else any(_holds_any_id(each, ids) for each in member.members)
     )
 
 
 def _group_element(group: Group, shown: Collection[str], ready: Collection[str]) -> Element:
     """A group of the tree, ticked and unfolded if it holds something that is shown."""
-    is_shown = _holds(group, shown)
+    is_shown = _holds_any_id(group, shown)
     elements = []
     for member in group.members:
         if isinstance(member, Group):
@@ -242,19 +244,31 @@ def _group_element(group: Group, shown: Collection[str], ready: Collection[str])
         else:
             ticked = member.id in (shown if is_shown else ready)
             elements.append(
-                node("layer-tree-layer", id=member.id, name=member.title, checked=_state(ticked), expanded=1)
+                node(
+                    "layer-tree-layer",
+                    id=member.id,
+                    name=member.title,
+                    checked=_checked_state(ticked),
+                    expanded=1,
+                )
             )
     element = node(
-        "layer-tree-group", *elements, name=group.title, checked=_state(is_shown), expanded=int(is_shown)
+        "layer-tree-group",
+        *elements,
+        name=group.title,
+        checked=_checked_state(is_shown),
+        expanded=int(is_shown),
     )
     if group.one_at_a_time:
-        chosen = next((index for index, each in enumerate(group.members) if _holds(each, shown)), group.usual)
+        chosen = next(
+            (index for index, each in enumerate(group.members) if _holds_any_id(each, shown)), group.usual
+        )
         element.attrib |= {"mutually-exclusive": "1", "mutually-exclusive-child": str(chosen)}
         for index, each in enumerate(elements):
-            each.set("checked", _state(index == chosen))
+            each.set("checked", _checked_state(index == chosen))
     return element
 
 
-def _state(ticked: bool) -> str:
-    """A tick as the project file spells it."""
+def _checked_state(ticked: bool) -> str:
+    """The checked or unchecked state of a tree node, as the QGIS project file spells it."""
     return "Qt::Checked" if ticked else "Qt::Unchecked"
