@@ -20,20 +20,25 @@ class OtherRoads(NamedTuple):
     remaining: Floats
 
 
-def less(total_db: Floats, part_db: Floats) -> Floats:
-    """What is left of a level without a part of it: silence, if the part is all of it."""
+def subtract_level(total_db: Floats, part_db: Floats) -> Floats:
+    """Subtract a part from a level by energy. Silence is left if the part is all of it."""
     return level(np.maximum(energy(total_db) - energy(part_db), 0))
 
 
-def apart(background_db: Floats, roads: OtherRoads) -> tuple[Floats, Floats]:
-    """The present level and the background, from a level that has no existing road in it, or from NaN."""
+def levels_from_background(background_db: Floats, roads: OtherRoads) -> tuple[Floats, Floats]:
+    """The present level and the background, from a level without the existing roads in it, or NaN."""
     given = np.where(np.isnan(background_db), -np.inf, background_db)
     return add_levels(given, roads.today), add_levels(given, roads.remaining)
 
 
-def measured(present_db: Floats, roads: OtherRoads, there: OtherRoads) -> tuple[Floats, Floats]:
-    """The same, from a level that was measured with the existing roads in it, at the places of `there`."""
-    rest = less(present_db, there.replaced)
+def levels_from_measurement(
+    present_db: Floats, roads: OtherRoads, there: OtherRoads
+) -> tuple[Floats, Floats]:
+    """The present level and the background, from a level measured with the existing roads in it.
+
+    It was measured at the places of `there`.
+    """
+    rest = subtract_level(present_db, there.replaced)
     # Where the model puts the replaced road above the measurement, the measurement holds.
     too_loud = np.nan_to_num(np.maximum(there.replaced - present_db, 0))
     return add_levels(rest, roads.replaced - too_loud), rest

@@ -32,7 +32,7 @@ class Footings:
         self._pieces: dict[int, tuple[Floats, np.ndarray]] = {}
 
     def of(self, road: int, route: str) -> Ground:
-        """For a route of one of the beds, or for a barrier that stands on `NO_ROAD`."""
+        """The ground that a barrier stands on: with the bridge decks of its route, or none on `NO_ROAD`."""
         is_deck = self.ground.pieces[:, BRIDGE] > 0
         if not is_deck.any():
             return self.ground
@@ -72,7 +72,7 @@ def standing_barriers(
         if (rows := panels[column].to_numpy()).any():
             journal.warn(key, length=lengths_m[rows].sum(), origins=list(pd.unique(origins[rows]))[:5])
     kinds = panels.assign(part=part[first]).groupby(["part", "road", "route", "is_gone"]).ngroup().to_numpy()
-    runs = [run for run in _runs(kinds) if not panels["is_gone"].iloc[run[0]]]
+    runs = [run for run in _runs_of_equal_values(kinds) if not panels["is_gone"].iloc[run[0]]]
     starts = np.array([run[0] for run in runs], int)
     shapes = [shapely.LineString(xy[np.r_[first[run], first[run[-1]] + 1]]) for run in runs]
     standing = pd.DataFrame(barriers.drop(columns="geometry")).iloc[owners[part[first[starts]]]]
@@ -80,7 +80,7 @@ def standing_barriers(
     return gpd.GeoDataFrame(standing.reset_index(drop=True), geometry=shapes, crs=barriers.crs)
 
 
-def _runs(values: Ints) -> Iterator[Ints]:
+def _runs_of_equal_values(values: Ints) -> Iterator[Ints]:
     """The positions of each run of equal values."""
     yield from np.split(np.arange(len(values)), run_starts(values)[1:])
 
@@ -88,7 +88,7 @@ def _runs(values: Ints) -> Iterator[Ints]:
 def _place_panels(
     middles: Floats, headings: Floats, new: RoadModel, old: ExistingRoads | None
 ) -> pd.DataFrame:
-    """For each panel its `road` and `route`, whether it `is_gone`, and whether its road `is_doubtful`."""
+    """Match each barrier panel to its `road` and `route`, and mark it `is_gone` or `is_doubtful`."""
     carriers = _carriers(new, middles, headings).assign(road=0)
     was_on_old_road = np.zeros(len(middles), bool)
     if old is not None:

@@ -20,12 +20,12 @@ def level(energy: Number) -> Floats:
 
 
 def add_levels(first_db: Number, second_db: Number) -> Floats:
-    """Two levels together (JTG B03—2006, 8.4.2-1)."""
+    """Add two sound levels by energy (JTG B03—2006, 8.4.2-1)."""
     return level(energy(first_db) + energy(second_db))
 
 
 def vehicle_level(speed_km_h: Number, a: float, b: float) -> Floats:
-    """One vehicle at 7.5 m (JTG B03—2006, C.1.1-3 to -5; LN-2023, A-1 to A-3)."""
+    """The level of one vehicle at 7.5 m (JTG B03—2006, C.1.1-3 to -5; LN-2023, A-1 to A-3)."""
     return a + b * np.log10(speed_km_h)
 
 
@@ -36,7 +36,8 @@ def stream_level(vehicle_db: Number, flow_per_h: Number, speed_km_h: Number) -> 
 
 def equivalent_distance(distance_m: Number, lane_offset_m: Number, rise_m: Number) -> Floats:
     """r = √(r1·r2) to the two outermost lanes, at least 7.5 m (JTG B03—2006, C.1.1, item 3)."""
-    near, far = np.hypot(distance_m - lane_offset_m, rise_m), np.hypot(distance_m + lane_offset_m, rise_m)
+    near = np.hypot(distance_m - lane_offset_m, rise_m)
+    far = np.hypot(distance_m + lane_offset_m, rise_m)
     return np.maximum(np.sqrt(near * far), REFERENCE_M)
 
 
@@ -75,5 +76,5 @@ def falls_to(unit_db: Number, limit_db: Number) -> Floats:
 
 
 def level_at_one_metre(power_db: float) -> float:
-    """From the sound power of a machine that stands on the ground, and so radiates into a half space."""
+    """The level at 1 m from a machine on the ground, from its sound power into a half space."""
     return power_db - 8

@@ -21,7 +21,8 @@ from road_eia_gis.road import PERIODS
 LEVELS_DB = tuple(range(35, 85, 5))
 CHANGES_DB = (-1, 1, 3, 5, 10, 15)
 _QUIETEST_DB = 30.0
-_RIM_POINTS, _RIM_SLACK_DB = 500, 1.0
+_RIM_POINTS = 500
+_RIM_SLACK_DB = 1.0
 _AROUND_M = ((2, 0), (-2, 0), (0, 2), (0, -2))
 
 
@@ -90,8 +91,10 @@ def _warn_of_excess_at_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
 
     The range is read off open, level ground. Terrain, hard ground and walls may carry noise further.
     """
-    rules, corridor = site.study.rules, grids[0].corridor
-    rule, limits = rules["scoping.noise_range"], rules["noise.limits"]
+    rules = site.study.rules
+    corridor = grids[0].corridor
+    rule = rules["scoping.noise_range"]
+    limits = rules["noise.limits"]
     if rule["max_width_m"] <= rule["width_m"]:
         return
     rim = shapely.line_interpolate_point(
@@ -111,7 +114,8 @@ def _warn_of_excess_at_rim(site: Surroundings, grids: Sequence[Grid]) -> None:
 
 def _grids_of_existing_roads(site: Surroundings, corridor: Corridor) -> list[Sequence[Grid | None]]:
     """The grids of the existing roads today, and of the part of them that the project replaces."""
-    scenarios, found = site.sources.emitted.scenarios, list[Sequence[Grid | None]]()
+    scenarios = site.sources.emitted.scenarios
+    found = list[Sequence[Grid | None]]()
     for model in (site.existing_model, site.replaced_model):
         if model is None:
             found.append([None] * len(scenarios))
@@ -133,9 +137,13 @@ def _without_with_and_change(
     for key, tile in own.tiles.items():
         today = existing.tiles[key].astype(float)
         gone = np.full_like(today, -np.inf) if replaced is None else replaced.tiles[key].astype(float)
-        roads = ambient.OtherRoads(today, gone, ambient.less(today, gone))
+        roads = ambient.OtherRoads(today, gone, ambient.subtract_level(today, gone))
         in_it = site.settings.existing.in_background and not np.isnan(given)
-        before, after = ambient.measured(given, roads, roads) if in_it else ambient.apart(given, roads)
+        before, after = (
+            ambient.levels_from_measurement(given, roads, roads)
+            if in_it
+            else ambient.levels_from_background(given, roads)
+        )
         without.tiles[key] = np.where(np.isnan(tile), np.nan, before).astype(np.float32)
         built.tiles[key] = formulas.add_levels(tile, after).astype(np.float32)
         # Far from the existing roads, with no background, there is nothing to compare with.

@@ -25,7 +25,7 @@ def span(study: Study, stretch: Stretch, key: str) -> Span:
 
 
 def canyons(study: Study) -> list[tuple[Span, float, float]]:
-    """The street canyons, with the dB that each adds (NJ-2017, after table 58) and its width."""
+    """List the street canyons, with the dB that each adds (NJ-2017, after table 58) and its width."""
     found = []
     for number, canyon in enumerate(study.project.noise.canyons, 1):
         rule = study.rules["noise.canyon"][canyon.surface]
@@ -36,7 +36,8 @@ def canyons(study: Study) -> list[tuple[Span, float, float]]:
 
 def design_year(study: Study) -> int:
     """The year up to which measures must keep the limits."""
-    year, years = study.project.mitigation.year, study.road.traffic.years
+    year = study.project.mitigation.year
+    years = study.road.traffic.years
     if year is not None and year not in years:
         raise InputError("error.design_year", year=year, years=list(years))
     return year or max(years, default=0)

@@ -27,7 +27,8 @@ _STRETCH_M, _PROBES = 500.0, 5  # the stretches that each get a width, and the p
 _RATIO = 1.15  # from one place on a probe to the next
 _SURELY_OVER, _SURELY_UNDER, _LEAST_M = 0.8, 4.0, 300.0  # of the distance for the stretch alone
 _FURTHEST_M = 10_000.0
-_EDGE_STEP_M, _INSET_M = 25.0, 0.05
+_EDGE_STEP_M = 25.0
+_INSET_M = 0.05
 _ALIKE_DB = 3.0
 _BATCH_M = 3000.0  # the places are sparse, and each batch has to sift the whole road
 
@@ -50,22 +51,24 @@ class Reach:
 
     @cached_property
     def distances(self) -> Floats:
-        """[scenario, stretch]: from the centre line to the last place over its limit; 0 if there is none."""
+        """The distance from the centre line to the last place over its limit, by [scenario, stretch].
+
+        It is 0 if there is none.
+        """
         found = np.zeros((len(self.profile.emitted.scenarios), len(self.stretches)))
         if not len(self.stretches):
             return found
         places = pd.concat([self._along_probes(), self._along_zones()], ignore_index=True)
-        xy, away, stretch = (
-            places[["x", "y"]].to_numpy(),
-            places["away_m"].to_numpy(),
-            places["stretch"].to_numpy(int),
-        )
-        limits = self._limits(xy)
+        xy = places[["x", "y"]].to_numpy()
+        away = places["away_m"].to_numpy()
+        stretch = places["stretch"].to_numpy(int)
+        limits = self._limits_at(xy)
         alone = self.profile.level_beside(self.stretches["section"].to_numpy()[stretch], away)
         summed = np.full_like(alone, -np.inf)
-        if (own := self._belongs(xy, away, stretch)).any():
-            summed[:, own] = self._field(xy[own])
-        level, probe = np.maximum(summed, alone), places["probe"].to_numpy()
+        if (own := self._is_dominated_by_own_stretch(xy, away, stretch)).any():
+            summed[:, own] = self._levels_on_open_ground(xy[own])
+        level = np.maximum(summed, alone)
+        probe = places["probe"].to_numpy()
         for scenario, (excess, limit) in enumerate(zip(level - limits, limits, strict=True)):
             over = np.flatnonzero(excess > 0)
             after = np.minimum(over + 1, len(xy) - 1)
@@ -73,7 +76,9 @@ class Reach:
             falls = (probe[after] == probe[over]) & (short <= 0)
             share = np.where(falls, excess[over], 0) / np.where(falls, excess[over] - short, 1)
             # The limit is met between two places, unless another zone begins before that.
-            share *= self._limits(xy[over] + share[:, None] * (xy[after] - xy[over]))[scenario] == limit[over]
+            share *= (
+                self._limits_at(xy[over] + share[:, None] * (xy[after] - xy[over]))[scenario] == limit[over]
+            )
             np.maximum.at(found[scenario], stretch[over], away[over] * (away[after] / away[over]) ** share)
         return found
 
@@ -104,7 +109,8 @@ class Reach:
     @cached_property
     def _feet(self) -> pd.DataFrame:
         """Places on the centre line, with their `stretch` and the way that the road runs."""
-        frames, shares = [], np.linspace(0, 1, _PROBES + 1)
+        frames = []
+        shares = np.linspace(0, 1, _PROBES + 1)
         for name, rows in self.stretches.groupby("route"):
             route = self.site.study.road.routes[name]
             start, end = rows[["start_m", "end_m"]].to_numpy().T
@@ -116,8 +122,12 @@ class Reach:
         return pd.concat(frames, ignore_index=True)
 
     def _along_probes(self) -> pd.DataFrame:
-        """Rows of `x`, `y`, `stretch`, `probe` and `away_m`, outwards along each probe."""
-        feet, profile = self._feet, self.profile
+        """Sample places outwards from the road along each probe line.
+
+        The rows have `x`, `y`, `stretch`, `probe` and `away_m`.
+        """
+        feet = self._feet
+        profile = self.profile
         zones = {self.site.settings.zone, *self.site.zoning.drawn}
         alone = np.array([profile.compliance_distance(profile.limits(zone)) for zone in zones])
         section = self.stretches["section"].to_numpy()[feet["stretch"]]
@@ -141,18 +151,20 @@ class Reach:
         return pd.concat(sides)
 
     def _along_zones(self) -> pd.DataFrame:
-        """The same for places just inside and outside the drawn zones, each a probe of its own."""
+        """Sample places just inside and outside the drawn acoustic zones, each a probe of its own."""
         zones = np.array(list(self.site.zoning.drawn.values()), object)
         rims = single_parts(np.r_[shapely.buffer(zones, -_INSET_M), shapely.buffer(zones, _INSET_M)])
         xy = shapely.get_coordinates(shapely.segmentize(rims, _EDGE_STEP_M))
-        stretch, points = self._feet["stretch"].to_numpy()[self._loudest_foot(xy)], shapely.points(xy)
+        stretch = self._feet["stretch"].to_numpy()[self._loudest_foot(xy)]
+        points = shapely.points(xy)
         spans = self.stretches[["route", "start_m", "end_m"]].itertuples(index=False) if len(xy) else ()
         lines = np.array([self.site.study.road.line(*span) for span in spans], object)
         # A foot at the end of one stretch is also at the start of the next.
         options = np.clip(stretch + np.array([[0], [-1], [1]]), 0, len(self.stretches) - 1)
         alike = self._strength_db[options] == self._strength_db[stretch]
         distances = np.where(alike, shapely.distance(points, lines[options]), np.inf)
-        stretch, away = options[distances.argmin(axis=0), np.arange(len(xy))], distances.min(axis=0)
+        stretch = options[distances.argmin(axis=0), np.arange(len(xy))]
+        away = distances.min(axis=0)
         rows = pd.DataFrame(
             {"x": xy[:, 0], "y": xy[:, 1], "stretch": stretch, "away_m": away, "probe": np.nan}
         )
@@ -160,28 +172,31 @@ class Reach:
 
     @cached_property
     def _strength_db(self) -> Floats:
-        """Of each stretch, in classes."""
+        """The source strength of each stretch in dB, rounded into classes."""
         level = formulas.level(self.profile.emitted.energy.max(axis=0)[self.stretches["section"]])
         return np.floor((level - level.max()) / _ALIKE_DB + 0.5) * _ALIKE_DB
 
     @cached_property
     def _feet_by_strength(self) -> dict[float, tuple[Ints, KDTree]]:
         """For each class of strength, the strongest first, its rows of `_feet` and their tree."""
-        strength, feet = self._strength_db[self._feet["stretch"]], self._feet[["x", "y"]].to_numpy()
+        strength = self._strength_db[self._feet["stretch"]]
+        feet = self._feet[["x", "y"]].to_numpy()
         rows = {value: np.flatnonzero(strength == value) for value in np.unique(strength)[::-1]}
         return {value: (some, KDTree(feet[some])) for value, some in rows.items()}
 
     def _loudest_foot(self, xy: Floats) -> Ints:
-        """For each place, the nearest foot of the stretch that contributes most to it, roughly."""
-        best, found = np.full(len(xy), -np.inf), np.zeros(len(xy), int)
+        """For each place, the nearest centre-line point of the stretch that is loudest there, roughly."""
+        best = np.full(len(xy), -np.inf)
+        found = np.zeros(len(xy), int)
         for value, (rows, tree) in self._feet_by_strength.items():
             distance, nearest = tree.query(xy)
             score = value - 10 * np.log10(np.maximum(distance, 1))
-            found, best = np.where(score >= best, rows[nearest], found), np.maximum(score, best)
+            found = np.where(score >= best, rows[nearest], found)
+            best = np.maximum(score, best)
         return found
 
-    def _belongs(self, xy: Floats, away_m: Floats, stretch: Ints) -> Bools:
-        """The places to which no other stretch contributes half a decibel more than their own."""
+    def _is_dominated_by_own_stretch(self, xy: Floats, away_m: Floats, stretch: Ints) -> Bools:
+        """True for places to which no other stretch contributes half a decibel more than their own."""
         own = np.ones(len(xy), bool)
         for value, (_, tree) in self._feet_by_strength.items():
             within_m = away_m * 10 ** ((value - self._strength_db[stretch] - 0.5) / 10)
@@ -193,14 +208,20 @@ class Reach:
                 own[rows] = distance > within_m[rows]
         return own
 
-    def _field(self, xy: Floats) -> Floats:
-        sources, bed = self.site.sources, self.site.sources.bed
+    def _levels_on_open_ground(self, xy: Floats) -> Floats:
+        """The road's level at places on flat ground without obstacles, by [scenario, place]."""
+        sources = self.site.sources
+        bed = self.site.sources.bed
         level = {name: (at, np.zeros_like(z), slopes) for name, (at, z, slopes) in bed.profiles.items()}
         bed = replace(bed, profiles=level, lift=bed.road.sections["height"].to_numpy())
-        model, height = replace(sources, bed=bed).model(Scene()), self.site.settings.height
+        model = replace(sources, bed=bed).model(Scene())
+        height = self.site.settings.height
         return evaluate(model.for_grid(height), np.column_stack([xy, np.full(len(xy), height)]), _BATCH_M)
 
-    def _limits(self, xy: Floats) -> Floats:
-        """[scenario, place]. What is planned beside the road is held against its zone, and not class 4a."""
+    def _limits_at(self, xy: Floats) -> Floats:
+        """The noise limit at places, by [scenario, place].
+
+        What is planned beside the road is held against its zone, and not class 4a.
+        """
         code, zones = pd.factorize(self.site.zoning.classes(xy, np.ones(len(xy), bool)))
         return np.hstack([self.profile.limits(zone) for zone in (*zones, self.site.settings.zone)])[:, code]

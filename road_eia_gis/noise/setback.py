@@ -12,7 +12,8 @@ def add_setback(part: Part, reach: Reach, year: int) -> None:
     """The table `noise_setback`: the furthest reach of each section, up to a year."""
     study = reach.site.study
     furthest = reach.table(year).groupby("section")["reach_m"].max()
-    sections, clause = study.road.sections.loc[furthest.index], study.rules["mitigation.setback"]["clause"]
+    sections = study.road.sections.loc[furthest.index]
+    clause = study.rules["mitigation.setback"]["clause"]
     beyond = np.ceil((furthest - sections["boundary"]).clip(lower=0))
     table = sections[STRETCH].assign(distance_m=np.ceil(furthest), from_boundary_m=beyond, year=year)
     zone = study.project.noise.zone

@@ -33,19 +33,22 @@ class Surroundings:
     """The road in its surroundings, with and without the project."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.settings = study, study.project.noise
+        self.study = study
+        self.settings = study.project.noise
 
     @cached_property
     def buildings(self) -> gpd.GeoDataFrame | None:
-        """Those that the land take leaves standing."""
+        """The buildings that the land take leaves standing."""
         return self.study.standing_buildings
 
     @cached_property
     def zoning(self) -> Zoning:
+        """The acoustic classes once the project is built."""
         return self.study.zoning
 
     @cached_property
     def natural(self) -> Ground:
+        """The ground before any road is built on it."""
         return self.study.natural_ground
 
     @cached_property
@@ -100,12 +103,12 @@ class Surroundings:
 
     @cached_property
     def model(self) -> PropagationModel:
-        """The project's own noise."""
+        """The propagation model of the project's own noise."""
         return self.sources.model(self.scene, self.junctions)
 
     @cached_property
     def existing_model(self) -> PropagationModel | None:
-        """The noise of the existing roads in their own years, without the project."""
+        """The propagation model of the existing roads in their own years, without the project."""
         if self._existing is None:
             return None
         scene = build_scene(self.obstacles(built=False), self.natural, [self._existing.bed], self.settings)
@@ -113,7 +116,7 @@ class Surroundings:
 
     @cached_property
     def replaced_model(self) -> PropagationModel | None:
-        """The part of that noise which comes from the stretches that the project replaces."""
+        """The propagation model of the stretches of existing road that the project replaces."""
         if self._existing is None or self.existing_model is None or self._remaining is self._existing:
             return None
         if self._remaining is None:
@@ -124,7 +127,7 @@ class Surroundings:
 
     @cached_property
     def remaining_model(self) -> PropagationModel | None:
-        """The noise of what is left of the existing roads, in the surroundings as built."""
+        """The propagation model of what is left of the existing roads, in the surroundings as built."""
         return self._remaining.model(self.scene) if self._remaining else None
 
     @cached_property
@@ -135,7 +138,8 @@ class Surroundings:
 
     def layers(self) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
         """The barriers, woods and existing roads that were given, for maps."""
-        barriers, woods = self.study.layer(BARRIERS), self.study.layer(WOODS)
+        barriers = self.study.layer(BARRIERS)
+        woods = self.study.layer(WOODS)
         if barriers is not None:
             yield "barriers", barriers[["height", "geometry"]].rename(columns={"height": "height_m"})
         if woods is not None:
@@ -150,7 +154,7 @@ class Surroundings:
 
     @cached_property
     def _remaining(self) -> Sources | None:
-        """Those sources without the stretches that the project replaces."""
+        """The existing roads as sources, without the stretches that the project replaces."""
         roads = self.study.existing_roads
         if roads is None or self._existing is None or roads.replaced.empty:
             return self._existing

@@ -17,22 +17,26 @@ _LEAST_M = 10.0  # a site off the end of the road faces a single point of it
 def taking_from(
     study: Study, areas: gpd.GeoSeries, land: shapely.Geometry | None = None, open_only: bool = True
 ) -> pd.DataFrame:
-    """Stretches with `feature`, the area's index. Those of the centre line are included, even in tunnels.
+    """Find the stretches of road abreast of which the works take land from each area.
 
+    `feature` is the area's index. Stretches of the centre line are included, even in tunnels.
     `land` is by default all that the project stands on. With `open_only`, land over a tunnel goes with the
     nearest open road.
     """
-    road, land = study.road, study.footprint.occupied if land is None else land
+    road = study.road
+    land = study.footprint.occupied if land is None else land
     shapely.prepare(land)
     met = areas[shapely.intersects(land, areas.to_numpy())]
     parts, owner = shapely.get_parts(met.to_numpy() & land, return_index=True)
-    parts, owner = parts[real := shapely.area(parts) > SLIVER_M2], owner[real]
+    parts = parts[real := shapely.area(parts) > SLIVER_M2]
+    owner = owner[real]
     found = in_each(road, areas)
     if len(parts):
         outlines = shapely.segmentize(shapely.get_exterior_ring(parts), _STEP_M)
         xy, part = shapely.get_coordinates(outlines, return_index=True)
         feet = road.locate(shapely.points(xy), open_only)
-        route, at = feet["route"].to_numpy(), feet["station_m"].to_numpy()
+        route = feet["route"].to_numpy()
+        at = feet["station_m"].to_numpy()
         linked = (part[1:] == part[:-1]) & (route[1:] == route[:-1]) & (np.abs(np.diff(at)) < _LEAP_M)
         after = np.r_[np.where(linked, at[1:], at[:-1]), at[-1]]
         bits = {"route": route, "start_m": np.minimum(at, after), "end_m": np.maximum(at, after)}

@@ -20,7 +20,7 @@ STRETCH = ["route", "from_m", "to_m"]
 def alignment_layer(road: RoadModel) -> gpd.GeoDataFrame:
     """The road's sections with their chainages, cross-sections, and the `standing` of their route."""
     prefixes = {name: route.prefix for name, route in road.routes.items()}
-    standings = {name: _standing(route, road) for name, route in road.routes.items()}
+    standings = {name: _route_standing(route, road) for name, route in road.routes.items()}
     sections = road.sections.assign(
         length_m=road.sections.length,
         prefix=road.sections["route"].map(prefixes),
@@ -30,7 +30,7 @@ def alignment_layer(road: RoadModel) -> gpd.GeoDataFrame:
 
 
 def describe(study: Study) -> Part:
-    """The `alignment` layer and the `traffic` table."""
+    """Describe the road: the `alignment` layer, the `traffic` table and the findings on its length."""
     road = study.road
     sections = alignment_layer(road)
     part = Part("road", layers={"alignment": sections})
@@ -42,7 +42,7 @@ def describe(study: Study) -> Part:
     firsts = [route for route in road.routes.values() if not route.follows]
     all_km = sum(route.chain.length_m for route in firsts) / 1000
     part.findings.append(Message("finding.road", main=main_km, all=all_km, routes=len(firsts), **lengths))
-    lines = [route for route in road.routes.values() if _standing(route, road) == "principal"]
+    lines = [route for route in road.routes.values() if _route_standing(route, road) == "principal"]
     for route in lines if len(lines) > 1 else ():
         span = road.text(route.name, *route.span(0, route.end_m))
         part.findings.append(
@@ -51,7 +51,7 @@ def describe(study: Study) -> Part:
     return part
 
 
-def _standing(route: Route, road: RoadModel) -> str:
+def _route_standing(route: Route, road: RoadModel) -> str:
     """Whether a route is a `principal` line, the `second_carriageway` of one, or a `branch`."""
     if route.follows:
         return "second_carriageway"
@@ -72,8 +72,9 @@ def traffic_table(road: RoadModel, hours: tuple[str, ...]) -> pd.DataFrame:
 
 
 def by_section(places: pd.DataFrame, cases: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    """A row for each place in each case, in the order of the places' index, such as their section.
+    """Tabulate values with a row for each place in each case, ordered by the places' index.
 
+    That index is, for instance, their section.
     A case gives each further column one value, or one for each place.
     """
     count = len(places)

@@ -73,11 +73,14 @@ def read_areas(
         if any(header.lower() in _RESERVE_HEADERS["name"] for header in source.fields.values())
     }
 
-    def read_one(source: Source) -> list[gpd.GeoDataFrame]:
+    def read_source(source: Source) -> list[gpd.GeoDataFrame]:
+        """Read one source of protected areas, and any reserves that its red line's fields name."""
         kind = replace(PROTECTED_AREAS, keep_repeats=True, bulk_reach_m=reach_m or _bulk_reach_m(source))
         raw = read_raw_layer(kind, source, folder, works)
         layers = [
-            normalise_layer(raw, kind, _with_kind_of_layer(raw, _unambiguous(raw.table, source)), works)
+            normalise_layer(
+                raw, kind, _with_kind_of_layer(raw, _with_columns_chosen(raw.table, source)), works
+            )
         ]
         if source.path not in reserves_are_mapped:
             layers += _reserves_in_red_line(raw, kind, source, works)
@@ -89,7 +92,7 @@ def read_areas(
             for layer in layers
         ]
 
-    layers = [layer for of_source in gather(read_one, sources) for layer in of_source]
+    layers = [layer for of_source in gather(read_source, sources) for layer in of_source]
     areas = counted_once(merge(with_agreeing_types(layers)), PROTECTED_AREAS)
     areas = unnested(areas.assign(named=areas["name"].notna(), name=areas["name"].fillna(areas["origin"])))
     kinds = areas["kind"].fillna("protected_area")
@@ -109,7 +112,7 @@ def _bulk_reach_m(source: Source) -> float | None:
     return _FARMLAND_REACH_M if code_in_name(given, KIND_FIELD) == "basic_farmland" else None
 
 
-def _unambiguous(table: Raw, source: Source) -> Source:
+def _with_columns_chosen(table: Raw, source: Source) -> Source:
     """The source, with the first column chosen for a field that several columns could be."""
     chosen = {}
     for field, columns in candidates(table.headers, PROTECTED_AREAS, source).items():

@@ -66,7 +66,7 @@ class Overlaps:
         self.earlier = earlier[insides_meet]
 
     def shares(self, groups: Ints | None = None) -> Geometries:
-        """What is left of each polygon once the earlier ones, or those of its group, have had theirs."""
+        """Cut from each polygon what earlier ones, or earlier ones of its group, already cover."""
         pairs = pd.DataFrame({"later": self.later, "earlier": self.earlier})
         if groups is not None:
             pairs = pairs[groups[self.later] == groups[self.earlier]]
@@ -118,7 +118,7 @@ class RoadAxis:
         found["is_second"] = np.array([bool(self.road.routes[name].follows) for name in found["route"]], bool)
         places = found[["start_m", "end_m"]].to_numpy(copy=True)
         for name, rows in found.groupby("route").indices.items():
-            places[rows] = np.sort(self._places(self.road.routes[name], places[rows]), axis=1)
+            places[rows] = np.sort(self._places_on_axis(self.road.routes[name], places[rows]), axis=1)
         return found.assign(axis_start_m=places[:, 0], axis_end_m=places[:, 1]).drop(columns="section")
 
     def lengths_in(self, shapes: Geometries) -> Floats:
@@ -132,11 +132,11 @@ class RoadAxis:
         lines = shapely.simplify(self.road.sections.geometry.to_numpy(), 5.0)
         return united(shapely.buffer(lines, 10.0, quad_segs=2))
 
-    def _places(self, route: Route, stations_m: Floats) -> Floats:
+    def _places_on_axis(self, route: Route, stations_m: Floats) -> Floats:
         """Turn stations of a route into places on the axis."""
         if route.follows:
             first = self.road.routes[route.follows]
-            return self._places(first, route.stations_on_first(stations_m))
+            return self._places_on_axis(first, route.stations_on_first(stations_m))
         return stations_m + _ROUTES_APART_M * list(self.road.routes).index(route.name)
 
 

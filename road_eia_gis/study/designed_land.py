@@ -44,11 +44,12 @@ class DesignedLand(NamedTuple):
 def read_designed_land(sources: Sequence[Source], folder: Path, road: gpd.GeoSeries) -> DesignedLand:
     """Read `layers.land_take`. Land is permanent unless its row, its layer or its file says otherwise."""
 
-    def read_one(source: Source) -> gpd.GeoDataFrame:
+    def read_plots(source: Source) -> gpd.GeoDataFrame:
+        """Read one source's plots of land, each marked as temporary or not."""
         layer = read_layer(LAND_TAKE, [source], folder, road)
         return layer[["geometry"]].assign(is_temporary=_is_temporary(layer, source))
 
-    plots = pd.concat(gather(read_one, sources))
+    plots = pd.concat(gather(read_plots, sources))
     shapes = shapely.force_2d(plots.geometry.to_numpy())
     is_temporary = plots["is_temporary"].to_numpy(bool)
     permanent = surfaces(united(shapes[~is_temporary]))

@@ -10,7 +10,7 @@ _RESTING = ("noise_receptors", "noise_measures", "noise_mitigated")
 
 
 def with_estimates(receptors: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
-    """The receptors, with `estimated` true where it is so for any of their parts."""
+    """The receptors, with `estimated` true where it is true for any of their parts."""
     estimated = receptors["id"].isin(parts["id"][parts["estimated"] == "yes"])
     if estimated.any():
         names = list(receptors["name"][estimated])

@@ -46,14 +46,14 @@ class ExistingRoads:
     """The stretches whose traffic becomes the project's."""
 
     def is_replaced(self, routes: np.ndarray, stations_m: Floats) -> Bools:
-        """Whether each place lies on one of those stretches."""
+        """True for each place on an existing road that lies on a stretch which the new road replaces."""
         places = pd.DataFrame({"route": routes, "start_m": stations_m - 0.01, "end_m": stations_m + 0.01})
         return shared_m(places, self.replaced).sum(axis=1) > 0
 
 
 @contextmanager
 def about_existing_roads() -> Iterator[None]:
-    """Mark what the road model says, which would otherwise seem to be about the project's road."""
+    """Label the block's messages as being about the existing roads, and not the project's road."""
     try:
         with journal.trial() as said:
             yield

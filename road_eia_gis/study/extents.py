@@ -26,7 +26,7 @@ _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) / 4
 
 
 def spots_throughout(study: Study, parts: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """For each part of a receptor, its spots with their households and people."""
+    """Spread spots over the whole of each receptor part, with their households and people."""
     if not len(parts):
         return
     road = study.road.sources if len(study.road.sources.section) else study.road.segments
@@ -36,18 +36,21 @@ def spots_throughout(study: Study, parts: pd.DataFrame) -> Iterator[pd.DataFrame
         if shape.area:
             areas = np.array(list(study.zoning.areas(shape).values()), object)
             rims = shapely.get_rings(single_parts(shapely.buffer(areas, -_INSET_M, join_style="mitre")))
-            rim, (inner, sizes) = _along(rims, tree)[0], _bands(shape, areas, tree)
-            xy, sizes = np.vstack([rim, inner]), np.r_[np.zeros(len(rim)), sizes]
+            rim = _spots_along_lines(rims, tree)[0]
+            inner, sizes = _spots_in_area(shape, areas, tree)
+            xy = np.vstack([rim, inner])
+            sizes = np.r_[np.zeros(len(rim)), sizes]
         else:
-            xy, sizes = _along(single_parts(shape), tree)
+            xy, sizes = _spots_along_lines(single_parts(shape), tree)
         spots = pd.DataFrame(xy, columns=["x", "y"])
         spots[COUNTS] = np.outer(sizes / sizes.sum(), part[COUNTS].to_numpy(float))
         yield spots.assign(**part[["part", "floors", "height"]])
 
 
-def _along(shapes: Geometries, road: KDTree) -> tuple[Floats, Floats]:
+def _spots_along_lines(shapes: Geometries, road: KDTree) -> tuple[Floats, Floats]:
     """Places along lines, with their corners, and the length that each stands for. A point stands for 1."""
-    places, lengths = [np.empty((0, 2))], [np.empty(0)]
+    places = [np.empty((0, 2))]
+    lengths = [np.empty(0)]
     for line in shapely.simplify(shapes, 0.5):
         xy = shapely.get_coordinates(shapely.segmentize(line, _RIM_LEAST_M / 2))
         at = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
@@ -60,9 +63,12 @@ def _along(shapes: Geometries, road: KDTree) -> tuple[Floats, Floats]:
     return np.vstack(places), np.concatenate(lengths)
 
 
-def _bands(shape: BaseGeometry, areas: Geometries, road: KDTree) -> tuple[Floats, Floats]:
-    """A place in the middle of each share of a shape, and the share's area. None spans two of `areas`."""
-    xy, sizes = _cells(shape, road)
+def _spots_in_area(shape: BaseGeometry, areas: Geometries, road: KDTree) -> tuple[Floats, Floats]:
+    """Divide an area by distance from the road, and give a place amid each share and its area.
+
+    No share spans two of `areas`.
+    """
+    xy, sizes = _quadtree_cells(shape, road)
     if not len(xy):
         return shapely.get_coordinates(shape.point_on_surface()), np.ones(1)
     band = np.floor(np.log(np.maximum(road.query(xy)[0], _RIM_LEAST_M)) / np.log(_BAND_RATIO))
@@ -75,17 +81,21 @@ def _bands(shape: BaseGeometry, areas: Geometries, road: KDTree) -> tuple[Floats
     return xy[order[np.searchsorted(share[order], np.arange(len(area)))]], area.astype(float)
 
 
-def _cells(shape: BaseGeometry, road: KDTree) -> tuple[Floats, Floats]:
+def _quadtree_cells(shape: BaseGeometry, road: KDTree) -> tuple[Floats, Floats]:
     """The middles and areas of squares that fill a shape, quartered until they are small for their place."""
     shapely.prepare(shape)
     bounds = np.reshape(shape.bounds, (2, 2))
-    xy, size = bounds.mean(axis=0, keepdims=True), np.ptp(bounds, axis=0).max()
-    largest, places, areas = max(np.sqrt(shape.area / _LEAST_CELLS), _CELL_LEAST_M), [], []
+    xy = bounds.mean(axis=0, keepdims=True)
+    size = np.ptp(bounds, axis=0).max()
+    largest = max(np.sqrt(shape.area / _LEAST_CELLS), _CELL_LEAST_M)
+    places = []
+    areas = []
     while len(xy):
         small = size <= np.clip(_CELL_SHARE * road.query(xy)[0], _CELL_LEAST_M, largest)
         places.append(xy[small & shapely.contains_xy(shape, *xy.T)])
         areas.append(np.full(len(places[-1]), size * size))
         xy = xy[~small]
         xy = xy[shapely.dwithin(shape, shapely.points(xy), size * 0.71)]
-        xy, size = (xy[:, None] + _QUARTERS * size).reshape(-1, 2), size / 2
+        xy = (xy[:, None] + _QUARTERS * size).reshape(-1, 2)
+        size = size / 2
     return np.vstack(places), np.concatenate(areas)

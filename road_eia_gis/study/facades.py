@@ -12,12 +12,16 @@ _UPPER_FLOORS = 6
 
 
 def facade_spots(buildings: gpd.GeoDataFrame, spacing_m: float, distance_m: float) -> pd.DataFrame:
-    """`building_id`, `x` and `y`: evenly along each wall, and at least one for each building."""
+    """Place spots before buildings' façades: evenly along each wall, at least one for each building.
+
+    The columns are `building_id`, `x` and `y`.
+    """
     parts, owner = shapely.get_parts(buildings.geometry.to_numpy(), return_index=True)
     rings, part = shapely.get_rings(shapely.orient_polygons(shapely.simplify(parts, 0.3)), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     wall = np.flatnonzero(ring[1:] == ring[:-1])
-    run, building = xy[wall + 1] - xy[wall], owner[part[ring[wall]]]
+    run = xy[wall + 1] - xy[wall]
+    building = owner[part[ring[wall]]]
     length = np.hypot(*run.T)
     longest = pd.Series(length).groupby(building).transform("max").to_numpy()
     counts = np.where(length >= np.minimum(longest, _SHORTEST_WALL_M), np.ceil(length / spacing_m), 0)
@@ -38,7 +42,10 @@ def assessed_floors(floors: int, rule: Rule) -> pd.DataFrame:
 
 
 def on_floors(spots: pd.DataFrame, lowest_m: float, rule: Rule) -> pd.DataFrame:
-    """Spots with `floors` as a row for each floor assessed. One with a `height` has that height alone."""
+    """Expand spots with `floors` to a row for each floor assessed.
+
+    One with a `height` has that height alone.
+    """
     floors = spots["floors"].where(spots["height"].isna()).fillna(1).astype(int)
     table = pd.concat([assessed_floors(count, rule) for count in {1, *floors}])
     points = spots.assign(floors=floors).merge(table, on="floors", how="left")

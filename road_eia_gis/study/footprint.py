@@ -50,7 +50,7 @@ class Footprint:
     """The designer's permanent land that is not beside the centre line."""
 
     def union(self, *units: str) -> BaseGeometry:
-        """The ground of some units together."""
+        """The ground that some units of the works take, as one shape."""
         return united([self.units[unit] for unit in units if unit in self.units])
 
     @cached_property
@@ -75,7 +75,7 @@ class Footprint:
 
     @cached_property
     def outlying(self) -> BaseGeometry:
-        """The works that a range measured from the centre line would not lie round."""
+        """The ground of the works off the road, which a range from the centre line would not enclose."""
         return united([self.sites, self.temporary, self.far_from_road])
 
 
@@ -145,7 +145,7 @@ def _slopes_beyond_widths(road: RoadModel, slopes: pd.DataFrame | None) -> BaseG
     too_wide = slopes[is_given & (overreach_m > _NOTICED_OVERREACH_M)]
     if len(too_wide):
         reach_m = too_wide["reach_m"].max()
-        journal.warn("warning.slopes_past_land_take", reach=reach_m, **_described(road, too_wide))
+        journal.warn("warning.slopes_past_land_take", reach=reach_m, **_length_and_spans(road, too_wide))
     if "outline" not in slopes:
         return shapely.Polygon()
     return surfaces(united(slopes["outline"].to_numpy()[~is_given & (overreach_m > 0)]))
@@ -174,15 +174,15 @@ def _check_designed_land(road: RoadModel, land: BaseGeometry, old_road: BaseGeom
     axis = RoadAxis(road)
     outside = axis.stretches_in(unheld).query(f"type != {_TUNNEL}")
     if (outside["end_m"] - outside["start_m"]).sum() > _NOTICED_LENGTH_M:
-        journal.warn("warning.line_outside_land_take", **_described(road, outside))
+        journal.warn("warning.line_outside_land_take", **_length_and_spans(road, outside))
     if not road.in_the_open.all():
         in_tunnel = joined(axis.stretches_in(np.array([land])).query(f"type == {_TUNNEL}"))
         in_tunnel = in_tunnel[in_tunnel["end_m"] - in_tunnel["start_m"] > _PORTAL_WORKS_M]
         if len(in_tunnel):
-            journal.warn("warning.land_take_over_tunnel", **_described(road, in_tunnel))
+            journal.warn("warning.land_take_over_tunnel", **_length_and_spans(road, in_tunnel))
 
 
-def _described(road: RoadModel, stretches: pd.DataFrame) -> dict[str, object]:
+def _length_and_spans(road: RoadModel, stretches: pd.DataFrame) -> dict[str, object]:
     """The `length` of some stretches together, and the chainages of the first few as `spans`."""
     whole = placed(road, joined(stretches[SPAN]))
     spans = [road.text(row.route, row.from_m, row.to_m) for row in whole[:_SPANS_SHOWN].itertuples()]

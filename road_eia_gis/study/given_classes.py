@@ -162,7 +162,7 @@ def _copied_into_class(spots: pd.DataFrame, zone: str, zoning: Zoning, road: Roa
     has_the_class = (coarse == zone).any(axis=1, keepdims=True)
 
     def fits(classes: np.ndarray) -> Bools:
-        """Where a copy may stand."""
+        """True where the acoustic class is one in which a copy of the spot may stand."""
         return np.where(has_the_class, classes == zone, classes != _STRIP)
 
     fine_m = (_COARSE_STEPS_M[fits(coarse).argmax(axis=1), None] + _FINE_STEPS_M).clip(0)

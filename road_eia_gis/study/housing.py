@@ -27,7 +27,7 @@ def buildings_of_receptors(buildings: gpd.GeoDataFrame | None, parts: pd.DataFra
         left = housed["id"].map(totals[column]) - housed[column].groupby(housed["id"]).transform("sum")
         contradicted |= set(housed["id"][(left < -0.5) | ((left > 0.5) & (whole_floor_area == 0))])
         housed[column] = housed[column].fillna(left.clip(lower=0) * floor_area / whole_floor_area)
-    _warn("warning.counts_contradict", parts[parts["id"].isin(contradicted)])
+    _warn_naming_receptors("warning.counts_contradict", parts[parts["id"].isin(contradicted)])
     return housed
 
 
@@ -57,11 +57,13 @@ def _floors_assessed(housed: gpd.GeoDataFrame, parts: pd.DataFrame) -> pd.Series
     given = housed["part"].map(parts["floors"]) // 1
     floors = housed["floors"].mask(housed["height_assumed"] & given.notna(), given)
     most = floors.groupby(housed["part"].map(parts["feature"])).transform("max")
-    _warn("warning.floors_contradict", parts.loc[housed["part"][given.notna() & (most != given)]])
+    _warn_naming_receptors(
+        "warning.floors_contradict", parts.loc[housed["part"][given.notna() & (most != given)]]
+    )
     return floors.mask((floors == most) & (most < given), given)
 
 
-def _warn(key: str, parts: pd.DataFrame) -> None:
+def _warn_naming_receptors(key: str, parts: pd.DataFrame) -> None:
     """Give a warning that names the receptors of these parts, if there are any."""
     names = list(parts.drop_duplicates("id")["name"])
     if names:

@@ -17,7 +17,7 @@ def influences(road: RoadModel, shapes: Geometries, reach_m: float) -> pd.DataFr
     A section contributes as its traffic in the first year over its distance. It matters if it is within reach
     and gives at least a tenth of what the strongest gives.
     """
-    sources, sections = _emitting(road)
+    sources, sections = _emitting_shapes(road)
     shape, source = shapely.STRtree(sources).query(shapes, "dwithin", distance=reach_m)
     distance = shapely.distance(shapes[shape], sources[source])
     rows = pd.DataFrame({"shape": shape, "section": sections[source], "distance_m": distance})
@@ -27,7 +27,7 @@ def influences(road: RoadModel, shapes: Geometries, reach_m: float) -> pd.DataFr
     return rows[(strength > 0) & (strength >= _NEGLIGIBLE * strength.groupby(rows["shape"]).transform("max"))]
 
 
-def _emitting(road: RoadModel) -> tuple[Geometries, Ints]:
+def _emitting_shapes(road: RoadModel) -> tuple[Geometries, Ints]:
     """The road in the open, and the portal wherever a route ends in a tunnel, each with its section."""
     ends = road.end_portals
     portals = [shapely.Point(road.routes[end.route].point(np.array([end.station_m]))[0]) for end in ends]

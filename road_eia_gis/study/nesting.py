@@ -12,15 +12,17 @@ _INSIDE = 0.95
 
 
 def unnested(areas: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """The areas, with the inner zone holding where two zones of one area overlap.
+    """Cut overlapping zones of one protected area apart, so that the inner zone keeps the overlap.
 
     Zones are of one area if they have its name, or if they are of one kind and one lies in the other.
     """
-    rank, shapes = areas["zone"].map(_INWARDS).fillna(0).to_numpy(), areas.geometry.to_numpy()
+    rank = areas["zone"].map(_INWARDS).fillna(0).to_numpy()
+    shapes = areas.geometry.to_numpy()
     zoned = np.flatnonzero((rank > 0) & (shapely.area(shapes) > 0))
     inner, outer = areas.sindex.query(shapes[zoned], "intersects")
     inner, outer = zoned[inner][rank[zoned[inner]] > rank[outer]], outer[rank[zoned[inner]] > rank[outer]]
-    name, kind = areas["name"].to_numpy(), areas["kind"].fillna("").to_numpy()
+    name = areas["name"].to_numpy()
+    kind = areas["kind"].fillna("").to_numpy()
     share = shapely.area(shapes[inner] & shapes[outer]) / shapely.area(shapes[inner])
     within = (kind[inner] == kind[outer]) & (rank[outer] > 0) & (share > _INSIDE)
     nested = (share > 1e-6) & ((name[inner] == name[outer]) | within)

@@ -29,10 +29,13 @@ COMPASS = ("north", "north_east", "east", "south_east", "south", "south_west", "
 _ACROSS = 0.35  # a compass point within 20° of the road's own direction names neither side
 _FRONTAGE_STEP_M = 10.0
 _SAME_DISTANCE_M = 10.0
-_TOUCHING_M, _FACING_M, _ACROSS_M = 1.0, 100.0, 500.0
+_TOUCHING_M = 1.0
+_FACING_M = 100.0
+_ACROSS_M = 500.0
 
 
-def _present(period: str) -> tuple[str, ...]:
+def _present_level_headers(period: str) -> tuple[str, ...]:
+    """The Chinese column headers under which a survey may give a period's present level."""
     return (
         f"{period}间现状值",
         f"现状值{period}间",
@@ -56,8 +59,12 @@ RECEPTORS = PrintedKind(
         Field("zone", "choice", choices=get_args(ZoneClass)),
         Field("background_day", "number", minimum=0, maximum=140, unit="dB"),
         Field("background_night", "number", minimum=0, maximum=140, unit="dB"),
-        Field("present_day", "number", minimum=0, maximum=140, aliases=_present("昼"), unit="dB"),
-        Field("present_night", "number", minimum=0, maximum=140, aliases=_present("夜"), unit="dB"),
+        Field(
+            "present_day", "number", minimum=0, maximum=140, aliases=_present_level_headers("昼"), unit="dB"
+        ),
+        Field(
+            "present_night", "number", minimum=0, maximum=140, aliases=_present_level_headers("夜"), unit="dB"
+        ),
         Field("rows_in_front", "number", minimum=0, maximum=50, aliases=("前排房屋排数", "遮挡排数")),
         Field("row_cover", "number", minimum=0, maximum=100, aliases=("房屋占地率",), unit="%"),
         Field("route"),
@@ -85,9 +92,9 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     layer = with_survey_totals(layer)
     outlines = shapely.force_2d(layer.geometry.to_numpy())
     unplaced = np.flatnonzero(shapely.is_missing(outlines))
-    outlines[unplaced] = gather(lambda index: _by_chainage(layer.iloc[index], road), unplaced)
-    parts = _by_side(_standing(outlines, road, occupied), road)
-    frame = pd.DataFrame(layer).drop(columns=[*_PLACE, "geometry"]).assign(kind=_kinds(layer))
+    outlines[unplaced] = gather(lambda index: _shapes_from_chainage(layer.iloc[index], road), unplaced)
+    parts = _by_side(_parts_left_standing(outlines, road, occupied), road)
+    frame = pd.DataFrame(layer).drop(columns=[*_PLACE, "geometry"]).assign(kind=_receptor_kinds(layer))
     frame["direction"] = layer["side"].where(layer["side"].isin(COMPASS))
     frame = frame.iloc[parts["feature"]].reset_index(drop=True)
     frame[_SHARED] = frame[_SHARED].mul(parts["share"], axis=0)
@@ -99,18 +106,17 @@ def receptor_parts(layer: gpd.GeoDataFrame, road: RoadModel, occupied: BaseGeome
     frame["on_road"] = shapely.intersects(road.surface, points)
     for name, shapes in (("outline", outlines[parts["feature"]]), ("shape", parts["shape"].to_numpy())):
         frame[name] = gpd.GeoSeries(shapes, crs=layer.crs)
-    return gpd.GeoDataFrame(frame.assign(id=_ids(frame, road)), geometry=points, crs=layer.crs)
+    return gpd.GeoDataFrame(frame.assign(id=_receptor_ids(frame, road)), geometry=points, crs=layer.crs)
 
 
 def inventory(parts: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """One row for each receptor: its nearest part, with the counts and the `outline` of all its parts."""
     nearest = parts.sort_values(["id", "on_road", "distance_m"], kind="stable").drop_duplicates("id")
-    whole, groups = (
-        nearest.set_index("id", drop=False).drop(columns=["shape", "feature"]),
-        parts.groupby("id"),
-    )
+    whole = nearest.set_index("id", drop=False).drop(columns=["shape", "feature"])
+    groups = parts.groupby("id")
     whole["description"] = whole["description"].fillna(groups["description"].first())
-    whole[_SHARED], whole["floors"] = groups[_SHARED].sum(min_count=1).round(6), groups["floors"].max()
+    whole[_SHARED] = groups[_SHARED].sum(min_count=1).round(6)
+    whole["floors"] = groups["floors"].max()
     on_main = parts[parts["route"] == parts["id"].map(whole["route"])]
     whole["side"] = whole["side"].mask(on_main.groupby("id")["side"].nunique() > 1, "both")
     features = parts.drop_duplicates("feature")
@@ -149,15 +155,17 @@ def _question_stated_places(layer: gpd.GeoDataFrame, parts: pd.DataFrame, road: 
         journal.warn("warning.place_contradicts", count=len(names), names=names[:5])
 
 
-def _kinds(layer: pd.DataFrame) -> pd.Series:
+def _receptor_kinds(layer: pd.DataFrame) -> pd.Series:
+    """The kind of each receptor, taken as residential where none is given."""
     if layer["kind"].isna().any():
         journal.assume("assumption.residential")
     return layer["kind"].fillna("residential")
 
 
-def _standing(shapes: Geometries, road: RoadModel, occupied: BaseGeometry) -> Geometries:
-    """Of a village that the project reaches into, what is left beside it."""
-    shapes, ground = shapes.copy(), united([road.surface, occupied])
+def _parts_left_standing(shapes: Geometries, road: RoadModel, occupied: BaseGeometry) -> Geometries:
+    """Cut the road and its land out of each receptor's area, unless nothing would be left."""
+    shapes = shapes.copy()
+    ground = united([road.surface, occupied])
     shapely.prepare(ground)
     for row in np.flatnonzero((shapely.area(shapes) > 0) & shapely.intersects(ground, shapes)):
         left = surfaces(shapes[row] - clip(ground, shapes[row].buffer(1).bounds).buffer(0.05))
@@ -184,9 +192,13 @@ def _by_side(shapes: Geometries, road: RoadModel) -> pd.DataFrame:
     return pd.DataFrame({"feature": parts["feature"], "shape": parts.geometry.to_numpy(), "share": share})
 
 
-def _ids(parts: pd.DataFrame, road: RoadModel) -> Ints:
-    """Features of one name and kind are one receptor if they touch, or face each other across the road."""
-    outlines, feature = parts["outline"].to_numpy(), parts["feature"].to_numpy()
+def _receptor_ids(parts: pd.DataFrame, road: RoadModel) -> Ints:
+    """Number the receptors, and give each part the number of its own.
+
+    Features of one name and kind are one receptor if they touch, or face each other across the road.
+    """
+    outlines = parts["outline"].to_numpy()
+    feature = parts["feature"].to_numpy()
     same = DisjointSet(feature.tolist())
     for rows in (
         parts[parts.duplicated(["name", "kind"], keep=False)].groupby(["name", "kind"]).groups.values()
@@ -195,7 +207,8 @@ def _ids(parts: pd.DataFrame, road: RoadModel) -> Ints:
             shapely.STRtree(outlines[rows]).query(outlines[rows], "dwithin", _ACROSS_M)
         ]
         links = shapely.shortest_line(outlines[one], outlines[other])
-        side, route = parts["side"].to_numpy(), parts["route"].to_numpy()
+        side = parts["side"].to_numpy()
+        route = parts["route"].to_numpy()
         ends = [road.locate(shapely.get_point(links, end))["station_m"].to_numpy() for end in (0, 1)]
         facing = (
             (route[one] == route[other])
@@ -207,40 +220,47 @@ def _ids(parts: pd.DataFrame, road: RoadModel) -> Ints:
     return np.array([min(same.subset(number)) + 1 for number in feature.tolist()])
 
 
-def _by_chainage(row: pd.Series, road: RoadModel) -> BaseGeometry:
-    """A point, or for a range of chainages the line of the first row of houses; on one side or both."""
+def _shapes_from_chainage(row: pd.Series, road: RoadModel) -> BaseGeometry:
+    """Draw a receptor from its chainage: a point, or for a range the line of its first row of houses.
+
+    It is drawn on one side or both.
+    """
     if pd.isna(row["side"]) or pd.isna(row["distance_m"]):
         raise InputError("error.receptor_place", origin=row["origin"])
-    span, route = row["chainage"], _route_of(row, road)
+    span = row["chainage"]
+    route = _route_of(row, road)
     middle = route.station_on(span.middle, row["origin"])
-    first, last = route.station(span.start), route.station(span.end)
+    first = route.station(span.start)
+    last = route.station(span.end)
     stations = np.linspace(first, last, int(abs(last - first) // _FRONTAGE_STEP_M) + 2)
     shapes = [
         shapely.LineString(route.point(stations, left_m))
         if last > first
         else shapely.Point(route.point(np.array([middle]), left_m)[0])
-        for left_m in row["distance_m"] * _leftward(row, route.heading(np.array([middle]))[0])
+        for left_m in row["distance_m"] * _side_signs(row, route.heading(np.array([middle]))[0])
     ]
     return shapely.union_all(shapes)
 
 
 def _route_of(row: pd.Series, road: RoadModel) -> Route:
-    name, prefix = row["route"] if pd.notna(row["route"]) else None, row["chainage"].prefix
+    """Find the route to which a receptor's chainage refers, by its `route` or its prefix."""
+    name = row["route"] if pd.notna(row["route"]) else None
+    prefix = row["chainage"].prefix
     if len(road.routes) == 1 and not name and prefix not in (*MAIN_PREFIXES, road.main.prefix):
         journal.warn("note.prefix_on_main", prefix=prefix, route=road.main.name)
         return road.main
     return road.portion(name, prefix, row["origin"], row["chainage"].start, row["chainage"].end).line
 
 
-def _leftward(row: pd.Series, heading: Floats) -> Floats:
-    """1 for the left of the road and -1 for the right: one of them, or both."""
-    across = np.array([_across(side, heading) for side in _sides(row["side"])])
+def _side_signs(row: pd.Series, heading: Floats) -> Floats:
+    """The sides of the road on which a receptor lies: 1 for the left, -1 for the right, or both."""
+    across = np.array([_leftward_component(side, heading) for side in _sides_named(row["side"])])
     if (np.abs(across) < _ACROSS).any():
         raise InputError("error.which_side", origin=row["origin"], side=term(row["side"]))
     return np.unique(np.sign(across))
 
 
-def _sides(text: str) -> list[str | None]:
+def _sides_named(text: str) -> list[str | None]:
     """The sides that a cell names, as E/W, 东、西侧 and 两侧 each name two."""
     if text == "both" or re.search("两侧|两边|双侧|左右", text):
         return ["left", "right"]
@@ -249,7 +269,8 @@ def _sides(text: str) -> list[str | None]:
     return [spelt_code(word, codes) or spelt_code(f"{word}侧", codes) for word in words] or [None]
 
 
-def _across(side: str | None, heading: Floats) -> float:
+def _leftward_component(side: str | None, heading: Floats) -> float:
+    """How far a side or compass direction points to the road's left, from -1 (right) to 1."""
     if side in COMPASS:
         bearing = np.radians(45 * COMPASS.index(side))
         return float(heading[0] * np.cos(bearing) - heading[1] * np.sin(bearing))

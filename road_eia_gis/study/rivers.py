@@ -210,7 +210,7 @@ class Network:
 
     @cached_property
     def _junctions(self) -> dict[int, list[tuple[float, int, float]]]:
-        """For each line: where water leaves it, for which other line, and where it enters that."""
+        """List each line's junctions: where water leaves it, for which line, and where it enters that."""
         exits: dict[int, list[tuple[float, int, float]]] = defaultdict(list)
         lengths = shapely.length(self.lines)
         for tip in (-1, 0):

@@ -24,10 +24,12 @@ def side_slopes(road: RoadModel, natural: Ground) -> pd.DataFrame:
     with journal.trial():  # the topics that rest on the road's elevations report on them
         pieces = Roadbed.of(road, natural).pieces()
     pieces = pieces[pieces["section"].isin(sections.index)]
-    return pd.concat([_one_side(road, natural, pieces, side) for side in (1, -1)], ignore_index=True)
+    return pd.concat(
+        [_slopes_on_one_side(road, natural, pieces, side) for side in (1, -1)], ignore_index=True
+    )
 
 
-def _one_side(road: RoadModel, natural: Ground, pieces: pd.DataFrame, side: int) -> pd.DataFrame:
+def _slopes_on_one_side(road: RoadModel, natural: Ground, pieces: pd.DataFrame, side: int) -> pd.DataFrame:
     """The earthworks to the left (1) or the right (-1) of each piece of road."""
     sections = road.sections.loc[pieces["section"]]
     edge_m = sections["edge"].to_numpy(float)

@@ -23,7 +23,8 @@ _LEVELS = ["background_day", "background_night", "present_day", "present_night"]
 _OF_PART = ["id", "name", "kind", "side", "zone", *_LEVELS, "rows_in_front", "row_cover"]
 _OF_PART += ["zone_beyond_strip", "height_difference_m", "part_x", "part_y", "deck_lift_m"]
 _OWN = ["part", "building_id", "x", "y", "floors", "height", *COUNTS, "nearest"]
-_INSIDE_M, _TOUCHING_M = 0.01, 0.2
+_INSIDE_M = 0.01
+_TOUCHING_M = 0.2
 _CLEAR_M = 0.5  # walls screen as simplified lines, so a point must stand clear of its own
 
 
@@ -43,7 +44,10 @@ def other_spots(study: Study, area: BaseGeometry) -> pd.DataFrame:
 
 
 def points_of(study: Study, spots: pd.DataFrame, lowest_m: float) -> pd.DataFrame:
-    """A row for each floor assessed, with `floor`, `height_m` and `home`. The first is `lowest_m` up."""
+    """Expand spots to prediction points, one for each floor assessed, the first `lowest_m` up.
+
+    The rows have `floor`, `height_m` and `home`.
+    """
     points = on_floors(spots, lowest_m, study.rules["noise.floors"])
     home = points["building_id"].fillna(-1 - points["spot"]).map("{:.0f}".format).astype(str)
     points[COUNTS] = points[COUNTS].mul(points["share"], axis=0)
@@ -106,7 +110,7 @@ def _warn_of_floors_left_out(study: Study, parts: pd.DataFrame) -> None:
 
 
 def _with_mapped_zone(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
-    """With `mapped_zone`, the class that the zoning gives, and `exempt` where the strip does not apply."""
+    """Add to spots `mapped_zone`, the zoning's class, and `exempt` where the 4a strip does not apply."""
     exempt = spots["kind"].isin(study.rules["noise.strip"]["exempt_kinds"]).to_numpy()
     mapped = study.zoning.classes(spots[["x", "y"]].to_numpy(float), exempt)
     return spots.astype({"zone": object}).assign(
@@ -115,7 +119,10 @@ def _with_mapped_zone(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_classes(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
-    """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`."""
+    """Add to spots their number, `on_road`, and their acoustic class as `zone` and `zone_today`.
+
+    `zone` holds once the road is built.
+    """
     xy = spots[["x", "y"]].to_numpy(float)
     beyond_strip = spots["zone_beyond_strip"].astype(object)
     mapped = spots["mapped_zone"]
@@ -138,7 +145,8 @@ def _spots_before_facades(study: Study, buildings: gpd.GeoDataFrame) -> pd.DataF
     """The spots round buildings, each with its building's floors and people."""
     if not len(buildings):
         return pd.DataFrame(columns=_OWN[:-1], dtype=float)
-    spacing_m, distance_m = study.project.noise.facade_spacing, study.rules["noise.facade"]["distance_m"]
+    spacing_m = study.project.noise.facade_spacing
+    distance_m = study.rules["noise.facade"]["distance_m"]
     own = pd.DataFrame(buildings).set_index("building_id").reindex(columns=["part", "floors", *COUNTS])
     return facade_spots(buildings, spacing_m, distance_m).join(own, on="building_id")
 

@@ -63,13 +63,13 @@ class Study:
     _answers: dict[Callable[..., Any], Any] = field(default_factory=dict)
 
     def once(self, ask: Callable[["Study"], T]) -> T:
-        """The answer to a question about the study, worked out only the first time."""
+        """Call a function of the study the first time that it is asked for, and reuse its result."""
         if ask not in self._answers:
             self._answers[ask] = ask(self)
         return self._answers[ask]
 
     def layer(self, kind: LayerKind) -> gpd.GeoDataFrame | None:
-        """One key of `[layers]` in the working CRS, or None if the project does not give it."""
+        """Read one layer of `[layers]` in the working CRS, or None if the project does not give it."""
         sources = getattr(self.project.layers, kind.name)
         if sources and kind.name not in self.layers_read:
             self.layers_read[kind.name] = read_layer(kind, sources, self.folder, self.road.sections.geometry)
@@ -80,7 +80,7 @@ class Study:
         return kind.name in self.project.none_found
 
     def named(self, kind: LayerKind) -> gpd.GeoDataFrame | None:
-        """A layer in which a feature without a name is called by its file and row."""
+        """Read a layer, and name each feature that has no name by its file and row."""
         layer = self.layer(kind)
         return None if layer is None else layer.assign(name=layer["name"].fillna(layer["origin"]))
 
@@ -246,7 +246,8 @@ def open_study(project: Project, folder: Path) -> Study:
 
 def _check_cells(road: RoadModel, key: str, cell_m: float, width_m: float) -> None:
     """Refuse a grid that is too fine for even the narrowest range, before other topics take their time."""
-    most, roughly_m2 = limits().max_cells, 2 * width_m * road.sections.length.sum()
+    most = limits().max_cells
+    roughly_m2 = 2 * width_m * road.sections.length.sum()
     if cell_m and roughly_m2 / cell_m / cell_m > most:
         cells = road.strip(width_m).area / cell_m / cell_m
         if cells > most:

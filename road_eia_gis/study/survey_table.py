@@ -41,7 +41,8 @@ _COUNTED = ("households", "people", *BY_CLASS)
 _HOUSEHOLDS = r"(?i)^(?!.*(?:拆迁|超标)).*(?:户数|households)"
 _PEOPLE = r"(?i)人数|人口|people"
 _CLASS = re.compile(r"(?i)(?<![0-9])([0-3]|4[ab]) ?类|class ([0-3]|4[ab])\b")
-_CENTRE, _BOUNDARY = "中心?线|[Cc]ent(?:re|er)", "边界|红线|[Bb]oundary"
+_CENTRE = "中心?线|[Cc]ent(?:re|er)"
+_BOUNDARY = "边界|红线|[Bb]oundary"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _HEIGHT = r"[-+]?[0-9]+(?:[.,][0-9]+)?"
 _SIDED = re.compile(r"(?P<side>[路线]?[左右东南西北两]{1,2}侧?|[LRNSEW]{1,2}) ?:? ?(?P<rest>[0-9].*)")
@@ -53,9 +54,15 @@ _FIGURES = dict(zip("一二三四五六七八九", range(1, 10), strict=True)) |
 
 
 def one_place_a_row(table: Printed) -> Printed:
-    """With one value in each cell, and a row for each side that has a distance of its own."""
-    table = _height_column_named(_counts(_continued(table)))
-    for step in (_distances, _with_total, _zones, _height_difference, _floors):
+    """Tidy a receptor survey table to one value a cell, and a row for each side with its own distance."""
+    table = _height_column_named(_with_count_columns(_fill_continuation_rows(table)))
+    for step in (
+        _with_row_per_distance,
+        _with_total_households,
+        _with_class_beyond_strip,
+        _with_one_height_difference,
+        _with_floors_from_description,
+    ):
         table = step(table)
     return table
 
@@ -74,7 +81,7 @@ def with_survey_totals(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return layer.assign(households=layer["households"].fillna(summed), zone_beyond_strip=beyond_strip)
 
 
-def _find(table: Printed, name: str, pattern: str) -> list[int]:
+def _find_columns(table: Printed, name: str, pattern: str) -> list[int]:
     """A field's column or, failing that, the unused ones whose header has a word for it."""
     columns = table.columns()
     if name in columns or table.is_settled(name):
@@ -83,26 +90,33 @@ def _find(table: Printed, name: str, pattern: str) -> list[int]:
     return [n for n in free if re.search(pattern, fold(table.headers[n].text))]
 
 
-def _halves(cell: str) -> list[str]:
+def _split_pair(cell: str) -> list[str]:
     """The two values of 30/45, or else the cell alone."""
     parts = [part.strip() for part in re.split(r"[/、;\n]", fold(cell))]
     return parts if len(parts) == 2 and all(parts) and re.search("[0-9]", cell) else [cell]
 
 
-def _number(text: str) -> float | None:
-    """A count. Three figures after a mark are thousands, whichever the table's decimal mark is."""
+def _parse_count(text: str) -> float | None:
+    """Read a cell as a count, or None if it is no number.
+
+    Three figures after a mark are thousands, whichever the table's decimal mark is.
+    """
     try:
         return parse_number(re.sub(r"^([1-9][0-9]{0,2})\.([0-9]{3})$", r"\1\2", text))
     except InputError:
         return None
 
 
-def _count(number: float) -> str:
+def _count_text(number: float) -> str:
+    """Write a count as a cell's text, without decimals if it is whole."""
     return f"{number:.9f}".removesuffix(".000000000")
 
 
-def _continued(table: Printed) -> Printed:
-    """A row with neither name nor chainage goes on with the receptor above, if that has no coordinates."""
+def _fill_continuation_rows(table: Printed) -> Printed:
+    """Fill in the rows that continue the receptor above.
+
+    A row with neither name nor chainage goes on with the receptor above, if that has no coordinates.
+    """
     columns = table.columns()
     if not {"name", "chainage"} <= columns.keys() or columns.keys() & {"x", "wkt"}:
         return table
@@ -110,8 +124,8 @@ def _continued(table: Printed) -> Printed:
     return table.filled_down([columns["name"], columns["chainage"]], shared)
 
 
-def _counts(table: Printed) -> Printed:
-    """Households under their classes, and 户数/人数 in one cell."""
+def _with_count_columns(table: Printed) -> Printed:
+    """Recognise the columns of households by class, and split 户数/人数 where one cell has both."""
     by_class = {
         n: f"households_{(match[1] or match[2]).lower()}"
         for n, header in enumerate(table.headers)
@@ -120,46 +134,54 @@ def _counts(table: Printed) -> Printed:
     }
     for column, name in by_class.items():
         table = table.naming(column, name)
-    whole = _find(table, "households", _HOUSEHOLDS + r"(?:/人[数口]|.*合计)?\W*(?:户(?:/人)?\W*)?$")
+    whole = _find_columns(table, "households", _HOUSEHOLDS + r"(?:/人[数口]|.*合计)?\W*(?:户(?:/人)?\W*)?$")
     for column in whole:
         table = table if table.is_settled("households") else table.naming(column, "households")
     people = {}
     for column in (n for n in (*whole, *by_class) if re.search(_PEOPLE, table.headers[n].text)):
-        halves = [_halves(cell) for cell in table.cells(column)]
+        halves = [_split_pair(cell) for cell in table.cells(column)]
         kept = [type(cell)(pair[0]) for cell, pair in zip(table.cells(column), halves, strict=True)]
         people[column] = [type(cell)("".join(pair[1:])) for cell, pair in zip(kept, halves, strict=True)]
         table = table.with_cells(column, kept)
     if people and "people" not in table.columns() and not table.is_settled("people"):
         own = [people[n] for n in whole if n in people][:1] or list(people.values())
-        table = table.with_column("people", own[0] if len(own) == 1 else list(map(_sum, *own)))
+        table = table.with_column("people", own[0] if len(own) == 1 else list(map(_sum_of_cells, *own)))
     for column in (n for name, n in table.columns().items() if name in _COUNTED):
         table = table.with_cells(column, _shared_out(table.cells(column)))
     return table
 
 
-def _sum(*cells: str) -> str:
-    """A cell that is no number stands for the sum, so that it is reported."""
+def _sum_of_cells(*cells: str) -> str:
+    """Add up the counts in some cells, as text.
+
+    A cell that is no number stands for the sum, so that it is reported.
+    """
     given = [cell for cell in cells if not is_blank(cell) and cell != "无"]
-    wrong = [cell for cell in given if _number(cell) is None]
-    return wrong[0] if wrong else _count(sum(_number(cell) or 0 for cell in given)) if given else ""
+    wrong = [cell for cell in given if _parse_count(cell) is None]
+    return wrong[0] if wrong else _count_text(sum(_parse_count(cell) or 0 for cell in given)) if given else ""
 
 
-def _part_of(cell: str, parts: int) -> str:
-    number = _number(cell) if parts > 1 else None
-    return cell if number is None else _count(number / parts)
+def _equal_share(cell: str, parts: int) -> str:
+    """Divide a cell's count equally among several rows. Any other cell stays as it is."""
+    number = _parse_count(cell) if parts > 1 else None
+    return cell if number is None else _count_text(number / parts)
 
 
 def _shared_out(cells: list[str]) -> list[str]:
-    """A count in a cell that is merged over several rows is that of them all."""
+    """Divide each count in a merged cell among the rows that it spans.
+
+    A count in a cell that is merged over several rows is that of them all.
+    """
     starts = [0]
     for row, cell in enumerate(cells[1:], start=1):
         starts.append(starts[-1] if isinstance(cell, FromAbove) else row)
     sizes = Counter(starts)
-    return [_part_of(cell, sizes[start]) for cell, start in zip(cells, starts, strict=True)]
+    return [_equal_share(cell, sizes[start]) for cell, start in zip(cells, starts, strict=True)]
 
 
-def _distances(table: Printed) -> Printed:
-    found = _find(table, "distance_m", rf"(?i)(?=.*(?:距|distance)).*(?:{_CENTRE})")
+def _with_row_per_distance(table: Printed) -> Printed:
+    """Find the column of distances from the centre line, and give each side's distance its own row."""
+    found = _find_columns(table, "distance_m", rf"(?i)(?=.*(?:距|distance)).*(?:{_CENTRE})")
     for column in found:
         table = table if table.is_settled("distance_m") else table.naming(column, "distance_m")
     if len(found) != 1:
@@ -167,38 +189,43 @@ def _distances(table: Printed) -> Printed:
     if "side" not in table.columns() and not table.is_settled("side"):
         table = table.with_column("side", [""] * len(table.rows))
     columns = table.columns()
-    return replace(table, rows=[new for row in table.rows for new in _by_side(table, row, columns)])
+    return replace(table, rows=[new for row in table.rows for new in _split_row_by_side(table, row, columns)])
 
 
-def _by_side(table: Printed, row: Row, columns: dict[str, int]) -> Iterator[Row]:
-    (number, cells), side = row, columns.get("side")
-    header, cell = table.headers[columns["distance_m"]], cells[columns["distance_m"]]
-    places = _places(header, cell, "" if side is None else cells[side], table.origin(number))
+def _split_row_by_side(table: Printed, row: Row, columns: dict[str, int]) -> Iterator[Row]:
+    """Yield a copy of a row for each side and distance that it names, with its share of the counts."""
+    number, cells = row
+    side = columns.get("side")
+    header = table.headers[columns["distance_m"]]
+    cell = cells[columns["distance_m"]]
+    places = _sides_and_distances(header, cell, "" if side is None else cells[side], table.origin(number))
     for place, (where, distance) in enumerate(places):
         new = list(cells)
         for name, column in columns.items():
-            halves = _halves(cells[column]) if name != "description" else []
+            halves = _split_pair(cells[column]) if name != "description" else []
             if len(places) == len(halves) == 2 and name in (*_COUNTED, "floors", "height_difference_m"):
                 new[column] = halves[place]
-            elif name in _COUNTED and halves[1:] and _names_two(where):
-                new[column] = _sum(*halves)
+            elif name in _COUNTED and halves[1:] and _names_both_sides(where):
+                new[column] = _sum_of_cells(*halves)
             elif name in _COUNTED:
-                new[column] = _part_of(new[column], len(places))
+                new[column] = _equal_share(new[column], len(places))
         new[columns["distance_m"]] = distance
         if side is not None:
             new[side] = where
         yield number, new
 
 
-def _names_two(side: str) -> bool:
-    return len(_sides(side)) == 2 or re.search("两|双|左右|both", side) is not None
+def _names_both_sides(side: str) -> bool:
+    """True if a cell names two sides of the road."""
+    return len(_split_list(side)) == 2 or re.search("两|双|左右|both", side) is not None
 
 
-def _sides(text: str) -> list[str]:
+def _split_list(text: str) -> list[str]:
+    """Split a cell that lists several sides or classes into its words."""
     return [word.strip() for word in re.split(r"[/、,;&和及与\n]+| and ", fold(text)) if word.strip()]
 
 
-def _places(header: Header, cell: str, side: str, origin: str) -> list[tuple[str, str]]:
+def _sides_and_distances(header: Header, cell: str, side: str, origin: str) -> list[tuple[str, str]]:
     """The side and the distance from the centre line of each place that a row names."""
     lowest = next((part for part in reversed(header.parts) if re.search(_CENTRE, part)), "")
     centre, boundary = (re.search(word, lowest) for word in (_CENTRE, _BOUNDARY))
@@ -207,14 +234,17 @@ def _places(header: Header, cell: str, side: str, origin: str) -> list[tuple[str
     places = [match.group("side", "rest") for match in sided if match] if all(sided) else [(side, cell)]
     if centre and boundary:  # 距中心线/边界线
         which = centre.start() > boundary.start()
-        places = [(where, _halves(text)[-which]) for where, text in places]
-    if len(places) == 1 and len(halves := _halves(places[0][1])) == len(sides := _sides(places[0][0])) == 2:
+        places = [(where, _split_pair(text)[-which]) for where, text in places]
+    if (
+        len(places) == 1
+        and len(halves := _split_pair(places[0][1])) == len(sides := _split_list(places[0][0])) == 2
+    ):
         return list(zip(sides, halves, strict=True))
-    return [(where, _nearest(text, origin)) for where, text in places]
+    return [(where, _nearer_distance(text, origin)) for where, text in places]
 
 
-def _nearest(text: str, origin: str) -> str:
-    """Of 30/45 or 30~180 with no side for each, the nearer."""
+def _nearer_distance(text: str, origin: str) -> str:
+    """Take the nearer of two distances, as in 30/45 or 30~180, with a warning."""
     match = re.fullmatch(rf"({_NUMBER}) ?(?:m|米)? ?[-/~至、] ?({_NUMBER}) ?(?:m|米)?", fold(text))
     if not match:
         return text
@@ -222,13 +252,16 @@ def _nearest(text: str, origin: str) -> str:
     return min(match.groups(), key=float)
 
 
-def _with_total(table: Printed) -> Printed:
+def _with_total_households(table: Printed) -> Printed:
+    """Fill in the total of households, where it is blank, from the households by class."""
     columns = table.columns()
     by_class = [table.cells(columns[name]) for name in BY_CLASS if name in columns]
     if not by_class or table.is_settled("households"):
         return table
-    sums = [_sum(*cells) for cells in zip(*by_class, strict=True)]
-    sums = [text if _number(text) is not None else "" for text in sums]  # its own column reports the cell
+    sums = [_sum_of_cells(*cells) for cells in zip(*by_class, strict=True)]
+    sums = [
+        text if _parse_count(text) is not None else "" for text in sums
+    ]  # its own column reports the cell
     if "households" not in columns:
         return table.with_column("households", sums)
     totals = table.cells(columns["households"])
@@ -238,7 +271,7 @@ def _with_total(table: Printed) -> Printed:
     )
 
 
-def _zones(table: Printed) -> Printed:
+def _with_class_beyond_strip(table: Printed) -> Printed:
     """Read a class written 4a/2类 as the class that holds beyond the strip of class 4a."""
     columns = table.columns()
     if "zone" not in columns or "zone_beyond_strip" in columns:
@@ -253,7 +286,7 @@ def _zones(table: Printed) -> Printed:
 
 def _class_beyond_strip(cell: str) -> str:
     """The strictest of classes 0 to 3 in a cell that names several classes. Empty for any other cell."""
-    named = [spelt_code(word, _CLASSES) or "" for word in _sides(cell)]
+    named = [spelt_code(word, _CLASSES) or "" for word in _split_list(cell)]
     if len(named) < 2 or not all(named):
         return ""
     return min((zone for zone in named if zone in _CLASSES[:4]), default="")
@@ -261,13 +294,13 @@ def _class_beyond_strip(cell: str) -> str:
 
 def _height_column_named(table: Printed) -> Printed:
     """Take the one column whose header speaks of a height difference for that field."""
-    found = _find(table, "height_difference_m", r"(?i)高差|height.difference")
+    found = _find_columns(table, "height_difference_m", r"(?i)高差|height.difference")
     if len(found) != 1 or table.is_settled("height_difference_m"):
         return table
     return table.naming(found[0], "height_difference_m")
 
 
-def _height_difference(table: Printed) -> Printed:
+def _with_one_height_difference(table: Printed) -> Printed:
     """Keep one height difference in each cell: the higher of two, which is the less screened.
 
     A cell that is no number is emptied, with a warning.
@@ -289,15 +322,19 @@ def _height_difference(table: Printed) -> Printed:
 
 
 def _whole_number(word: str) -> int:
-    """26 or 二十六."""
+    """Read a whole number in Arabic or Chinese numerals, such as 26 or 二十六."""
     tens, ten, ones = word.rpartition("十")
     return int(word) if word.isascii() else 10 * _FIGURES.get(tens, len(ten)) + _FIGURES.get(ones, 0)
 
 
-def _floors(table: Printed) -> Printed:
-    """Without a column of their own, the most floors that the description names."""
+def _with_floors_from_description(table: Printed) -> Printed:
+    """Add the most floors that each description names, unless the table has a column of floors."""
     columns = table.columns()
-    if "description" not in columns or table.is_settled("floors") or _find(table, "floors", "层数|楼层"):
+    if (
+        "description" not in columns
+        or table.is_settled("floors")
+        or _find_columns(table, "floors", "层数|楼层")
+    ):
         return table
     most = [
         max(

@@ -19,7 +19,7 @@ _OVERVIEW_CELLS = 1000
 
 
 def plausible(elevation_m: Floats) -> Bools:
-    """Whether the earth has such ground."""
+    """True for elevations that lie within the range of the earth's surface."""
     return (elevation_m > _PLAUSIBLE_M[0]) & (elevation_m < _PLAUSIBLE_M[1])
 
 
@@ -31,6 +31,7 @@ class Voids:
     met: set[float] = field(default_factory=set)
 
     def __call__(self, cells: Floats) -> Bools:
+        """Mark the terrain cells that hold a no-data value or an impossible one, and remember the values."""
         void = ~np.isnan(cells) & (~plausible(cells) | np.isin(cells, self.marks))
         self.met.update(np.unique(cells[void]).tolist())
         return void
@@ -43,18 +44,23 @@ class Voids:
 
 
 def voids_of(raster: Raster, name: str, bounds: Bounds, road_xy: Floats) -> Voids:
-    """Zero is a void where cliffs all but surround it, as they do the background of a clipped raster.
+    """Work out which values of a terrain raster stand for missing data.
+
+    Zero is a void where cliffs all but surround it, as they do the background of a clipped raster.
 
     Real ground comes down to the sea by degrees. A lower step is only questioned, and so is a level on
     which the whole road lies.
     """
     cells, _ = raster.own_cells(bounds, _OVERVIEW_CELLS)
-    marks, ground = [], cells[plausible(cells)]
+    marks = []
+    ground = cells[plausible(cells)]
     extremes = (ground.min(), ground.max()) if ground.size else ()
     for mark in (*_MARKS, *(mark for mark in _RARER_MARKS if mark in extremes)):
         marked = cells == mark
         rim = (
-            plausible(cells) & ~np.isin(cells, (*_MARKS, mark)) & (_beside(marked) if marked.any() else True)
+            plausible(cells)
+            & ~np.isin(cells, (*_MARKS, mark))
+            & (_neighbouring_cells(marked) if marked.any() else True)
         )
         if not rim.any():
             continue
@@ -67,7 +73,7 @@ def voids_of(raster: Raster, name: str, bounds: Bounds, road_xy: Floats) -> Void
 
 
 def lacks_elevation(xy: Floats, z: Floats, owner: Ints, origins: pd.Series) -> Bools:
-    """Tell the vertices whose 0, or other mark, cannot be their elevation, and warn of them.
+    """Mark the vertices whose 0, or other no-data value, cannot be their elevation, and warn of them.
 
     A contour that was given no elevation lies at 0. It is known by the cliff, of several contour intervals,
     that parts it from the vertices around it. `owner` is the position of each vertex's feature in `origins`.
@@ -106,7 +112,7 @@ def lacks_elevation(xy: Floats, z: Floats, owner: Ints, origins: pd.Series) -> B
     return lacking
 
 
-def _beside(cells: Bools) -> Bools:
+def _neighbouring_cells(cells: Bools) -> Bools:
     """The cells that share an edge with a marked one."""
     wide = np.pad(cells, 1)
     return wide[:-2, 1:-1] | wide[2:, 1:-1] | wide[1:-1, :-2] | wide[1:-1, 2:]

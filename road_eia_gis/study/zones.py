@@ -108,38 +108,45 @@ class Zoning:
     @cached_property
     def strip(self) -> BaseGeometry:
         """Class 4a: the road, and beside it a width that depends on the zone, up to any tall first row."""
-        widths, strips = self.rules["noise.strip"]["width_m"], []
+        widths = self.rules["noise.strip"]["width_m"]
+        strips = []
         zones = sorted(widths.keys() & {self.settings.zone, *self.drawn}) if self.settings.strip else []
         for road, sections in self.trunks:
             boundary = road.sections["boundary"].to_numpy() + _ON_THE_LINE_M
-            strip = united([self._part(road.strip((boundary + widths[z]) * sections), z) for z in zones])
+            strip = united(
+                [self._part_in_zone(road.strip((boundary + widths[z]) * sections), z) for z in zones]
+            )
             strips.append(strip - self._behind_tall(road, strip, max((widths[z] for z in zones), default=0)))
         return united(strips)
 
     def classes(self, xy: Floats, exempt: Bools) -> np.ndarray:
-        """The class at points. Those that are `exempt` keep their zone's class in the strip."""
+        """The acoustic class at points. Those that are `exempt` keep their zone's class in the 4a strip."""
         found = np.full(len(xy), self.settings.zone, object)
         for zone, area in reversed(self.drawn.items()):
-            found[_holds(area, xy)] = zone
-        found[_holds(self.strip, xy) & ~exempt] = "4a"
+            found[_contains_points(area, xy)] = zone
+        found[_contains_points(self.strip, xy) & ~exempt] = "4a"
         return found
 
     def areas(self, area: BaseGeometry) -> dict[str, BaseGeometry]:
-        """The part of an area in each class that it has."""
-        zones = {zone: self._part(area, zone) - self.strip for zone in {self.settings.zone, *self.drawn}}
+        """Divide an area by acoustic class, with a shape for each class that occurs."""
+        zones = {
+            zone: self._part_in_zone(area, zone) - self.strip for zone in {self.settings.zone, *self.drawn}
+        }
         zones["4a"] = zones.get("4a", shapely.Polygon()) | surfaces(area & self.strip)
         return {zone: zones[zone] for zone in CLASSES if zone in zones and zones[zone].area > 0}
 
     def layer(self, area: BaseGeometry, crs: CRS) -> gpd.GeoDataFrame:
-        """The `noise_zones` layer."""
-        limits, areas = self.rules["noise.limits"], self.areas(area)
+        """Build the layer `noise_zones`: the acoustic classes within an area, with their limits."""
+        limits = self.rules["noise.limits"]
+        areas = self.areas(area)
         columns = {f"{period}_limit_db": [limits[z][period] for z in areas] for period in ("day", "night")}
         columns = {"zone": list(areas), **columns, "clause": [limits["clause"]] * len(areas)}
         layer = gpd.GeoDataFrame(columns, geometry=list(areas.values()), crs=crs)
         layer = layer.explode(ignore_index=True)
         return layer[layer.area > 0].reset_index(drop=True)
 
-    def _part(self, area: BaseGeometry, zone: str) -> BaseGeometry:
+    def _part_in_zone(self, area: BaseGeometry, zone: str) -> BaseGeometry:
+        """The part of an area in one acoustic zone, before the strip of class 4a is cut out."""
         if zone != self.settings.zone:
             return surfaces(area & self.drawn[zone])
         others = [shape for name, shape in self.drawn.items() if name != zone]
@@ -161,6 +168,7 @@ class Zoning:
         return shapely.union_all(shapely.convex_hull(shapely.multipoints(swept, indices=np.repeat(owner, 2))))
 
 
-def _holds(area: BaseGeometry, xy: Floats) -> Bools:
+def _contains_points(area: BaseGeometry, xy: Floats) -> Bools:
+    """True for each row of x and y that lies in an area or on its edge."""
     shapely.prepare(area)
     return shapely.intersects_xy(area, xy[:, 0], xy[:, 1])

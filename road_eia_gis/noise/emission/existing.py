@@ -21,7 +21,7 @@ class RemainingRoadbed(Roadbed):
     existing: ExistingRoads
 
     def pieces(self, short: bool = True) -> pd.DataFrame:
-        """The straight pieces of what remains."""
+        """The straight pieces of the existing roads, without those that the project replaces."""
         pieces = super().pieces(short)
         middles_m = ((pieces["s0"] + pieces["s1"]) / 2).to_numpy()
         return pieces[~self.existing.is_replaced(pieces["route"].to_numpy(), middles_m)].reset_index(
@@ -30,7 +30,7 @@ class RemainingRoadbed(Roadbed):
 
 
 def sources(study: Study, natural: Ground) -> Sources | None:
-    """The existing roads as they are today."""
+    """Build the noise sources of the existing roads as they are today, or None if there are none."""
     existing = study.existing_roads
     if existing is None:
         return None

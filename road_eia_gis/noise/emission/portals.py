@@ -36,7 +36,10 @@ def with_sills(bed: Roadbed, pieces: pd.DataFrame) -> pd.DataFrame:
 
 
 def mouths(road: RoadModel, pieces: pd.DataFrame, radius_m: float, absorption: float) -> pd.DataFrame:
-    """A row like those of `pieces` wherever a tunnel opens on one, with `gain` and the height `above_m`."""
+    """Make a source row for each tunnel mouth on one of the `pieces`, with `gain` and `above_m`.
+
+    `above_m` is its height.
+    """
     if road.in_the_open.all() or pieces.empty:
         return pd.DataFrame()
     sections = road.sections
@@ -50,8 +53,10 @@ def mouths(road: RoadModel, pieces: pd.DataFrame, radius_m: float, absorption: f
             if away.min() > _TOUCHING_M:  # the road outside has been replaced
                 continue
             piece, which = divmod(int(away.argmin()), 2)
-            beside, own = pieces.iloc[piece].to_dict(), sections.loc[section]
-            (x1, y1), z = mouth + (mouth - inside) / np.hypot(*(mouth - inside)), beside[f"z{which}"]
+            beside = pieces.iloc[piece].to_dict()
+            own = sections.loc[section]
+            x1, y1 = mouth + (mouth - inside) / np.hypot(*(mouth - inside))
+            z = beside[f"z{which}"]
             place = {"x0": mouth[0], "y0": mouth[1], "z0": z, "x1": x1, "y1": y1, "z1": z}
             slope = beside["slope"] if pd.isna(own["slope"]) else own["slope"]
             traffic = {"section": section, "pavement": own["pavement"], "slope": slope, "gain": gain}

@@ -46,14 +46,14 @@ class Sources:
         pieces = self.bed.pieces(short=bool(self.bed.profiles or self.canyons or self.quiet or self.gone))
         pieces = with_sills(self.bed, pieces)
         for span in self.gone:
-            pieces = pieces[~_on(pieces, span)].reset_index(drop=True)
+            pieces = pieces[~_pieces_in_span(pieces, span)].reset_index(drop=True)
         given = self.bed.road.sections.loc[pieces["section"], ["slope", "pavement"]].set_axis(pieces.index)
         pieces = pieces.assign(slope=given["slope"].fillna(pieces["slope"]), pavement=given["pavement"])
         pieces[["canyon_db", "canyon_m"]] = 0.0
         for span, added_db, spacing_m in self.canyons:
-            pieces.loc[_on(pieces, span), ["canyon_db", "canyon_m"]] = added_db, spacing_m
+            pieces.loc[_pieces_in_span(pieces, span), ["canyon_db", "canyon_m"]] = added_db, spacing_m
         for span in self.quiet:
-            pieces.loc[_on(pieces, span), "pavement"] = "low_noise"
+            pieces.loc[_pieces_in_span(pieces, span), "pavement"] = "low_noise"
         alike = ["section", "pavement", "canyon_db", pieces["slope"] // _SLOPE_CLASS_PERCENT]
         return pieces.assign(source=pieces.groupby(alike).ngroup())
 
@@ -63,7 +63,8 @@ class Sources:
 
         `piece` is the piece that a segment is or that it opens on, and `gain` multiplies its emission.
         """
-        pieces, radius_m = self.pieces, self.rules["noise.portals"]["radius_m"]
+        pieces = self.pieces
+        radius_m = self.rules["noise.portals"]["radius_m"]
         pieces = pieces.assign(
             piece=pieces.index, path=pd.factorize(pieces["route"])[0], gain=1.0, mouth=False
         )
@@ -82,17 +83,20 @@ class Sources:
 
     @cached_property
     def emitted(self) -> Emission:
+        """The emission of each source in each year and period."""
         return emission(self.bed.road, self.settings, self.rules, self.table)
 
     def model(self, scene: Scene, junctions: Floats | None = None) -> PropagationModel:
-        """The model of these sources in a scene."""
-        pieces, emitted = self.segments, self.emitted
-        start, end = pieces[["x0", "y0"]].to_numpy(), pieces[["x1", "y1"]].to_numpy()
+        """Build the propagation model of these sources among a scene's ground and obstacles."""
+        pieces = self.segments
+        emitted = self.emitted
+        start = pieces[["x0", "y0"]].to_numpy()
+        end = pieces[["x1", "y1"]].to_numpy()
         rule = self.rules["noise.junction"]
         return PropagationModel(
             start,
             end,
-            self._lines(start, end, scene.ground),
+            self._kernel_line_columns(start, end, scene.ground),
             pieces["source"].to_numpy(),
             pieces["path"].to_numpy(),
             np.stack([emitted.energy * ~emitted.light, emitted.energy * emitted.light], axis=1),
@@ -103,14 +107,17 @@ class Sources:
             np.column_stack([rule["within_m"], rule["added_db"]]),
         )
 
-    def _lines(self, start: Floats, end: Floats, ground: Ground) -> Floats:
+    def _kernel_line_columns(self, start: Floats, end: Floats, ground: Ground) -> Floats:
+        """Pack each segment's heights, ground, slope and so on into the array that the kernel reads."""
         segments = self.segments
         sections = self.bed.road.sections.loc[segments["section"]]
         z0, z1, height = segments[["z0", "z1", "above_m"]].to_numpy(float).T
-        surface, mouth = (z0 + z1) / 2, segments["mouth"].to_numpy(bool)
+        surface = (z0 + z1) / 2
+        mouth = segments["mouth"].to_numpy(bool)
         over_ground = np.maximum(surface - ground.natural((start + end) / 2), 0) + height
         grounded = (sections["type"] != "bridge") | self.rules["noise.ground"]["on_bridges"]
-        soft, length = grounded & (self.settings.ground == "soft"), np.hypot(*(end - start).T)
+        soft = grounded & (self.settings.ground == "soft")
+        length = np.hypot(*(end - start).T)
         short = (length < _SHORT_M) & ~mouth
         probe = np.where(short, _PROBE_EVERY * (np.cumsum(short) % _PROBE_EVERY == 1), 1)
         columns = sections["lane_offset"], surface + height, over_ground, soft, grounded
@@ -118,7 +125,7 @@ class Sources:
 
 
 def physics(settings: NoiseSettings, rules: Rules) -> Physics:
-    """The figures that the kernels need."""
+    """Collect the constants of absorption, screening and reflection that the noise kernels need."""
     screen, woods, walls = (rules[f"noise.{name}"] for name in ("screening", "woods", "reflections"))
     return Physics(
         F(settings.air_absorption / 1000),
@@ -141,5 +148,6 @@ def physics(settings: NoiseSettings, rules: Rules) -> Physics:
     )
 
 
-def _on(pieces: pd.DataFrame, span: Span) -> Bools:
+def _pieces_in_span(pieces: pd.DataFrame, span: Span) -> Bools:
+    """True for the pieces whose middle lies within a span of route, start and end."""
     return ((pieces["route"] == span[0]) & ((pieces["s0"] + pieces["s1"]) / 2).between(*span[1:])).to_numpy()

@@ -34,19 +34,23 @@ class Emission:
 def emission(
     road: RoadModel, settings: NoiseSettings, rules: Rules, sources: pd.DataFrame | None = None
 ) -> Emission:
-    """The emission of rows of `section`, `slope`, `pavement` and `canyon_db`; by default of the sections.
+    """Compute the noise emission of rows of `section`, `slope`, `pavement` and `canyon_db`.
 
+    By default the rows are the road's sections.
     A tunnel has none, unless the rows give a `gain` by which to multiply each: then it stands for a mouth.
     """
     if sources is None:
         sources = road.sections[["slope", "pavement"]].assign(section=road.sections.index, canyon_db=0.0)
-    section, slope = sources["section"].to_numpy(int), sources["slope"].fillna(0).to_numpy(float)
+    section = sources["section"].to_numpy(int)
+    slope = sources["slope"].fillna(0).to_numpy(float)
     gain = sources["gain"].to_numpy(float) if "gain" in sources else road.in_the_open[section]
     scenarios = [(year, period) for year in road.traffic.years for period in PERIODS]
     flows, speeds = np.stack([road.traffic.of(*scenario) for scenario in scenarios], axis=1)[:, :, section]
     steps = {name: np.zeros(flows.shape[:2]) for name in ("source", "slope", "pavement", "canyon")}
     for index, vehicle in enumerate(VEHICLES):
-        flow, speed, fit = flows[..., index], speeds[..., index], rules["noise.emission"][vehicle]
+        flow = flows[..., index]
+        speed = speeds[..., index]
+        fit = rules["noise.emission"][vehicle]
         levels = (
             formulas.stream_level(formulas.vehicle_level(speed, fit["a"], fit["b"]), flow, speed),
             slope_correction(slope, vehicle, rules["noise.slope"]),
@@ -57,12 +61,16 @@ def emission(
             energy += gain * np.where(flow > 0, formulas.energy(level), 0)
         if ((speed < fit["speeds"][0]) | (speed > fit["speeds"][1])).any():
             journal.warn("warning.speed_outside_fit", clause=rules["noise.emission"]["clause"])
-    return Emission(scenarios, steps, _light(road, settings, rules["noise.distance"])[:, section])
+    return Emission(scenarios, steps, _is_light_traffic(road, settings, rules["noise.distance"])[:, section])
 
 
-def _light(road: RoadModel, settings: NoiseSettings, rule: Rule) -> Bools:
-    """[scenario, section]. The flow that is tested is that of all classes, lanes and carriageways."""
-    flows, law = road.traffic.whole_flows, settings.distance_law or rule["law"]
+def _is_light_traffic(road: RoadModel, settings: NoiseSettings, rule: Rule) -> Bools:
+    """True where the distance law of light traffic (15 lg r) applies.
+
+    [scenario, section]. The flow that is tested is that of all classes, lanes and carriageways.
+    """
+    flows = road.traffic.whole_flows
+    law = settings.distance_law or rule["law"]
     few = flows[:, : len(PERIODS)].reshape(-1, flows.shape[-1]) < rule["light_flow"]
     if law == "by_flow":
         return few

@@ -17,22 +17,27 @@ from road_eia_gis.words import Message
 
 
 def add_close_calls(part: Part, site: Surroundings, levels: Levels) -> None:
-    """Name those whose verdict would change with 10 lg r, with reflections, or with the sites' plant."""
-    model, weights, plant = site.model, site.model.weights, plant_of(site.study)
+    """Name the receptors whose verdict would change with 10 lg r, reflections, or the sites' plant."""
+    model = site.model
+    weights = site.model.weights
+    plant = plant_of(site.study)
     within = levels.margin.min(axis=0) <= 0
     if weights[:, 1].any():
         rule = site.study.rules["noise.distance"]
         line = replace(model, weights=np.stack([weights.sum(axis=1), np.zeros_like(weights[:, 0])], axis=1))
         values = {"flow": rule["light_flow"], "clause": rule["clause"]}
-        _name(part, "light_traffic_decides", levels, levels.under(line, within), **values)
+        _report_close_calls(part, "light_traffic_decides", levels, levels.under(line, within), **values)
     if not model.physics.reflections and model.scene.reflects:
-        _name(part, "reflections_decide", levels, levels.under(model.with_reflections(1), within))
+        _report_close_calls(
+            part, "reflections_decide", levels, levels.under(model.with_reflections(1), within)
+        )
     if len(plant):
         both = formulas.add_levels(levels.contribution, PointSources.of(plant)(coordinates(levels.points)))
-        _name(part, "plant_decides", levels, replace(levels, contribution=both))
+        _report_close_calls(part, "plant_decides", levels, replace(levels, contribution=both))
 
 
-def _name(part: Part, key: str, levels: Levels, otherwise: Levels, **values: Any) -> None:
+def _report_close_calls(part: Part, key: str, levels: Levels, otherwise: Levels, **values: Any) -> None:
+    """Add a finding and a warning on receptors that comply but would exceed at the other levels."""
     points = levels.points
     over, would_be = (
         points[["id"]].join(pd.DataFrame(each.margin.T > 0)).groupby("id").any()

@@ -8,16 +8,22 @@ from road_eia_gis.grid import evaluate
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.results.sections import Section
 
-_COLUMNS, _ROWS = 49, 11
-_BEFORE_M, _BEHIND_M, _ABOVE_M, _LOWEST_M = 10.0, 40.0, 7.0, 18.0
+_COLUMNS = 49
+_ROWS = 11
+_BEFORE_M = 10.0
+_BEHIND_M = 40.0
+_ABOVE_M = 7.0
+_LOWEST_M = 18.0
 
 
 def sections_through(site: Surroundings, xy: Floats, heights_m: Floats) -> list[Section]:
-    """A section through each of some points, which reaches above its height."""
-    road, found = site.study.road, []
+    """Compute a vertical section of noise levels through each of some points, up past its height."""
+    road = site.study.road
+    found = []
     places = road.locate(shapely.points(xy), open_only=True)
     for place, height_m in zip(places.itertuples(), heights_m, strict=True):
-        foot, edge_m = np.array([place.road_x, place.road_y]), road.sections["edge"][place.section]
+        foot = np.array([place.road_x, place.road_y])
+        edge_m = road.sections["edge"][place.section]
         east, north = road.routes[place.route].heading(np.array([place.station_m]))[0]
         way = ((place.x, place.y) - foot) / place.distance_m if place.distance_m else np.array([-north, east])
         offsets = np.linspace(-edge_m - _BEFORE_M, place.distance_m + _BEHIND_M, _COLUMNS)

@@ -29,7 +29,8 @@ def counted(rows: pd.DataFrame) -> dict[str, float]:
 
 def exposure_table(cases: Mapping[str, Levels], rules: Rules) -> pd.DataFrame:
     """The `noise_exposure` table. A receptor is counted in the band of its loudest point."""
-    rows, bands = [], list(pairwise([*rules["noise.exposure"]["bands_db"], np.inf]))
+    rows = []
+    bands = list(pairwise([*rules["noise.exposure"]["bands_db"], np.inf]))
     for case, levels in cases.items():
         for (year, period), margin in zip(levels.scenarios, levels.margin, strict=True):
             each = homes(levels.points, margin)
@@ -42,7 +43,7 @@ def exposure_table(cases: Mapping[str, Levels], rules: Rules) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame, year: int) -> Iterator[Message]:
-    """How many people live over the limit in one year, before and after the measures."""
+    """Word how many people live over the noise limit in one year, before and after the measures."""
     for period, rows in table[table["year"] == year].groupby("period"):
         people = rows.groupby("case")["people"].sum(skipna=False)
         if people.notna().all() and people["before"]:

@@ -40,30 +40,31 @@ class Levels:
 
     @classmethod
     def at(cls, points: pd.DataFrame, site: Surroundings) -> "Levels":
-        """The levels at rows of `points`."""
-        scenarios, limits = site.sources.emitted.scenarios, site.study.rules["noise.limits"]
+        """Compute the project's, the background and the present levels at prediction points."""
+        scenarios = site.sources.emitted.scenarios
+        limits = site.study.rules["noise.limits"]
         limit = np.array(
             [[limits[zone][period] for zone in points["zone"]] for _, period in scenarios], float
         )
-        roads = _other_roads(points, site, limit.shape)
-        own = _contribution(site.model, points)
-        given, present, others, stands_in = _ambient(points, site, roads, own)
+        roads = _existing_road_levels(points, site, limit.shape)
+        own = _project_contribution(site.model, points)
+        given, present, others, stands_in = _ambient_levels(points, site, roads, own)
         points = points.assign(old_road_stand_in=stands_in)
         return cls(points, scenarios, own, given, roads.today, present, others, limit)
 
     def under(self, model: PropagationModel, changed: Bools) -> "Levels":
-        """With another model of the project, which differs only at the points marked."""
+        """Copy the levels, with the contribution at the marked points computed by another model."""
         contribution = self.contribution.copy()
-        contribution[:, changed] = _contribution(model, self.points[changed])
+        contribution[:, changed] = _project_contribution(model, self.points[changed])
         return replace(self, contribution=contribution)
 
     def take(self, rows: Ints | Bools) -> "Levels":
-        """Some of the points."""
+        """Select the levels of some of the points."""
         arrays = {name: getattr(self, name)[:, rows] for name in _ARRAYS}
         return replace(self, points=self.points.iloc[rows].reset_index(drop=True), **arrays)
 
     def joined(self, other: "Levels") -> "Levels":
-        """With more points after these."""
+        """Append the levels of more points to these."""
         arrays: dict[str, Any] = {
             name: np.hstack([getattr(self, name), getattr(other, name)]) for name in _ARRAYS
         }
@@ -71,6 +72,7 @@ class Levels:
 
     @cached_property
     def predicted(self) -> Floats:
+        """The predicted level in dB: the project's contribution and the background together."""
         return formulas.add_levels(self.contribution, self.others)
 
     @cached_property
@@ -104,7 +106,10 @@ class Levels:
         return found if np.isfinite(self.existing).any() else found.drop(columns="existing_db")
 
 
-def _other_roads(points: pd.DataFrame, site: Surroundings, shape: tuple[int, ...]) -> ambient.OtherRoads:
+def _existing_road_levels(
+    points: pd.DataFrame, site: Surroundings, shape: tuple[int, ...]
+) -> ambient.OtherRoads:
+    """The existing roads' levels at points: today, from the stretches replaced, and from what remains."""
     models = site.existing_model, site.replaced_model, site.remaining_model
     return ambient.OtherRoads(
         *(
@@ -116,27 +121,30 @@ def _other_roads(points: pd.DataFrame, site: Surroundings, shape: tuple[int, ...
     )
 
 
-def _ambient(
+def _ambient_levels(
     points: pd.DataFrame, site: Surroundings, roads: ambient.OtherRoads, project: Floats
 ) -> tuple[Floats, Floats, Floats, Bools]:
-    """The level that was given, the present level and the background.
+    """Work out the given, present and background levels at points, and where a stand-in was used.
 
     Last come the points whose background rests on the project standing in for an old road.
     """
-    periods, settings = [period for _, period in site.sources.emitted.scenarios], site.settings
+    periods = [period for _, period in site.sources.emitted.scenarios]
+    settings = site.settings
     own, present = (
         np.array([points[f"{name}_{p}"] for p in periods], float) for name in ("background", "present")
     )
     general = np.array([[getattr(settings.background, period)] for period in periods], float)
-    background, rows = np.where(np.isnan(own), general, own), np.arange(len(points))
+    background = np.where(np.isnan(own), general, own)
+    rows = np.arange(len(points))
     # A level without a place was measured at the receptor's first point: its nearest, on the ground floor.
     first = pd.Series(rows).groupby(points["id"].fillna(-1).to_numpy()).transform("first").to_numpy()
     at = np.where(np.isnan(present) & np.isnan(own), rows, first)
     there = ambient.OtherRoads(*(np.take_along_axis(levels, at, axis=1) for levels in roads))
     _move_to_measurements(there, points, site)
     if settings.existing.in_background:
-        present, background = np.where(np.isnan(present), background, present), np.full_like(own, np.nan)
-    modelled, others = ambient.apart(background, roads)
+        present = np.where(np.isnan(present), background, present)
+        background = np.full_like(own, np.nan)
+    modelled, others = ambient.levels_from_background(background, roads)
     only_measured = ~np.isnan(present) & np.isnan(background)
     stands_in = np.zeros(len(points), bool)
     if site.replaced_model is None:
@@ -144,23 +152,25 @@ def _ambient(
         there = there._replace(replaced=np.take_along_axis(roads.replaced, at, axis=1))
         stands_in = (only_measured & np.isfinite(there.replaced)).any(axis=0)
         _warn_of_stand_in(points["name"][stands_in], site)
-    heard, rest = ambient.measured(present, roads, there)
+    heard, rest = ambient.levels_from_measurement(present, roads, there)
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
-    unexplained = ambient.less(present, there.replaced + site.study.rules["noise.measured"]["tolerance_db"])
+    unexplained = ambient.subtract_level(
+        present, there.replaced + site.study.rules["noise.measured"]["tolerance_db"]
+    )
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)
     others = np.where(only_measured, rest, others)
     return np.fmax(background, present), np.where(np.isnan(present), modelled, heard), others, stands_in
 
 
 def _stand_in_for_old_road(points: pd.DataFrame, site: Surroundings, project_db: Floats) -> Floats:
-    """The project's level in its first year, beside an old road of which only the land is given."""
+    """Estimate an old road's level as the project's first-year level, where only its land is given."""
     first_year_db = in_the_first_year(project_db, site.sources.emitted.scenarios)
     stands_in = beside_the_old_road(site.study, points) & ~np.isnan(first_year_db)
     return np.where(stands_in, first_year_db, -np.inf)
 
 
 def _warn_of_stand_in(names: pd.Series, site: Surroundings) -> None:
-    """Name the receptors whose background rests on that stand-in alone."""
+    """Warn of receptors whose background rests only on the project standing in for the old road."""
     if names.notna().any():
         shown = list(names.dropna().unique()[:5])
         journal.warn("warning.old_road_stand_in", names=shown, year=min(site.study.road.traffic.years))
@@ -173,13 +183,17 @@ def _move_to_measurements(there: ambient.OtherRoads, points: pd.DataFrame, site:
         places = points.reindex(columns=measured_place(period)).to_numpy(float)
         known = ~np.isnan(places).any(axis=1)
         places, place = np.unique(places[known], axis=0, return_inverse=True)
-        frame, cells = pd.DataFrame(places, columns=["x", "y", "height_m"]), np.ix_(periods == period, known)
-        for held, found in zip(there, _other_roads(frame, site, (len(periods), len(frame))), strict=True):
+        frame = pd.DataFrame(places, columns=["x", "y", "height_m"])
+        cells = np.ix_(periods == period, known)
+        for held, found in zip(
+            there, _existing_road_levels(frame, site, (len(periods), len(frame))), strict=True
+        ):
             exact = found[np.ix_(periods == period, place.ravel())]
             held[cells] = np.where(np.isnan(exact), held[cells], exact)
 
 
-def _contribution(model: PropagationModel, points: pd.DataFrame) -> Floats:
+def _project_contribution(model: PropagationModel, points: pd.DataFrame) -> Floats:
+    """The project's level at points, less the loss behind rows of houses; NaN on the road."""
     if not len(points):
         return np.empty((len(model.weights), 0))
     levels = evaluate(model, coordinates(points)) - points["rows_db"].to_numpy(float)

@@ -37,7 +37,7 @@ _SAME_PLACE_M = 200.0  # a measurement further from its namesake was made somewh
 
 def measurements_of(study: Study) -> gpd.GeoDataFrame | None:
     """The measurements of the layer, each at a point, with the `id` of its receptor where it has one."""
-    return study.once(_measurements)
+    return study.once(_read_measurements)
 
 
 def with_measured(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
@@ -49,7 +49,8 @@ def with_measured(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
     if layer is None:
         return spots
     places = layer.get_coordinates().assign(height=layer["height"].fillna(study.project.noise.height))
-    spots, places = spots.copy(), places[layer["located"]].reindex(layer.index)
+    spots = spots.copy()
+    places = places[layer["located"]].reindex(layer.index)
     for period in PERIODS:
         highest = layer.dropna(subset=["id", period]).sort_values(period).drop_duplicates("id", keep="last")
         row = spots["id"].map(dict(zip(highest["id"], highest.index, strict=True)))
@@ -66,12 +67,15 @@ def measured_place(period: str) -> list[str]:
 
 def add_measurements(part: Part, study: Study, model: PropagationModel | None) -> None:
     """Measured levels against today's limits, and beside those of the existing roads (LN-2023, 7.4.2)."""
-    layer, settings, rule = _all_measured(study), study.project.noise, study.rules["noise.measured"]
+    layer = _all_measured(study)
+    settings = study.project.noise
+    rule = study.rules["noise.measured"]
     if layer is None:
         return
     points = np.column_stack([layer.get_coordinates(), layer["height"].fillna(settings.height)])
     levels = np.full((len(PERIODS), len(layer)), np.nan) if model is None else evaluate(model, points)
-    frames, zones = [], _zones(study, layer)
+    frames = []
+    zones = _classes_at_measurements(study, layer)
     for period, computed in zip(PERIODS, levels, strict=False):
         background = getattr(settings.background, period)
         if background is not None and not settings.existing.in_background:
@@ -123,17 +127,19 @@ def _present_finding(period: str, rows: pd.DataFrame) -> Message:
     return Message("finding.present_over" if len(over) else "finding.present_within", **values)
 
 
-def _measurements(study: Study) -> gpd.GeoDataFrame | None:
+def _read_measurements(study: Study) -> gpd.GeoDataFrame | None:
     """Read the layer of measurements, and match each to its receptor."""
-    layer, receptors = study.named(MEASUREMENTS), study.receptors
+    layer = study.named(MEASUREMENTS)
+    receptors = study.receptors
     if layer is None:
         return None
     if layer[list(PERIODS)].isna().all(axis=None):
         raise InputError("error.no_measured_levels", origin=layer["origin"].iloc[0])
-    shapes, found = layer.representative_point().to_numpy().copy(), []
+    shapes = layer.representative_point().to_numpy().copy()
+    found = []
     layer = layer.assign(located=~shapely.is_missing(shapes))
     for number, row in enumerate(layer.itertuples()):
-        receptor = None if receptors is None else _namesake(row.name, shapes[number], receptors)
+        receptor = None if receptors is None else _receptor_named_in(row.name, shapes[number], receptors)
         if shapes[number] is None and receptor is None:
             hint = suggestion(row.name, [] if receptors is None else receptors["name"][:20])
             raise InputError("error.measured_nowhere", origin=row.origin, name=row.name, hint=hint)
@@ -148,7 +154,9 @@ def _measurements(study: Study) -> gpd.GeoDataFrame | None:
     return layer
 
 
-def _namesake(name: str, place: shapely.Point | None, receptors: gpd.GeoDataFrame) -> pd.Series | None:
+def _receptor_named_in(
+    name: str, place: shapely.Point | None, receptors: gpd.GeoDataFrame
+) -> pd.Series | None:
     """The receptor with the longest name that stands in the measurement's, as 柳树屯 does in N1 柳树屯."""
     # 村1 does not stand in 村12
     rows = receptors[
@@ -208,7 +216,7 @@ def _place_names(study: Study, measured: gpd.GeoDataFrame) -> pd.Series:
     return measured["name"].mask(apart, measured["name"] + " " + chainages.astype(str))
 
 
-def _zones(study: Study, layer: gpd.GeoDataFrame) -> list[str]:
+def _classes_at_measurements(study: Study, layer: gpd.GeoDataFrame) -> list[str]:
     """Today's class at each measurement: that of the nearest spot of its receptor, or else of its place."""
     xy = layer.get_coordinates().to_numpy()
     zones = study.zoning_today.classes(xy, np.zeros(len(xy), bool))

@@ -15,7 +15,7 @@ from road_eia_gis.study.spots import other_spots, points_of, receptor_spots
 
 
 def receptor_points(site: Surroundings) -> pd.DataFrame:
-    """The points of all receptors."""
+    """The prediction points of all receptors: each spot on each floor that is assessed."""
     return points_at_spots(site, with_measured(site.study, receptor_spots(site.study)))
 
 
@@ -25,7 +25,7 @@ def other_points(site: Surroundings, area: BaseGeometry) -> pd.DataFrame:
 
 
 def coordinates(points: pd.DataFrame) -> Floats:
-    """Rows of x, y and height, as models take them, and of the depth where a survey lowers any ground."""
+    """The points as models take them: rows of x, y, height and any depth of surveyed ground."""
     rows = points[["x", "y", "height_m"]].to_numpy(float, copy=True)
     shift_m = np.asarray(points.get("ground_shift_m", 0.0), float)
     rows[:, 2] += np.maximum(shift_m, 0)
@@ -42,13 +42,17 @@ def points_at_spots(site: Surroundings, spots: pd.DataFrame) -> pd.DataFrame:
     """A row for each floor assessed at each spot, with `ground_shift_m` and, for rows in front, `rows_db`."""
     spots = spots.assign(ground_shift_m=ground_shifts(site, spots))
     points = points_of(site.study, spots, site.settings.height)
-    return points.assign(rows_db=_rows_db(site, points))
+    return points.assign(rows_db=_house_rows_attenuation_db(site, points))
 
 
-def _rows_db(site: Surroundings, points: pd.DataFrame) -> Floats:
-    """What rows of houses take off. The table is for low floors beside a road on a low embankment."""
+def _house_rows_attenuation_db(site: Surroundings, points: pd.DataFrame) -> Floats:
+    """The attenuation at each point by the rows of houses in front of it.
+
+    The table is for low floors beside a road on a low embankment.
+    """
     rows, cover = points[["rows_in_front", "row_cover"]].to_numpy(float).T
-    rule, behind = site.study.rules["noise.rows"], rows > 0
+    rule = site.study.rules["noise.rows"]
+    behind = rows > 0
     if len(names := list(points["name"][(cover > 0) & np.isnan(rows)].unique())):
         journal.warn("warning.row_cover_alone", count=len(names), names=names[:5])
     if site.buildings is not None and behind.any():
@@ -72,7 +76,8 @@ def _rows_db(site: Surroundings, points: pd.DataFrame) -> Floats:
 
 def _road_heights(site: Surroundings, points: Floats) -> Floats:
     """How high the highest road that matters to each point lies above the ground there."""
-    pieces, shapes = site.sources.pieces, shapely.points(points[:, :2])
+    pieces = site.sources.pieces
+    shapes = shapely.points(points[:, :2])
     if pieces.empty or not len(points):
         return np.zeros(len(points))
     lines = shapely.linestrings(pieces[["x0", "y0", "x1", "y1"]].to_numpy().reshape(-1, 2, 2))

@@ -37,14 +37,14 @@ def ground_shifts(site: Surroundings, spots: pd.DataFrame) -> Floats:
     shift_m = parts["height_difference_m"] - parts["modelled_m"]
     is_buried = (shift_m < 0) & ((site.natural.terrain is not None) | (parts["modelled_m"] > 0))
     differs = shift_m.abs() > _AGREES_M
-    _warn("warning.height_contradicts", parts[differs & ~is_buried])
-    _warn("warning.height_not_used", parts[differs & is_buried])
+    _warn_of_height_differences("warning.height_contradicts", parts[differs & ~is_buried])
+    _warn_of_height_differences("warning.height_not_used", parts[differs & is_buried])
     if len(nearly := parts[is_buried & ~differs & (shift_m < -0.1)]):
         journal.note("note.height_nearly_agrees", names=list(nearly["name"].unique()[:5]), within=_AGREES_M)
     return spots["part"].map(shift_m.mask(is_buried, 0)).fillna(0).round(2).to_numpy(float)
 
 
-def _warn(key: str, parts: pd.DataFrame) -> None:
+def _warn_of_height_differences(key: str, parts: pd.DataFrame) -> None:
     """Give a warning with the surveyed and the modelled height difference of some receptors, if any."""
     parts = parts.drop_duplicates("id")
     cases = [

@@ -18,8 +18,10 @@ _LOUDER_DB = 0.15
 
 
 def tabled_rows(levels: Levels) -> Ints:
-    """All floors of the nearest spots, and of a side's loudest spot in each class if that tells more.
+    """Choose the points that the receptor table shows.
 
+    They are all floors of the nearest spots, and of a side's loudest spot in each class if that
+    tells more.
     The nearest spot of a village may lie in class 4a while the houses behind the strip exceed by more.
     """
     points = levels.points.assign(margin=levels.margin.max(axis=0))
@@ -34,7 +36,10 @@ def tabled_rows(levels: Levels) -> Ints:
 
 
 def numbered(levels: Levels, rows: Ints, study: Study) -> Levels:
-    """These rows, with the number of each spot in its receptor as `point`, `section` and `distance_m`."""
+    """Select points' levels, and add each spot's number in its receptor, `section` and `distance_m`.
+
+    The number is in the column `point`.
+    """
     chosen = levels.take(rows)
     points = chosen.points
     points["id"] = points["id"].astype(int)
@@ -58,10 +63,11 @@ def receptor_table(tabled: Levels, study: Study) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame) -> Iterator[Message]:
-    """For each year and period, how many receptors exceed and which most."""
+    """Word for each year and period how many receptors exceed the noise limit, and which most."""
     for (year, period), rows in table.groupby(["year", "period"]):
         over = rows[rows["verdict"] == "exceeds"].sort_values("excess_db", ascending=False)
-        over, assessed = over.drop_duplicates("id"), rows["id"][rows["verdict"] != "not_assessed"]
+        over = over.drop_duplicates("id")
+        assessed = rows["id"][rows["verdict"] != "not_assessed"]
         values = {"year": year, "period": term(period), "count": assessed.nunique()}
         if len(over):
             worst = [

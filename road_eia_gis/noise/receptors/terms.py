@@ -49,7 +49,10 @@ _KINDS = {
 
 
 def terms_table(tabled: Levels, site: Surroundings) -> pd.DataFrame:
-    """The `noise_terms` table. Terms that are zero are left out, but for the five that always apply."""
+    """Break the level at each point into its terms, as the table `noise_terms`.
+
+    Terms that are zero are left out, but for the five that always apply.
+    """
     names, totals = zip(*_running_totals(tabled, site), strict=True)
     with np.errstate(invalid="ignore"):
         values = np.diff(np.array(totals), axis=0, prepend=0).transpose(2, 1, 0)
@@ -64,7 +67,7 @@ def terms_table(tabled: Levels, site: Surroundings) -> pd.DataFrame:
 
 
 def equivalent_distances(model: PropagationModel, points: Floats) -> Floats:
-    """r to the nearest road in the open."""
+    """The equivalent distance r from each point to the nearest road in the open."""
     model = model.without_mouths()
     lines = shapely.linestrings(np.stack([model.start, model.end], axis=1))
     shapes = shapely.points(points[:, :2])
@@ -75,7 +78,10 @@ def equivalent_distances(model: PropagationModel, points: Floats) -> Floats:
 
 
 def _running_totals(tabled: Levels, site: Surroundings) -> Iterator[tuple[str, Floats]]:
-    points, whole, steps = coordinates(tabled.points), site.model, site.sources.emitted.steps
+    """Yield each term's name and the level so far, as the terms of the model are added one by one."""
+    points = coordinates(tabled.points)
+    whole = site.model
+    steps = site.sources.emitted.steps
     if not len(whole.route):
         yield "source", tabled.contribution
         return
@@ -86,14 +92,17 @@ def _running_totals(tabled: Levels, site: Surroundings) -> Iterator[tuple[str, F
     # Where several stretches are heard, the emission terms are their mean, each weighted by how well.
     energies = np.vstack([*steps.values(), steps["source"].any(axis=0)])
     heard = evaluate(replace(still, weights=np.stack([energies, 0 * energies], axis=1)), points)
-    emitted, geometry = np.split(heard[:-1], len(steps)), heard[-1]
+    emitted = np.split(heard[:-1], len(steps))
+    geometry = heard[-1]
     yield from zip(steps, emitted - geometry, strict=True)
     spread = formulas.distance_attenuation(equivalent_distances(whole, points))
     yield "distance", emitted[-1] - geometry - spread
     yield "angle", emitted[-1]
     yield "light", evaluate(still, points)
     yield "air", evaluate(hard, points)
-    kinds, present, total = [], set(whole.scene.edges[fan.KIND]), tabled.contribution
+    kinds = []
+    present = set(whole.scene.edges[fan.KIND])
+    total = tabled.contribution
     for name, more in _KINDS.items():
         kinds += more
         if name == "ground" or present.intersection(more):

@@ -13,9 +13,12 @@ from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.road import Route
 
-_COLUMNS, _ROWS = 61, 17
-_WIDTH_M, _HEIGHT_M = 120.0, 24.0
-_BEHIND_M, _ABOVE_M = 40.0, 6.0
+_COLUMNS = 61
+_ROWS = 17
+_WIDTH_M = 120.0
+_HEIGHT_M = 24.0
+_BEHIND_M = 40.0
+_ABOVE_M = 6.0
 
 Cut = tuple[str, Route, float, Floats, float]
 """A name, the route and station, the offsets to the left of the centre line, and the height."""
@@ -25,8 +28,9 @@ def sections_table(site: Surroundings, tabled: Levels | None, year: int) -> pd.D
     """The `noise_vertical` table for one year, or None if there is no section to draw."""
     scenarios = site.sources.emitted.scenarios
     rows = [row for row, scenario in enumerate(scenarios) if scenario[0] == year]
-    model, frames = replace(site.model, weights=site.model.weights[rows]), []
-    for number, (name, route, station, offsets, top_m) in enumerate(_cuts(site, tabled), 1):
+    model = replace(site.model, weights=site.model.weights[rows])
+    frames = []
+    for number, (name, route, station, offsets, top_m) in enumerate(_section_positions(site, tabled), 1):
         left, height = (a.ravel() for a in np.meshgrid(offsets, np.linspace(0, top_m, _ROWS)))
         points = np.column_stack([route.point(np.full(len(left), station), left), height])
         frame = pd.DataFrame({"section": number, "name": name, "route": route.name}, range(len(left)))
@@ -37,8 +41,10 @@ def sections_table(site: Surroundings, tabled: Levels | None, year: int) -> pd.D
     return pd.concat(frames, ignore_index=True).replace(-np.inf, np.nan) if frames else None
 
 
-def _cuts(site: Surroundings, tabled: Levels | None) -> Iterator[Cut]:
-    study, rule = site.study, site.study.rules["noise.floors"]
+def _section_positions(site: Surroundings, tabled: Levels | None) -> Iterator[Cut]:
+    """Yield the name, route, station, offsets and height of each vertical section to compute."""
+    study = site.study
+    rule = site.study.rules["noise.floors"]
     for route, station in places.located(study, "vertical_sections"):
         name = route.text(float(route.chainage(station)))
         yield name, route, station, np.linspace(-_WIDTH_M, _WIDTH_M, 2 * _COLUMNS - 1), _HEIGHT_M
