@@ -23,7 +23,8 @@ def clip(shape: BaseGeometry, bounds: Bounds) -> BaseGeometry:
 
 def valid(shapes: Geometries) -> Geometries:
     """The shapes, with those that cross themselves mended and those that have collapsed left empty."""
-    shapes, broken = shapes.copy(), ~shapely.is_valid(shapes)
+    shapes = shapes.copy()
+    broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     return shapes
 

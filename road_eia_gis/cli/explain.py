@@ -56,7 +56,8 @@ def explain(
 def _terms_table(levels: "pd.DataFrame", terms: "pd.DataFrame", language: str) -> Table:
     """Tabulate a receptor's noise terms and resulting levels, with a column for each year and period."""
     cases = list(zip(levels["year"], levels["period"], strict=True))
-    rows, nothing = [], 0 * levels["contribution_db"]  # no number at all where the road is silent
+    rows = []
+    nothing = 0 * levels["contribution_db"]  # no number at all where the road is silent
     for code, values in terms.groupby("term", sort=False):
         by_case = values.set_index(["year", "period"])["value_db"]
         rows.append([code, *(by_case.get(case, absent) for case, absent in zip(cases, nothing, strict=True))])

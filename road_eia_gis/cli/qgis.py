@@ -32,6 +32,8 @@ def qgis(
         folders = plugin.install(profile) if install else []
         if out:
             plugin.write_zip(out)
-    done = [("text.plugin_installed", path) for path in folders] + [("text.plugin_written", out)] * bool(out)
+    done = [("text.plugin_installed", path) for path in folders]
+    if out:
+        done.append(("text.plugin_written", out))
     for key, path in done:
         console().print(say(key, record.language, path=path), style="bold green")

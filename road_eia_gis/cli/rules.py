@@ -32,8 +32,9 @@ def rules(
         if out is not None:
             write_rules(found, out, language)
     screen = console()
-    for line, style in listing(found, language) if out is None else ():
-        screen.print(line, style=style)
+    if out is None:
+        for line, style in listing(found, language):
+            screen.print(line, style=style)
     for message in record.warnings:
         screen.print(message.text(language), style="yellow")
     if out is not None:

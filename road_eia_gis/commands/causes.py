@@ -38,7 +38,9 @@ def _merge_problems(first: Message, *others: Message) -> Message:
     places = [place for place in dict.fromkeys(map(_problem_place, others)) if place != _problem_place(first)]
     if not places:
         return first
-    shown = [*places[:_PLACES_SHOWN], *["…"] * (len(places) > _PLACES_SHOWN)]
+    shown = places[:_PLACES_SHOWN]
+    if len(places) > _PLACES_SHOWN:
+        shown.append("…")
     return Message("text.same_cause", problem=first, count=len(places), places=shown)
 
 

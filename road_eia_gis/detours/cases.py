@@ -93,7 +93,8 @@ def cases_of(study: Study, areas: gpd.GeoDataFrame) -> list[Case]:
         for side, line in found.lines:
             new = Detour(len(detours) + 1, run, side, line, areas)
             sides[side] = next((old for old in detours if _is_same_detour(old, new)), new)
-            detours += [new] * (sides[side] is new)
+            if sides[side] is new:
+                detours.append(new)
         cases.append(Case(run, sides, found.tolerance_m))
     return cases
 

@@ -41,8 +41,9 @@ def gates(
     dear = np.flatnonzero(price(length_m, overlaps.straights(path[:-1], path[1:])) > 10 * length_m)
     places = [points[:0]]
     headings = [points[:0]]
-    for steps in np.split(dear, np.flatnonzero(np.diff(dear) > 1) + 1) if len(dear) else ():
-        chords = points_of(shapely.LineString(xy_of(path[steps[0] : steps[-1] + 2])).simplify(_SAME_M))
-        places += [chords[:-1], chords[1:]]
-        headings += [np.diff(chords) / np.abs(np.diff(chords))] * 2
+    if len(dear):
+        for steps in np.split(dear, np.flatnonzero(np.diff(dear) > 1) + 1):
+            chords = points_of(shapely.LineString(xy_of(path[steps[0] : steps[-1] + 2])).simplify(_SAME_M))
+            places += [chords[:-1], chords[1:]]
+            headings += [np.diff(chords) / np.abs(np.diff(chords))] * 2
     return np.concatenate(places), np.concatenate(headings)

@@ -22,7 +22,8 @@ SIDES = ("left", "right")
 RECEPTOR_M = 30.0
 """So far beyond its land take a line tries to keep from a receptor."""
 _TIES = 24
-_SPARE_M, _ROOM_M = 0.1, 0.2  # beyond the land take, and from there to the circles
+_SPARE_M = 0.1  # beyond the land take
+_ROOM_M = 0.2  # from there to the circles
 _MOST_CORNERS = 300
 _COARSEST_M = 32.0
 _ROUNDS = 10
@@ -171,14 +172,15 @@ class Search:
         found = []
         for ties, tie, way in ((self.leave, 0, 1), (self.rejoin, -1, -1)):
             room_m = min(abs(ties.station_m[tie] - at) for at in (self.run.start_m, self.run.end_m))
-            for turn in (1, -1) if room_m < 4 * radius_m else ():
-                first = ties.heading[tie]
-                headings = first * np.exp(1j * way * turn * _SWINGS_RAD)
-                points = ties.point[tie] + 1j * turn * radius_m * (first - headings)
-                for straight_m in (1, radius_m):
-                    found.append(
-                        Circles.through(points + way * straight_m * headings, headings, -turn, radius_m)
-                    )
+            if room_m < 4 * radius_m:
+                for turn in (1, -1):
+                    first = ties.heading[tie]
+                    headings = first * np.exp(1j * way * turn * _SWINGS_RAD)
+                    points = ties.point[tie] + 1j * turn * radius_m * (first - headings)
+                    for straight_m in (1, radius_m):
+                        found.append(
+                            Circles.through(points + way * straight_m * headings, headings, -turn, radius_m)
+                        )
         return found
 
     def _simplified_outlines(self, *shapes: shapely.Geometry) -> list[shapely.Geometry]:

@@ -86,7 +86,10 @@ def add_biomass(part: Part, study: Study, classes: list[str]) -> None:
     table = table.assign(restored_m2=table["temporary_m2"] * settings.restored_share)
     if settings.greening:
         table.loc[len(table)] = ["greening", 0.0, 0.0, settings.greening]
-    settings.assume_defaults("land", "greening", *["restored_share"] * bool(table["temporary_m2"].any()))
+    keys_used = ["greening"]
+    if table["temporary_m2"].any():
+        keys_used.append("restored_share")
+    settings.assume_defaults("land", *keys_used)
     density = _biomass_densities(study, table["land_class"], classes)
     table.insert(1, "biomass_t_ha", density)
     for name in ("permanent", "temporary", "restored"):

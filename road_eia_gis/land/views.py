@@ -95,9 +95,9 @@ def _view_findings(name: str, rows: pd.DataFrame, range_m: float) -> list[Messag
         return [Message("finding.view_out_of_range", name=name, range=range_m)]
     seen, unknown = (rows[rows["visibility"] == code] for code in ("visible", "not_assessed"))
     values = {"name": name, "metres": seen["length_m"].sum(), "nearest": seen["nearest_m"].min()}
-    findings = [Message("finding.view_unknown", name=name, metres=unknown["length_m"].sum())] * (
-        len(unknown) > 0
-    )
+    findings = []
     if len(seen) or unknown.empty:
-        findings.insert(0, Message("finding.view" if len(seen) else "finding.view_none", **values))
+        findings.append(Message("finding.view" if len(seen) else "finding.view_none", **values))
+    if len(unknown):
+        findings.append(Message("finding.view_unknown", name=name, metres=unknown["length_m"].sum()))
     return findings

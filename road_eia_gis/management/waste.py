@@ -52,7 +52,12 @@ def _domestic_refuse(results: Results) -> Iterator[Waste]:
     for use in results.project.water.sewage:
         people = use.staff + use.day_staff + use.guests
         visitors = use.diners + use.visitors
-        settings.assume_defaults("waste", *["per_person"] * bool(people), *["per_visitor"] * bool(visitors))
+        rates_used = []
+        if people:
+            rates_used.append("per_person")
+        if visitors:
+            rates_used.append("per_visitor")
+        settings.assume_defaults("waste", *rates_used)
         if people or visitors:
             kg_d = people * settings.per_person + visitors * settings.per_visitor
             phase = "during_construction" if kinds.get(use.site) == "camp" else "during_operation"

@@ -23,9 +23,12 @@ from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.shapes import single_parts
 
-_STRETCH_M, _PROBES = 500.0, 5  # the stretches that each get a width, and the probes on each side of one
+_STRETCH_M = 500.0  # the stretches that each get a width
+_PROBES = 5  # on each side of a stretch
 _RATIO = 1.15  # from one place on a probe to the next
-_SURELY_OVER, _SURELY_UNDER, _LEAST_M = 0.8, 4.0, 300.0  # of the distance for the stretch alone
+_SURELY_OVER = 0.8  # of the distance for the stretch alone
+_SURELY_UNDER = 4.0  # of the same distance
+_LEAST_M = 300.0
 _FURTHEST_M = 10_000.0
 _EDGE_STEP_M = 25.0
 _INSET_M = 0.05

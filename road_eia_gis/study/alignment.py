@@ -43,11 +43,12 @@ def describe(study: Study) -> Part:
     all_km = sum(route.chain.length_m for route in firsts) / 1000
     part.findings.append(Message("finding.road", main=main_km, all=all_km, routes=len(firsts), **lengths))
     lines = [route for route in road.routes.values() if _route_standing(route, road) == "principal"]
-    for route in lines if len(lines) > 1 else ():
-        span = road.text(route.name, *route.span(0, route.end_m))
-        part.findings.append(
-            Message("finding.route", name=term(route.name), span=span, km=route.chain.length_m / 1000)
-        )
+    if len(lines) > 1:
+        for route in lines:
+            span = road.text(route.name, *route.span(0, route.end_m))
+            part.findings.append(
+                Message("finding.route", name=term(route.name), span=span, km=route.chain.length_m / 1000)
+            )
     return part
 
 

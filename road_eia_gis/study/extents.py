@@ -18,10 +18,14 @@ from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.study.study import Study
 
 _INSET_M = 0.05
-_RIM_SHARE, _RIM_LEAST_M = 0.25, 5.0  # the step along the rim, by the distance from the road
-_CELL_SHARE, _CELL_LEAST_M, _LEAST_CELLS = 0.06, 2.0, 200  # the cells that measure the area
+_RIM_SHARE = 0.25  # the step along the rim, by the distance from the road
+_RIM_LEAST_M = 5.0
+_CELL_SHARE = 0.06  # the cells that measure the area
+_CELL_LEAST_M = 2.0
+_LEAST_CELLS = 200
 _BAND_RATIO = 1.12  # from one band to the next: 0.5 dB
-_BAND_LENGTHS, _BAND_LEAST_M = 1.0, 100.0  # a share is about as long as it is far from the road
+_BAND_LENGTHS = 1.0  # a share is about as long as it is far from the road
+_BAND_LEAST_M = 100.0
 _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) / 4
 
 

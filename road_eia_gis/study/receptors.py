@@ -175,7 +175,8 @@ def _parts_left_standing(shapes: Geometries, road: RoadModel, occupied: BaseGeom
 
 def _nearest_points(shapes: Geometries, road: RoadModel) -> Geometries:
     """The nearest point of each shape to the road in the open. A row of houses along it has its middle."""
-    shapes, rows = shapes.copy(), shapely.get_dimensions(shapes) == 1
+    shapes = shapes.copy()
+    rows = shapely.get_dimensions(shapes) == 1
     shapes[rows] = shapely.line_interpolate_point(shapes[rows], 0.5, normalized=True)
     return shapely.points(road.locate(shapes, open_only=True)[["x", "y"]].to_numpy())
 

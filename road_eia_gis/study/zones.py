@@ -99,11 +99,12 @@ class Zoning:
         self.settings = settings
         self.rules = rules
         self.drawn: dict[str, BaseGeometry] = {}
-        for zone, rows in () if layer is None else layer.groupby("zone"):
-            whole = rows.union_all()
-            self.drawn[zone] = whole - shapely.union_all([shapely.Polygon(), *self.drawn.values()])
-            if self.drawn[zone].area < 0.99 * whole.area:
-                journal.warn("warning.zones_overlap")
+        if layer is not None:
+            for zone, rows in layer.groupby("zone"):
+                whole = rows.union_all()
+                self.drawn[zone] = whole - shapely.union_all([shapely.Polygon(), *self.drawn.values()])
+                if self.drawn[zone].area < 0.99 * whole.area:
+                    journal.warn("warning.zones_overlap")
 
     @cached_property
     def strip(self) -> BaseGeometry:

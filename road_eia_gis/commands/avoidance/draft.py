@@ -53,8 +53,10 @@ def _draft_blocks(results: Results, prefixes: Mapping[str, str], sheets: list[Pi
         yield from section("text.avoid_compared", part.method[1:])
         names = [Message("text.avoid_detour", id=number) for number in detours["id"]]
         lines = with_chainages(detours, prefixes).assign(id=names)
+        if len(prefixes) == 1:
+            lines = lines.drop(columns=["route"])
         tables = {
-            "detours": lines.drop(columns=["route"] * (len(prefixes) == 1)),
+            "detours": lines,
             "detour_comparison": results.tables["detour_comparison"],
         }
         for name, frame in tables.items():

@@ -30,7 +30,8 @@ from road_eia_gis.study.stretches import as_lines
 from road_eia_gis.words import Message, say, term
 
 _COLOURS = {"left": "#0033cc", "right": "#c400a5"}
-_CROSSING, _STILL = "#ffb000", "#00c2d1"
+_CROSSING = "#ffb000"
+_STILL = "#00c2d1"
 
 
 def write_detours(

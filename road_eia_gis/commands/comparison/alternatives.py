@@ -62,8 +62,11 @@ def _assess_alternative(project: Project, path: Path) -> Results:
     """Assess one alternative's water, land and noise at receptors, naming its file in any error."""
     # No row needs the noise grids, which take most of a run.
     project = project.model_copy(update={"noise": project.noise.model_copy(update={"grid": 0.0})})
+    topics = ["water", "land"]
+    if project.traffic:
+        topics.append("noise")
     try:
-        return assess(open_study(project, path.parent), ["water", "land", *["noise"] * bool(project.traffic)])
+        return assess(open_study(project, path.parent), topics)
     except InputError as error:
         raise InputError.of(
             Message("text.of_alternative", name=path, message=m) for m in error.problems

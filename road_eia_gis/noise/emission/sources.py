@@ -23,7 +23,8 @@ Span = tuple[str, float, float]
 """A route and two stations."""
 _SLOPE_CLASS_PERCENT = 0.5
 _OWN_WALL_SLACK_M = 0.5  # points are set out from simplified walls
-_SHORT_M, _PROBE_EVERY = 40.0, 8  # far away, one short segment in so many is traced
+_SHORT_M = 40.0
+_PROBE_EVERY = 8  # far away, one short segment in so many is traced
 
 
 @dataclass(frozen=True)
