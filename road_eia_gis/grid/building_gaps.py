@@ -17,7 +17,7 @@ def with_buildings_filled(grid: TiledValues) -> TiledValues:
 
 
 def _filled_tile(tile: Floats, computed: Bools) -> Floats:
-    """A tile whose unknown cells have the nearest known value, if that is within a few cells."""
+    """Give a tile's unknown cells the nearest known value, if that lies within a few cells."""
     unknown = np.isnan(tile)
     if unknown.all() or not (unknown & computed).any():
         return tile

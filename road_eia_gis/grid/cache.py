@@ -26,20 +26,23 @@ _DISK_BYTES_PER_S = 200e6
 
 
 def cache_folder() -> Path | None:
-    """`ROAD_EIA_CACHE`, or the user's cache folder. The value `off` turns the cache off."""
+    """Return the folder of the disk cache: `ROAD_EIA_CACHE`, or the user's own. None if that is `off`."""
     given = os.environ.get("ROAD_EIA_CACHE")
     return None if given == "off" else Path(given or platformdirs.user_cache_dir("road-eia", appauthor=False))
 
 
 def cached(function: Callable[..., np.ndarray], *arguments: Any) -> np.ndarray:
-    """`function(*arguments)`, for a pure top-level function of arrays, numbers, text and tuples."""
-    path = _entry(function, arguments)
-    found = _load(path) if path else None
+    """Call `function(*arguments)`, or load its result from the disk cache.
+
+    The function must be pure and top-level, and take only arrays, numbers, text and tuples.
+    """
+    path = _entry_path(function, arguments)
+    found = _load_entry(path) if path else None
     if found is not None:
         return found
     start = time.thread_time()
     result = function(*arguments)
-    _store_if_worth(path, result, time.thread_time() - start)
+    _store_if_slow_to_compute(path, result, time.thread_time() - start)
     return result
 
 
@@ -47,15 +50,19 @@ def cached(function: Callable[..., np.ndarray], *arguments: Any) -> np.ndarray:
 def cached_items(
     function: Callable[..., np.ndarray], *arguments: Any
 ) -> Iterator[Callable[[np.ndarray], np.ndarray]]:
-    """A function of `items`, whole numbers, that gives `function(*arguments, items)`: one row for each.
+    """Yield a function that computes one result row for each item, reusing rows from the disk cache.
+
+    It takes `items`, whole numbers, and returns `function(*arguments, items)`.
 
     A row must not depend on the other items. Each is computed once, whichever items a later run asks for.
     """
-    path = _entry(function, arguments)
-    stored = _load(path) if path else None
-    known, spent = stored, 0.0
+    path = _entry_path(function, arguments)
+    stored = _load_entry(path) if path else None
+    known = stored
+    spent = 0.0
 
-    def rows(items: np.ndarray) -> np.ndarray:
+    def rows_for_items(items: np.ndarray) -> np.ndarray:
+        """Return the row of each item, computing only those that are not yet known."""
         nonlocal known, spent
         new = np.unique(items) if known is None else np.setdiff1d(items, known["item"])
         if known is None or len(new):
@@ -63,18 +70,22 @@ def cached_items(
             found = function(*arguments, new)
             spent += time.thread_time() - start
             added = np.empty(len(new), [("item", np.int64), ("row", found.dtype, found.shape[1:])])
-            added["item"], added["row"] = new, found
+            added["item"] = new
+            added["row"] = found
             known = added if known is None else np.concatenate([known, added])
         order = np.argsort(known["item"])
         return known["row"][order[np.searchsorted(known["item"], items, sorter=order)]]
 
-    yield rows
+    yield rows_for_items
     if known is not None and known is not stored:
-        _store_if_worth(path, known, spent)
+        _store_if_slow_to_compute(path, known, spent)
 
 
 def trim_if_due() -> None:
-    """Looking at every entry of a full cache takes seconds, so only one run in a while does."""
+    """Trim the disk cache to its size limit, unless that was done in the last ten minutes.
+
+    Looking at every entry of a full cache takes seconds, so only one run in a while does.
+    """
     if (folder := cache_folder()) is None:
         return
     with contextlib.suppress(OSError):
@@ -85,7 +96,7 @@ def trim_if_due() -> None:
 
 
 def trim() -> None:
-    """Drop the entries used longest ago, down to the size limit."""
+    """Delete the least recently used cache entries until the cache is within its size limit."""
     folder = cache_folder()
     with contextlib.suppress(OSError):  # another run may be trimming too
         entries = [(path.stat(), path) for path in folder.glob("*.entry")] if folder else []
@@ -96,28 +107,31 @@ def trim() -> None:
                 path.unlink()
 
 
-def _entry(function: Callable[..., np.ndarray], arguments: tuple) -> Path | None:
+def _entry_path(function: Callable[..., np.ndarray], arguments: tuple) -> Path | None:
+    """Return the cache file for a call, named by a hash of function and arguments; None if caching is off."""
     folder = cache_folder()
     if folder is None:
         return None
     digest = hashlib.sha256(_source_digest())
-    _feed(digest.update, (function.__module__, function.__qualname__, arguments))
+    _add_to_hash(digest.update, (function.__module__, function.__qualname__, arguments))
     return folder / f"{digest.hexdigest()}.entry"
 
 
 @cache
 def _source_digest() -> bytes:
+    """Hash all of the package's source and NumPy's version, so that any change misses the cache."""
     digest = hashlib.sha256(np.__version__.encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.digest()
 
 
-def _feed(update: Callable[[Any], None], value: Any) -> None:
+def _add_to_hash(update: Callable[[Any], None], value: Any) -> None:
+    """Feed a value's type and content to a hash. Raise TypeError for a type that cannot be a key."""
     if isinstance(value, tuple):
         update(f"({len(value)}".encode())
         for item in value:
-            _feed(update, item)
+            _add_to_hash(update, item)
     elif isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
         update(f"[{value.dtype}{value.shape}".encode())
         update(value.tobytes())
@@ -127,7 +141,8 @@ def _feed(update: Callable[[Any], None], value: Any) -> None:
         raise TypeError(f"cannot key a cache entry on a {type(value).__name__}")
 
 
-def _load(path: Path) -> np.ndarray | None:
+def _load_entry(path: Path) -> np.ndarray | None:
+    """Read an array from a cache file; None if the file is missing or its checksum is wrong."""
     try:
         content = path.read_bytes()
         os.utime(path)
@@ -137,7 +152,8 @@ def _load(path: Path) -> np.ndarray | None:
     return np.load(io.BytesIO(content), allow_pickle=False) if intact else None
 
 
-def _store_if_worth(path: Path | None, result: np.ndarray, seconds: float) -> None:
+def _store_if_slow_to_compute(path: Path | None, result: np.ndarray, seconds: float) -> None:
+    """Write a result to the cache, if computing it took longer than reading it back would."""
     if path is None or seconds <= _WORTH_S + result.nbytes / _DISK_BYTES_PER_S:
         return
     content = io.BytesIO()

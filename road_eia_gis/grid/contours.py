@@ -15,10 +15,10 @@ from shapely.geometry.base import BaseGeometry
 from road_eia_gis import journal
 from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.grid.building_gaps import with_buildings_filled
-from road_eia_gis.grid.isolines import Pieces, pieces
+from road_eia_gis.grid.isolines import Pieces, trace_tile_batch
 from road_eia_gis.grid.pools import in_parallel
 from road_eia_gis.grid.tiles import TiledValues
-from road_eia_gis.grid.upwind_edge import without_teeth
+from road_eia_gis.grid.upwind_edge import remove_upwind_artefacts
 from road_eia_gis.shapes import single_parts, valid
 
 _BATCH_TILES = 32
@@ -38,42 +38,49 @@ def contour(
 
 
 def level_columns(grid: TiledValues) -> list[str]:
-    """The names of the columns for a line's level, and for a band's low and high ends."""
+    """Name the columns for a contour line's level and for a band's low and high ends, with the unit."""
     return [f"{name}_{grid.column_unit}".rstrip("_") for name in ("level", "low", "high")]
 
 
 def _contour_grid(grid: TiledValues, levels: Sequence[float]) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """One grid's lines and bands, run up to the walls of buildings and cleared along an upwind edge."""
-    lines, bands = _trace(with_buildings_filled(grid) if grid.has_building_gaps else grid, levels)
-    return without_teeth(grid, lines, bands) if grid.has_upwind_edge else (lines, bands)
+    """Trace one grid's lines and bands, running up to buildings and cleaned along an upwind edge."""
+    lines, bands = _trace_lines_and_bands(
+        with_buildings_filled(grid) if grid.has_building_gaps else grid, levels
+    )
+    return remove_upwind_artefacts(grid, lines, bands) if grid.has_upwind_edge else (lines, bands)
 
 
-def _trace(grid: TiledValues, levels: Sequence[float]) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The lines and bands of a grid's values as they stand."""
+def _trace_lines_and_bands(
+    grid: TiledValues, levels: Sequence[float]
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Trace the contour lines and bands of a grid's values as they stand, clipped to its area."""
     names = level_columns(grid)
-    edges, keys = np.array([-np.inf, *levels, np.inf]), list(grid.tiles)
+    edges = np.array([-np.inf, *levels, np.inf])
+    keys = list(grid.tiles)
     batches = [keys[first : first + _BATCH_TILES] for first in range(0, len(keys), _BATCH_TILES)]
     # Each level's pieces are let go as soon as they are joined.
     bands, lines = ([list[Pieces]() for _ in range(count)] for count in (len(levels) + 1, len(levels)))
-    for traced in in_parallel(partial(pieces, grid, edges=edges), batches):
+    for traced in in_parallel(partial(trace_tile_batch, grid, edges=edges), batches):
         for found, piles in zip(traced, (lines, bands), strict=True):
             for number in np.unique(found.number):
                 piles[number].append(Pieces._make(field[found.number == number] for field in found))
     area = grid.corridor.area.wkb
 
-    def whole(task: tuple[Callable[[Geometries], BaseGeometry], list[Pieces]]) -> Geometries:
-        return _clipped(_joined(*task), area)
+    def join_and_clip(task: tuple[Callable[[Geometries], BaseGeometry], list[Pieces]]) -> Geometries:
+        """Join the pieces of one level or band, and clip them to the grid's area."""
+        return _clip_to_area(_join_across_tiles(*task), area)
 
     tasks = [(_join_bands, pile) for pile in bands] + [(_join_lines, pile) for pile in lines]
-    shapes, ends = list(in_parallel(whole, tasks)), np.where(np.isinf(edges), np.nan, edges)
+    shapes = list(in_parallel(join_and_clip, tasks))
+    ends = np.where(np.isinf(edges), np.nan, edges)
     return (
-        _layer(grid, {names[0]: ends[1:-1]}, shapes[len(levels) + 1 :]),
-        _layer(grid, {names[1]: ends[:-1], names[2]: ends[1:]}, shapes[: len(levels) + 1]),
+        _contour_layer(grid, {names[0]: ends[1:-1]}, shapes[len(levels) + 1 :]),
+        _contour_layer(grid, {names[1]: ends[:-1], names[2]: ends[1:]}, shapes[: len(levels) + 1]),
     )
 
 
-def _joined(join: Callable[[Geometries], BaseGeometry], pile: list[Pieces]) -> Geometries:
-    """The whole shapes of one level or band. The pile is emptied."""
+def _join_across_tiles(join: Callable[[Geometries], BaseGeometry], pile: list[Pieces]) -> Geometries:
+    """Join the pieces of one level or band across the tiles' edges into valid shapes, emptying the pile."""
     if not pile:
         return _NONE
     shapes, _, on_seam, broken = map(np.concatenate, zip(*pile, strict=True))
@@ -84,21 +91,27 @@ def _joined(join: Callable[[Geometries], BaseGeometry], pile: list[Pieces]) -> G
 
 
 def _join_lines(parts: Geometries) -> BaseGeometry:
+    """Merge pieces of contour lines that meet end to end."""
     return shapely.line_merge(shapely.multilinestrings(parts))
 
 
 def _join_bands(parts: Geometries) -> BaseGeometry:
+    """Dissolve pieces of a band that share edges."""
     try:
         return shapely.coverage_union_all(parts)
     except shapely.GEOSException:  # rounding closed a sliver: take the slow union, which copes
         return shapely.union_all(valid(parts))
 
 
-def _clipped(parts: Geometries, area_wkb: bytes) -> Geometries:
-    """Each call has its own copy of the area: threads must not share a prepared geometry."""
+def _clip_to_area(parts: Geometries, area_wkb: bytes) -> Geometries:
+    """Clip lines or polygons to an area that is given as WKB.
+
+    Each call has its own copy of the area: threads must not share a prepared geometry.
+    """
     if not len(parts):
         return parts
-    area, dimension = shapely.from_wkb(area_wkb), shapely.get_dimensions(parts[0])
+    area = shapely.from_wkb(area_wkb)
+    dimension = shapely.get_dimensions(parts[0])
     shapely.prepare(area)
     cut = ~shapely.contains_properly(area, parts)
     if cut.any():
@@ -112,7 +125,10 @@ def _clipped(parts: Geometries, area_wkb: bytes) -> Geometries:
     return parts[shapely.get_dimensions(parts) == dimension]
 
 
-def _layer(grid: TiledValues, columns: dict[str, Floats], shapes: list[Geometries]) -> gpd.GeoDataFrame:
+def _contour_layer(
+    grid: TiledValues, columns: dict[str, Floats], shapes: list[Geometries]
+) -> gpd.GeoDataFrame:
+    """Build a layer of contour lines or bands, with the grid's tags and each shape's level columns."""
     counts = [len(parts) for parts in shapes]
     values = {name: np.repeat(column, counts) for name, column in columns.items()}
     frame = pd.DataFrame(grid.tags | values)

@@ -25,7 +25,7 @@ _OPTIONS = {
 
 
 def write_geotiff(grid: TiledValues, path: Path) -> None:
-    """Write the cells in the grid's area, with its tags and its unit."""
+    """Write the cells in a grid's area to a GeoTIFF, with its tags and its unit."""
     keys = np.array(list(grid.tiles))
     cell = grid.corridor.cell_m
     west, south = keys.min(axis=0)
@@ -53,7 +53,7 @@ class StoredGrid(NamedTuple):
 
 
 def read_geotiff(path: Path, keys: list[Key] | None = None) -> StoredGrid:
-    """Read what `write_geotiff` wrote: the tiles with these keys, or else all that have a value."""
+    """Read a grid that `write_geotiff` wrote: the tiles with these keys, or else all that have a value."""
     with rasterio.open(path, driver="GTiff") as file:
         cell_m = file.transform.a
         west = round(file.transform.c / cell_m / TILE)
@@ -69,7 +69,7 @@ def read_geotiff(path: Path, keys: list[Key] | None = None) -> StoredGrid:
 
 
 def area_with_values(tiles: dict[Key, Floats], cell_m: float) -> shapely.Geometry:
-    """The ground covered by the cells that have a value."""
+    """Return the polygon covered by the cells that have a value."""
     runs = []
     for (column, row), values in tiles.items():
         rows, edges = np.nonzero(np.diff(np.isfinite(values), axis=1, prepend=False, append=False))

@@ -15,7 +15,7 @@ from road_eia_gis.grid.tiles import TiledValues
 
 
 def round_levels(grid: TiledValues, count: int) -> list[float]:
-    """At most `count` round levels that span the grid, less the most extreme hundredth at each end."""
+    """Choose at most `count` round contour levels that span a grid's 1st to 99th percentile."""
     values = np.concatenate([np.empty(0), *(tile[np.isfinite(tile)] for _, tile in grid.masked_tiles())])
     low, high = np.percentile(values, [1, 99]) if len(values) else (0, 1)
     return [float(f"{level:.6g}") for level in MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high)]
@@ -29,7 +29,7 @@ def plot_bands(
     legend: bool,
     style: dict[str, Any],
 ) -> Axes:
-    """Draw the bands between levels, the lines at them and, if asked, a colour bar."""
+    """Draw a grid's contour bands and lines on matplotlib axes, with a colour bar if asked."""
     if axes is None:
         from matplotlib import pyplot  # only here, since it chooses a backend
 

@@ -31,44 +31,52 @@ _current: ContextVar[_Workers | None] = ContextVar("workers", default=None)
 
 @contextmanager
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-    """Inside the block use this many threads, by default one for each core, and this Dask scheduler."""
+    """Set the number of threads, by default one for each core, and the Dask scheduler for a `with` block."""
     if jobs is not None and jobs < 1:
         raise InputError("error.jobs", jobs=jobs)
     with ExitStack() as stack:
-        client = stack.enter_context(_connect(scheduler)) if scheduler else None
+        client = stack.enter_context(_connect_to_dask(scheduler)) if scheduler else None
         stack.callback(_current.reset, _current.set(_Workers(jobs, client)))
         stack.callback(cache.trim_if_due)
         yield
 
 
 def job_count() -> int:
-    """How many cores the run may use."""
+    """Return how many threads the run may use: as `workers` set it, or one for each core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return (_current.get() or _Workers()).jobs or cores or 1
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Map in order on this machine's threads. Kernels, GEOS and GDAL release the GIL."""
+    """Apply a function to items on this machine's threads, yielding the results in order.
+
+    Kernels, GEOS and GDAL release the GIL.
+    """
     jobs = job_count()
     with ThreadPoolExecutor(jobs) as pool:
-        yield from _in_order(lambda item: pool.submit(function, item), items, _AHEAD * jobs)
+        yield from _results_in_order(lambda item: pool.submit(function, item), items, _AHEAD * jobs)
 
 
-def on_workers(prepare: Callable[[T], Callable[[], R]], items: Iterable[T]) -> Iterator[R]:
-    """Prepare a task for each item here, and run it on the cluster if there is one."""
+def run_on_workers(prepare: Callable[[T], Callable[[], R]], items: Iterable[T]) -> Iterator[R]:
+    """Prepare a task for each item, run it on the Dask cluster or else on threads, and yield the results.
+
+    Tasks are prepared in this process, and their results come in order.
+    """
     client = (_current.get() or _Workers()).client
     if client is None:
         return in_parallel(lambda item: prepare(item)(), items)
     # A task carries its own data, so that the scheduler can hand it to another worker if one dies.
-    submit = partial(client.submit, _call, pure=False)
-    return _in_order(submit, map(prepare, items), _AHEAD * max(sum(client.nthreads().values()), 1))
+    submit = partial(client.submit, _run_task, pure=False)
+    return _results_in_order(submit, map(prepare, items), _AHEAD * max(sum(client.nthreads().values()), 1))
 
 
-def _call(task: Callable[[], R]) -> R:
+def _run_task(task: Callable[[], R]) -> R:
+    """Run a task that takes no arguments. This is the function that is sent to a Dask worker."""
     return task()
 
 
-def _in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) -> Iterator[Any]:
+def _results_in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) -> Iterator[Any]:
+    """Submit items as futures, at most `ahead` in advance, and yield their results in order."""
     pending: deque[Any] = deque()
     try:
         for item in items:
@@ -83,7 +91,8 @@ def _in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) ->
 
 
 @contextmanager
-def _connect(scheduler: str) -> Iterator[Any]:
+def _connect_to_dask(scheduler: str) -> Iterator[Any]:
+    """Connect to a Dask scheduler, and check that its workers have this version of the package."""
     try:
         from distributed import Client
     except ImportError as error:
@@ -100,4 +109,5 @@ def _connect(scheduler: str) -> Iterator[Any]:
 
 
 def _installed_version() -> str:
+    """Return the version of this package. It is run on each Dask worker."""
     return __version__

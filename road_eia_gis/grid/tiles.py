@@ -32,24 +32,27 @@ class Corridor:
     """
 
     def __init__(self, area: BaseGeometry, cell_m: float, crs: CRS, key: str = "grid") -> None:
-        cells, most = area.area / cell_m / cell_m, limits().max_cells
+        cells = area.area / cell_m / cell_m
+        most = limits().max_cells
         if cells > most:
             raise InputError("error.too_many_cells", key=key, cells=cells, limit=most)
-        self.area, self.cell_m, self.crs = area, cell_m, crs
-        self.computed = _cover(area.buffer(1.5 * cell_m, quad_segs=4), cell_m)
+        self.area = area
+        self.cell_m = cell_m
+        self.crs = crs
+        self.computed = _cell_masks_by_tile(area.buffer(1.5 * cell_m, quad_segs=4), cell_m)
         """For each tile, the cells that need a value."""
 
     @cached_property
     def inside(self) -> dict[Key, Bools]:
-        """For each tile, the cells whose centre lies in the area."""
-        return _cover(self.area, self.cell_m)
+        """For each tile, a mask of the cells whose centre lies in the area."""
+        return _cell_masks_by_tile(self.area, self.cell_m)
 
     def centres(self, key: Key) -> Floats:
-        """The x and y of a tile's computed cells."""
+        """Return the x and y of the centres of a tile's computed cells."""
         return self.points(key, 0.0)[:, :2]
 
     def points(self, key: Key, height_m: float) -> Floats:
-        """The x, y and height of a tile's computed cells."""
+        """Return a tile's computed cells as rows of x, y and this height, for a model to evaluate."""
         points = _CELLS.compress(self.computed[key].ravel(), axis=0)
         for axis in (0, 1):
             points[:, axis] = (points[:, axis] + key[axis] * TILE) * self.cell_m
@@ -75,7 +78,7 @@ class TiledValues:
     """Whether values jump from nothing at the centre line, as they do in a steady wind."""
 
     def masked_tiles(self) -> Iterator[tuple[Key, Floats]]:
-        """Each tile with NaN outside the area."""
+        """Yield each tile's key and its values, with NaN outside the area."""
         for key, inside in self.corridor.inside.items():
             yield key, np.where(inside, self.tiles[key], np.float32("nan"))
 
@@ -85,7 +88,7 @@ class TiledValues:
         return float(np.fmax.reduce([np.nan, *(np.fmax.reduce(t, None) for _, t in self.masked_tiles())]))
 
     def values_at(self, xy: Floats) -> Floats:
-        """The values of the cells that hold these points; NaN off the grid."""
+        """Look up the values of the cells that hold these points; NaN off the grid."""
         known = np.isfinite(xy[:, 0] + xy[:, 1])
         cells = np.floor(np.where(known[:, None], xy, 0) / self.corridor.cell_m).astype(int)
         tile, cell = np.divmod(cells, TILE)
@@ -96,7 +99,7 @@ class TiledValues:
         return values
 
     def as_rectangle(self) -> tuple[Floats, Floats, Floats]:
-        """The values in the area's bounds, with row 0 in the north, and the x and y of the cells' centres."""
+        """Assemble the tiles into one array with row 0 in the north; also return its cells' x and y."""
         cell_m = self.corridor.cell_m
         west, south, east, north = np.floor(np.array(self.corridor.area.bounds) / cell_m).astype(int)
         columns = np.arange(west, east + 1)
@@ -110,10 +113,13 @@ class TiledValues:
         return values, (columns + 0.5) * cell_m, (rows + 0.5) * cell_m
 
 
-def _cover(area: BaseGeometry, cell_m: float) -> dict[Key, Bools]:
-    """The cells whose centre lies in an area, run by run, so that empty country costs nothing."""
-    row, start, end = _runs(area, cell_m)
-    run, column = _ranges(start // TILE, (end - 1) // TILE + 1)
+def _cell_masks_by_tile(area: BaseGeometry, cell_m: float) -> dict[Key, Bools]:
+    """Rasterise an area: for each tile, a mask of the cells whose centre lies in it.
+
+    It works run by run, so that empty country costs nothing.
+    """
+    row, start, end = _cell_runs_in_area(area, cell_m)
+    run, column = _expand_ranges(start // TILE, (end - 1) // TILE + 1)
     if not len(run):
         return {}
     tile_row, row = np.divmod(row[run], TILE)
@@ -125,29 +131,35 @@ def _cover(area: BaseGeometry, cell_m: float) -> dict[Key, Bools]:
     return dict(zip(zip(column[first].tolist(), tile_row[first].tolist(), strict=True), masks, strict=True))
 
 
-def _runs(area: BaseGeometry, cell_m: float) -> tuple[Ints, Ints, Ints]:
-    """The row, first column and end of each run of cells. Along a row, the outline is crossed in and out."""
+def _cell_runs_in_area(area: BaseGeometry, cell_m: float) -> tuple[Ints, Ints, Ints]:
+    """Scan an area row by row, and return the row, first column and end of each run of cells inside it.
+
+    Along a row, the outline is crossed in and out.
+    """
     rings, polygon = shapely.get_rings(single_parts(area), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
-    (x, y), edges = (xy / cell_m - 0.5).T, np.flatnonzero(ring[1:] == ring[:-1])
+    x, y = (xy / cell_m - 0.5).T
+    edges = np.flatnonzero(ring[1:] == ring[:-1])
     above = np.ceil(y).astype(np.int64)
-    edge, row = _ranges(*np.sort([above[edges], above[edges + 1]], axis=0))
+    edge, row = _expand_ranges(*np.sort([above[edges], above[edges + 1]], axis=0))
     at = edges[edge]
     column = np.ceil(x[at] + (row - y[at]) / (y[at + 1] - y[at]) * (x[at + 1] - x[at])).astype(np.int64)
     order = np.lexsort((column, row, polygon[ring[at]]))
-    row, start, end = row[order[::2]], column[order[::2]], column[order[1::2]]
+    row = row[order[::2]]
+    start = column[order[::2]]
+    end = column[order[1::2]]
     return row[start < end], start[start < end], end[start < end]
 
 
-def _ranges(start: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """All the whole numbers of several ranges, after the range that each is in."""
+def _expand_ranges(start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Expand ranges into all their whole numbers: return the range that each is in, and the numbers."""
     counts = end - start
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (end - np.cumsum(counts))[owner]
 
 
 def _z_order(column: Ints, row: Ints) -> Ints:
-    """A number for each tile. Tiles with close numbers mostly lie close together."""
+    """Number tiles along a Z-order (Morton) curve, so that close numbers mostly lie close together."""
     column, row = column - column.min(), row - row.min()
     bits = range(max(int(column.max()), int(row.max()), 1).bit_length())
     return reduce(np.bitwise_or, ((column >> n & 1) << 2 * n + 1 | (row >> n & 1) << 2 * n for n in bits))

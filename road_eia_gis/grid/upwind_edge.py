@@ -15,16 +15,21 @@ from road_eia_gis.grid.tiles import TILE, TiledValues
 _SEAM_M = 0.001
 
 
-def without_teeth(
+def remove_upwind_artefacts(
     grid: TiledValues, lines: gpd.GeoDataFrame, bands: gpd.GeoDataFrame
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """One grid's lines and bands. A patch above the lowest band that holds no cell goes to that band."""
+    """Remove the false patches ("teeth") that contouring leaves along a road's upwind edge.
+
+    A patch above the lowest band that holds no cell goes to that band. Returns the lines and the bands.
+    """
     lowest = bands["low_mg_m3"].isna()
-    floor, raised = bands[lowest], bands[~lowest]
+    floor = bands[lowest]
+    raised = bands[~lowest]
     if floor.empty or raised.empty:
         return lines, bands
-    shapes, ground = raised.geometry.to_numpy(), floor.geometry.to_numpy()
-    found = _teeth(shapes, ground, _cells_over(grid, floor["high_mg_m3"].iloc[0]))
+    shapes = raised.geometry.to_numpy()
+    ground = floor.geometry.to_numpy()
+    found = _false_patches(shapes, ground, _cell_centres_over_level(grid, floor["high_mg_m3"].iloc[0]))
     if not found.any():
         return lines, bands
     # A little wider, since rounding would leave cracks between a tooth and the band.
@@ -35,14 +40,14 @@ def without_teeth(
     return lines.drop(lines.index[on_teeth]), pd.concat([floor, raised[~found]])
 
 
-def _cells_over(grid: TiledValues, level: float) -> Geometries:
-    """The centres of the cells in the area that are over a level."""
+def _cell_centres_over_level(grid: TiledValues, level: float) -> Geometries:
+    """Return, as points, the centres of the cells in the area whose value is over a level."""
     cells = [np.argwhere(tile > level)[:, ::-1] + np.multiply(key, TILE) for key, tile in grid.masked_tiles()]
     return np.asarray(shapely.points((np.vstack(cells) + 0.5) * grid.corridor.cell_m))
 
 
-def _teeth(shapes: Geometries, ground: Geometries, cells: Geometries) -> Bools:
-    """The shapes of each patch that borders the lowest band and holds none of the cells."""
+def _false_patches(shapes: Geometries, ground: Geometries, cells: Geometries) -> Bools:
+    """Mark the band polygons of each patch that borders the lowest band and holds none of the cells."""
     holding = np.unique(shapely.STRtree(cells).query(shapes, "intersects")[0])
     empty = np.setdiff1d(np.arange(len(shapes)), holding)
     tree = shapely.STRtree(shapes[empty])

@@ -24,7 +24,9 @@ from road_eia_gis.study.voids import lacks_elevation, plausible, voids_of
 
 REACH_M = 1500.0
 """The terrain is kept this far from the centre line."""
-_FINEST_M, _COARSEST_M, _VECTOR_CELL_M = 2.0, 10.0, 5.0
+_FINEST_M = 2.0
+_COARSEST_M = 10.0
+_VECTOR_CELL_M = 5.0
 _MAX_CELLS = 16e6
 _BLOCK = 4  # tiles along the side of one window that is read
 
@@ -42,16 +44,22 @@ class Terrain:
     """All tiles along the corridor, those without data included."""
 
     def elevation(self, xy: Floats) -> Floats:
-        """The elevation at rows of x and y, interpolated; NaN where there is no terrain."""
+        """Interpolate the elevation at rows of x and y; NaN where there is no terrain."""
         place = np.asarray(xy, float).reshape(-1, np.shape(xy)[-1])[:, :2] / self.cell_m - 0.5
         corner = np.floor(place).astype(int)
         east, north = (place - corner).T
-        south_row = self._at(corner) * (1 - east) + self._at(corner + np.array([1, 0])) * east
-        north_row = self._at(corner + np.array([0, 1])) * (1 - east) + self._at(corner + 1) * east
+        south_row = (
+            self._cell_elevations(corner) * (1 - east)
+            + self._cell_elevations(corner + np.array([1, 0])) * east
+        )
+        north_row = (
+            self._cell_elevations(corner + np.array([0, 1])) * (1 - east)
+            + self._cell_elevations(corner + 1) * east
+        )
         return south_row * (1 - north) + north_row * north
 
     def window(self, bounds: Bounds) -> tuple[Floats, Bounds]:
-        """The whole tiles that cover the bounds, as one array with row 0 in the south, and its bounds."""
+        """Join the whole tiles that cover the bounds into one array, row 0 in the south; add its bounds."""
         size = TILE * self.cell_m
         west, south, east, north = np.floor(np.array(bounds) / size).astype(int) + np.array([0, 0, 1, 1])
         values = np.full(((north - south) * TILE, (east - west) * TILE), np.nan, np.float32)
@@ -60,7 +68,8 @@ class Terrain:
                 values[(row - south) * TILE :, (column - west) * TILE :][:TILE, :TILE] = tile
         return values, (west * size, south * size, east * size, north * size)
 
-    def _at(self, cells: np.ndarray) -> Floats:
+    def _cell_elevations(self, cells: np.ndarray) -> Floats:
+        """Look up the elevations of cells by their column and row; NaN where there is no tile."""
         tile, cell = np.divmod(cells, TILE)
         values = np.full(len(cells), np.nan)
         order = np.lexsort(tile.T)
@@ -90,10 +99,14 @@ def read_terrain(
             name = Path(source.path).name
             raster = in_metres_of_elevation(raster, name)
             voids = voids_of(raster, name, area.bounds, along[:: len(along) // 100 + 1])
-            _fill(tiles, cell_m, raster.bounds, partial(raster.read_without, voids))
+            _fill_tiles_from_source(tiles, cell_m, raster.bounds, partial(raster.read_without, voids))
             voids.report(name)
     if vectors:
-        _fill(tiles, cell_m, *_triangulated(read_layer(TERRAIN, vectors, folder, road.sections.geometry)))
+        _fill_tiles_from_source(
+            tiles,
+            cell_m,
+            *_triangulate_elevations(read_layer(TERRAIN, vectors, folder, road.sections.geometry)),
+        )
     return Terrain(cell_m, {key: tile for key, tile in tiles.items() if np.isfinite(tile).any()}, list(keys))
 
 
@@ -111,7 +124,10 @@ def read_terrain_along_road(sources: Sequence[Source], folder: Path, road: RoadM
 
 
 def _cell_size_for_raster(source: Source, folder: Path, road: RoadModel) -> float:
-    """Half the raster's cell, so that moving to our cells does not round off the crest of a cutting."""
+    """Choose the terrain's cell size for a raster: half the raster's own, within 2 to 10 m.
+
+    With half, moving to our cells does not round off the crest of a cutting.
+    """
     with open_raster(source, folder, "layers.terrain", road.crs) as raster:
         return float(np.clip(np.nan_to_num(raster.cell_m / 2), _FINEST_M, _COARSEST_M))
 
@@ -119,8 +135,8 @@ def _cell_size_for_raster(source: Source, folder: Path, road: RoadModel) -> floa
 Reader = Callable[[Bounds, float], Floats]
 
 
-def _fill(tiles: dict[Key, Floats], cell_m: float, covered: Bounds, read: Reader) -> None:
-    """Fill the gaps of the tiles from one source."""
+def _fill_tiles_from_source(tiles: dict[Key, Floats], cell_m: float, covered: Bounds, read: Reader) -> None:
+    """Fill the cells of the tiles that have no elevation yet from one source, window by window."""
     size = _BLOCK * TILE * cell_m
     for column, row in {(column // _BLOCK, row // _BLOCK) for column, row in tiles}:
         bounds = (column * size, row * size, (column + 1) * size, (row + 1) * size)
@@ -133,8 +149,8 @@ def _fill(tiles: dict[Key, Floats], cell_m: float, covered: Bounds, read: Reader
                 np.copyto(tile, values[north * TILE :, east * TILE :][:TILE, :TILE], where=np.isnan(tile))
 
 
-def _triangulated(layer: gpd.GeoDataFrame) -> tuple[Bounds, Reader]:
-    """Spot heights and contour lines as flat triangles between their points."""
+def _triangulate_elevations(layer: gpd.GeoDataFrame) -> tuple[Bounds, Reader]:
+    """Triangulate spot heights and contour lines; return their bounds and a function that rasterises them."""
     from scipy.interpolate import LinearNDInterpolator
     from scipy.spatial import QhullError
 
@@ -157,8 +173,9 @@ def _triangulated(layer: gpd.GeoDataFrame) -> tuple[Bounds, Reader]:
     except (QhullError, ValueError) as error:
         raise InputError("error.terrain_too_few", origin=layer["origin"].iloc[0]) from error
 
-    def read(bounds: Bounds, cell_m: float) -> Floats:
+    def rasterise(bounds: Bounds, cell_m: float) -> Floats:
+        """Interpolate the triangulated surface at the centres of the cells within the bounds."""
         x, y = (np.arange(bounds[i] + cell_m / 2, bounds[i + 2], cell_m) - origin[i] for i in (0, 1))
         return surface(*np.meshgrid(x, y))
 
-    return tuple(layer.total_bounds), read
+    return tuple(layer.total_bounds), rasterise

@@ -69,13 +69,16 @@ def test_a_plane_is_not_refined_and_a_narrow_ditch_is_found_by_its_line():
     plane, everywhere, asked = 3.0 * row - column, np.ones((TILE, TILE), bool), []
 
     def refined(field, broken):
-        return refining.refined(
+        return refining.evaluate_adaptively(
             lambda n: asked.append(len(n)) or field.ravel()[None, n], everywhere, broken, 4, 0.5
         )
 
     np.testing.assert_array_equal(refined(plane, ~everywhere)[0], plane)
     assert asked == [17 * 17]
-    ditch, line = plane - 9 * (column == 21), refining.crossed(np.array([[21.0, -9]]), np.array([[21.0, 99]]))
+    ditch, line = (
+        plane - 9 * (column == 21),
+        refining.squares_crossed_by_lines(np.array([[21.0, -9]]), np.array([[21.0, 99]])),
+    )
     np.testing.assert_array_equal(refined(ditch, line)[0, :TILE], ditch[:TILE])
 
 

@@ -115,7 +115,7 @@ class Sources:
         z0, z1, height = segments[["z0", "z1", "above_m"]].to_numpy(float).T
         surface = (z0 + z1) / 2
         mouth = segments["mouth"].to_numpy(bool)
-        over_ground = np.maximum(surface - ground.natural((start + end) / 2), 0) + height
+        over_ground = np.maximum(surface - ground.natural_elevation((start + end) / 2), 0) + height
         grounded = (sections["type"] != "bridge") | self.rules["noise.ground"]["on_bridges"]
         soft = grounded & (self.settings.ground == "soft")
         length = np.hypot(*(end - start).T)

@@ -100,7 +100,10 @@ def courses(group: Group, site: Surroundings) -> Iterator[Course]:
     footing = site.footings.of(0, route.name)
     rim = route.point(stations, sign * edge)
     ground = site.scene.ground.near(bounds_of(rim))
-    brow = edge + np.nan_to_num(ground.natural(rim) - ground.elevation(rim)) * at["side_slope"].to_numpy()
+    brow = (
+        edge
+        + np.nan_to_num(ground.natural_elevation(rim) - ground.elevation(rim)) * at["side_slope"].to_numpy()
+    )
     offsets = {"on_edge": edge, "on_boundary": np.maximum(at["boundary"].to_numpy(), brow)}
     for position, offset in offsets.items():
         xy = route.point(stations, sign * offset)

@@ -81,7 +81,7 @@ def barrier_edges(lines: Geometries, heights: Floats, absorption: Floats, ground
     for xy in (start, end):
         foot = ground.elevation(xy)
         deck = np.zeros(len(xy), bool)
-        rows, piece, distance, surface = ground.beside(xy)
+        rows, piece, distance, surface = ground.nearest_road_pieces(xy)
         on_edge = distance <= piece[:, EDGE] + ON_EDGE_M
         foot[rows[on_edge]] = np.maximum(surface, foot[rows])[on_edge]
         deck[rows] = on_edge & (piece[:, BRIDGE] > 0)

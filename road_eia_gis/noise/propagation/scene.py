@@ -16,7 +16,7 @@ from road_eia_gis.noise.propagation import edges, fan
 from road_eia_gis.noise.propagation.edges import BARRIER_ABSORPTION
 from road_eia_gis.noise.propagation.kernel import F
 from road_eia_gis.project.noise import NoiseSettings
-from road_eia_gis.study.ground import Ground, cut
+from road_eia_gis.study.ground import Ground, crop_terrain
 from road_eia_gis.study.roadbed import Roadbed
 from road_eia_gis.study.terrain import Terrain
 
@@ -56,7 +56,7 @@ class Scene:
         under = _shapes_touching_bounds(self.footprints, bounds)
         return Scene(
             self.ground.near(bounds),
-            self.relief and cut(self.relief, bounds, float(reach_m)),
+            self.relief and crop_terrain(self.relief, bounds, float(reach_m)),
             self.edges[:, seen],
             self.footprints[under],
             self.roofs[under],
@@ -133,7 +133,7 @@ def build_scene(
     outlines = _wood_and_cover_outlines(obstacles, settings.ground)
     scene = Scene(
         ground,
-        obstacles.terrain and ground.exposed(obstacles.terrain),
+        obstacles.terrain and ground.terrain_outside_road(obstacles.terrain),
         _join_finite_edges(
             edges.set_cut_crest_elevations(np.hstack(own), ground),
             *map(edges.outline_edges, outlines.values(), outlines),

@@ -61,7 +61,9 @@ class ScreenedField:
                 return levels_at(chosen).clip(_SILENT_DB) - level[:, chosen].clip(_SILENT_DB)
 
             wanted[row, column] = outdoors[cells]
-            changes = refining.refined(screening_change_db, wanted, refining.crossed(*ends), step, _BEND_DB)
+            changes = refining.evaluate_adaptively(
+                screening_change_db, wanted, refining.squares_crossed_by_lines(*ends), step, _BEND_DB
+            )
         found = level[:, cells] + changes[:, row, column]
         return np.where(outdoors[cells], found, np.nan) + model.junction_db(points)
 
