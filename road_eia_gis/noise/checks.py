@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from road_eia_gis.noise import places
-from road_eia_gis.noise.construction.fixed import plant_of
-from road_eia_gis.noise.construction.phases import phases_of
+from road_eia_gis.noise.construction.fixed import operating_plant_sources
+from road_eia_gis.noise.construction.phases import construction_phases
 from road_eia_gis.noise.propagation.scene import BARRIERS, GROUND
 from road_eia_gis.noise.receptors.measurements import measurements_of
 from road_eia_gis.study import Study
@@ -20,5 +20,11 @@ def readers(study: Study) -> Iterable[Callable[[], object]]:
     yield from (partial(getattr, study, name) for name in ("terrain", "buildings", "existing_roads"))
     yield from (
         partial(read, study)
-        for read in (measurements_of, places.canyons, places.design_year, phases_of, plant_of)
+        for read in (
+            measurements_of,
+            places.canyons,
+            places.design_year,
+            construction_phases,
+            operating_plant_sources,
+        )
     )

@@ -37,7 +37,10 @@ _AFTER_M = 300.0  # how far round the measures the grid is computed again
 
 
 def noise_reach(study: Study) -> pd.DataFrame | None:
-    """Stretches with `reach_m`, the furthest distance at which a limit is not met. None without traffic."""
+    """Tabulate each stretch's `reach_m`, the furthest distance at which a noise limit is exceeded.
+
+    Returns None without traffic.
+    """
     if not study.project.traffic:
         return None
     noise = study.once(Noise)
@@ -45,21 +48,22 @@ def noise_reach(study: Study) -> pd.DataFrame | None:
 
 
 def receptor_levels(study: Study) -> pd.DataFrame | None:
-    """The table `noise_receptors`. None without traffic or without receptors."""
+    """Return the table `noise_receptors`, of predicted levels. None without traffic or without receptors."""
     return study.once(Noise).receptor_table if study.project.traffic else None
 
 
 def assess(study: Study, results: Results) -> Part:
-    """All noise results, with grids over the noise range."""
+    """Run the whole noise assessment of a study, with grids over the noise evaluation range."""
     return study.once(Noise).assess(range_of(results.layers["ranges"], "noise"))
 
 
 def at_homes(study: Study, area: BaseGeometry) -> Part:
-    """Only the levels at receptors, and who lives over the limit in an area before measures."""
-    noise, part = study.once(Noise), Part("noise")
+    """Compute only the levels at receptors, and who lives over the limit in an area before measures."""
+    noise = study.once(Noise)
+    part = Part("noise")
     if noise.receptor_table is not None:
         part.tables["noise_receptors"] = noise.receptor_table
-    if (levels := noise.with_buildings(area)) is not None:
+    if (levels := noise.levels_with_buildings(area)) is not None:
         part.tables["noise_exposure"] = exposure.exposure_table({"before": levels}, study.rules)
     return part
 
@@ -68,7 +72,9 @@ class Noise:
     """The noise of a study that has traffic. Scoping needs some of it, so parts come on demand."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.settings, self.site = study, study.project.noise, Surroundings(study)
+        self.study = study
+        self.settings = study.project.noise
+        self.site = Surroundings(study)
         self.settings.assume_defaults("noise", "zone", "ground", "air_absorption", "source_height", "height")
         emitted = emission(study.road, self.settings, study.rules)
         self.profile = Profile(study.road, emitted, self.settings, study.rules)
@@ -82,7 +88,7 @@ class Noise:
 
     @cached_property
     def tabled(self) -> Levels | None:
-        """Those of them that the tables show."""
+        """The levels at those points of the receptors that the tables show, or None without receptors."""
         return self.levels and tabling.numbered(self.levels, tabling.tabled_rows(self.levels), self.study)
 
     @cached_property
@@ -90,19 +96,20 @@ class Noise:
         """The `noise_receptors` table, or None without receptors."""
         return None if self.tabled is None else tabling.receptor_table(self.tabled, self.study)
 
-    def with_buildings(self, area: BaseGeometry) -> Levels | None:
-        """The levels at the receptors, and at the other buildings of an area."""
+    def levels_with_buildings(self, area: BaseGeometry) -> Levels | None:
+        """Compute the levels at the receptors, and at the other buildings of an area."""
         if self.site.buildings is None:
             return self.levels
         others = Levels.at(other_points(self.site, area), self.site)
         return others if self.levels is None else self.levels.joined(others)
 
     def assess(self, area: BaseGeometry) -> Part:
-        """All noise results, with grids over the area."""
-        part, year = Part("noise", method=list(self._method())), places.design_year(self.study)
+        """Compute all noise tables, layers and findings, with grids over the area."""
+        part = Part("noise", method=list(self._method_statements()))
+        year = places.design_year(self.study)
         part.tables["noise_profile"] = self.profile.table()
         part.tables["noise_compliance"] = self.profile.compliance_table()
-        part.findings += self._reach(part.tables["noise_compliance"])
+        part.findings += self._reach_findings(part.tables["noise_compliance"])
         part.layers["noise_zones"] = self.site.zoning.layer(area, self.study.road.crs)
         part.layers.update(self.site.layers())
         self._add_receptors(part)
@@ -121,6 +128,7 @@ class Noise:
         return part
 
     def _add_receptors(self, part: Part) -> None:
+        """Add the tables, the point layer and the findings on receptors to the results."""
         if self.tabled is None or self.levels is None:
             part.findings.append(without_receptors(self.study, "noise"))
             return
@@ -131,7 +139,8 @@ class Noise:
         )
         part.tables["noise_terms"] = terms_table(self.tabled, self.site)
         spots = self.tabled.points.drop_duplicates("spot").reset_index(drop=True)
-        shapes, columns = shapely.points(spots[["x", "y"]]), ["id", "name", "point", "distance_m", "zone"]
+        shapes = shapely.points(spots[["x", "y"]])
+        columns = ["id", "name", "point", "distance_m", "zone"]
         part.layers["noise_points"] = gpd.GeoDataFrame(
             spots[columns], geometry=shapes, crs=self.study.road.crs
         )
@@ -143,8 +152,8 @@ class Noise:
         add_close_calls(part, self.site, self.levels)
 
     def _add_buildings(self, part: Part, area: BaseGeometry, year: int) -> Levels | None:
-        """Add the levels before façades, and give the levels at all points."""
-        levels = self.with_buildings(area)
+        """Add the façade and building layers to the results, and return the levels at all points."""
+        levels = self.levels_with_buildings(area)
         if levels is None or self.site.buildings is None:
             return levels
         peopled = levels.points[levels.points[COUNTS].any(axis=1)]
@@ -157,6 +166,7 @@ class Noise:
         return levels
 
     def _add_measures(self, part: Part, levels: Levels, area: BaseGeometry) -> None:
+        """Plan the mitigation, and add its tables, the people exposed and the grids after measures."""
         with journal.step("noise_mitigation"):
             plan = mitigation.Plan(self.site, levels)
             mitigation.add_plan(part, plan)
@@ -167,8 +177,11 @@ class Noise:
             around = shapely.union_all(shapely.buffer(plan.works, _AFTER_M)) & area
             part.add_grids(*grids.grids_after_measures(self.site, plan.model, around, plan.year))
 
-    def _method(self) -> Iterator[Message]:
+    def _method_statements(self) -> Iterator[Message]:
+        """Yield the sentences that state which methods and clauses this assessment used."""
+
         def clauses(*names: str) -> dict[str, str]:
+            """Look up the clause of each named noise rule."""
             return {name: self.study.rules[f"noise.{name}"]["clause"] for name in names}
 
         basics = clauses("emission", "distance", "ground", "limits")
@@ -194,7 +207,8 @@ class Noise:
         if self.site.existing_model is not None:
             yield Message("method.noise_existing")
 
-    def _reach(self, compliance: pd.DataFrame) -> Iterator[Message]:
+    def _reach_findings(self, compliance: pd.DataFrame) -> Iterator[Message]:
+        """Yield the finding on the greatest distance at which the project's acoustic class is exceeded."""
         own = compliance[compliance["zone"] == self.settings.zone]
         if len(own):
             row = own.loc[own["distance_m"].idxmax()]

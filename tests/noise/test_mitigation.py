@@ -9,7 +9,7 @@ import shapely
 
 from road_eia_gis.errors import InputError
 from road_eia_gis.noise.mitigation import Plan
-from road_eia_gis.noise.mitigation.options import options
+from road_eia_gis.noise.mitigation.options import barrier_height_options
 from road_eia_gis.noise.mitigation.walls import Wall, with_walls
 from road_eia_gis.noise.topic import Noise
 from road_eia_gis.project import load_project
@@ -49,7 +49,7 @@ def planned(folder, receptors, mitigation=ALWAYS, **tables):
 def excess_behind(plan, wall):
     """At every point, from the whole model, with none of the design's short cuts."""
     model = with_walls(plan.site.model, [wall] if wall else [], 0.6)
-    return plan.margin(plan.before.under(model, np.ones(len(plan.before.points), bool)))
+    return plan.worst_excess_db(plan.before.under(model, np.ones(len(plan.before.points), bool)))
 
 
 def fed_back(folder, found, receptors, lower_m=0, **tables):
@@ -89,7 +89,7 @@ def test_no_other_stretch_and_height_is_cheaper(tmp_path):
     for height_m, start in product(np.arange(2, 6.1, 0.5), range(0, 11, 2)):
         # The longest wall of this height and start that costs less
         cheaper = [Wall(best.course, height_m, (start, end)) for end in range(11)]
-        for wall in [wall for wall in cheaper if wall.yuan(prices) < 0.97 * best.yuan(prices)][:1]:
+        for wall in [wall for wall in cheaper if wall.cost_yuan(prices) < 0.97 * best.cost_yuan(prices)][:1]:
             assert excess_behind(plan, wall).max() > -1
 
 
@@ -110,7 +110,7 @@ def test_an_extension_under_50_m_is_refused(tmp_path):
 def test_neighbours_with_a_short_gap_are_joined(tmp_path, apart, count):
     plan = planned(tmp_path, receptors_at([(700, 55), (700 + apart, 55)]), traffic=LIGHT)
     assert len(plan.walls) == count
-    assert plan.margin(plan.after).max() <= -1
+    assert plan.worst_excess_db(plan.after).max() <= -1
 
 
 def test_the_height_stops_where_half_a_metre_gains_little(tmp_path):
@@ -126,7 +126,7 @@ def test_the_height_stops_where_half_a_metre_gains_little(tmp_path):
 def test_the_options_are_those_of_tracing_every_point_behind_every_height(tmp_path):
     village = [shapely.box(900, 30, 1150, 130)], {"households": [200], "floors": [2]}
     plan = planned(tmp_path, village)
-    (found,) = options(plan, plan.choices[:1])
+    (found,) = barrier_height_options(plan, plan.choices[:1])
     assert len({len(option.left) for option in found}) > 3
     for option in found:
         excess = excess_behind(plan, option.wall)
@@ -205,7 +205,7 @@ def test_a_village_between_two_routes_gets_a_barrier_on_each_and_its_windows_onc
 def test_a_house_inside_a_hairpin_gets_a_barrier_on_both_legs(tmp_path):
     plan = planned(tmp_path, receptors_at([(-400, 36)]), lines=[hairpin()])
     assert len(plan.walls) == 2
-    assert plan.margin(plan.after).max() <= 0
+    assert plan.worst_excess_db(plan.after).max() <= 0
 
 
 def test_one_barrier_screens_two_carriageways_that_keep_their_own_lines(tmp_path):
@@ -214,7 +214,7 @@ def test_one_barrier_screens_two_carriageways_that_keep_their_own_lines(tmp_path
     assert any(route.follows for route in plan.site.study.road.routes.values())
     assert [wall.line.centroid.y > 3_500_000 for wall in plan.walls] == [True]
     assert len(plan.choices) == 1
-    assert plan.margin(plan.after).max() <= -1
+    assert plan.worst_excess_db(plan.after).max() <= -1
 
 
 @pytest.mark.parametrize("reflections", [0, 1])

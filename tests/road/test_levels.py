@@ -6,7 +6,7 @@ import shapely
 
 import road_eia_gis as eia
 from road_eia_gis.noise.mitigation.groups import Group
-from road_eia_gis.noise.mitigation.walls import Wall, courses, with_walls
+from road_eia_gis.noise.mitigation.walls import Wall, candidate_courses, with_walls
 from road_eia_gis.noise.propagation import fan
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.results.structures import structures
@@ -97,7 +97,7 @@ def wall_on_edge(noise, local_road=None):
         study = noise.road._study_with({"local_roads": frame_of([local_road])})
     site = Surroundings(study)
     group = Group(study.road.main, "left", 950, 1050, 50, None)
-    return site, Wall(next(courses(group, site)), 3)
+    return site, Wall(next(candidate_courses(group, site)), 3)
 
 
 def test_a_proposed_barrier_stands_on_the_project_and_not_on_the_viaduct_above():

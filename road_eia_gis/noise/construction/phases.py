@@ -22,7 +22,7 @@ NEAREST_M = 5.0
 
 @dataclass(frozen=True)
 class Works:
-    """One phase."""
+    """One phase of construction: its machines, and the places where they work."""
 
     name: str
     machines: pd.DataFrame
@@ -39,43 +39,55 @@ class Works:
         return float(formulas.level(formulas.energy(self.machines["unit_db"].to_numpy()).sum()))
 
 
-def phases_of(study: Study) -> list[Works]:
-    """The project's phases, or else the usual ones that have a place to work at."""
-    given, usual = study.project.construction.phases, study.rules["construction.phases"]
+def construction_phases(study: Study) -> list[Works]:
+    """List the project's construction phases, or else the usual ones that have a place to work at."""
+    given = study.project.construction.phases
+    usual = study.rules["construction.phases"]
     if not given:
         journal.assume("assumption.construction_phases")
     found = []
     for number, phase in enumerate(given or [Phase(name=name, **keys) for name, keys in usual.items()], 1):
         key = f"construction.phases[{number}]"
-        works = works_of(study, phase.name, phase.machines, key)
+        works = works_from_machines(study, phase.name, phase.machines, key)
         found.append(
-            _at_sites(works, study, phase) if phase.where in TEMPORARY else _on_road(works, study, phase, key)
+            _place_works_at_sites(works, study, phase)
+            if phase.where in TEMPORARY
+            else _place_works_on_road(works, study, phase, key)
         )
         if given and not len(found[-1].places):
             journal.warn("warning.phase_nowhere", name=phase.name, where=phase.where)
     return [works for works in found if given or len(works.places)]
 
 
-def works_of(study: Study, name: str, machines: Sequence[Machine], key: str) -> Works:
-    """Machines that run together, as yet in no place."""
-    return Works(name, pd.DataFrame([_machine(study, machine, key) for machine in machines]))
+def works_from_machines(study: Study, name: str, machines: Sequence[Machine], key: str) -> Works:
+    """Build a phase from machines that run together, as yet without a place."""
+    return Works(name, pd.DataFrame([_machine_row(study, machine, key) for machine in machines]))
 
 
-def _machine(study: Study, machine: Machine, key: str) -> dict[str, object]:
-    name, clause = machine.name, study.rules["construction.profile"]["clause"]
+def _machine_row(study: Study, machine: Machine, key: str) -> dict[str, object]:
+    """Make a machine's row: its name, number, clause, and level at one metre for its number and duty."""
+    name = machine.name
+    clause = study.rules["construction.profile"]["clause"]
     if machine.power is not None:
-        level_db, at_m, clause = formulas.level_at_one_metre(machine.power), 1.0, None
+        level_db = formulas.level_at_one_metre(machine.power)
+        at_m = 1.0
+        clause = None
     elif machine.level is not None:
-        level_db, at_m = machine.level, machine.distance
+        level_db = machine.level
+        at_m = machine.distance
     else:
-        name, entry, clause = _look_up(study, machine.name, key)
-        level_db, at_m = entry.get(study.project.construction.load, entry["high"]), entry["at_m"]
+        name, entry, clause = _look_up_machine(study, machine.name, key)
+        level_db = entry.get(study.project.construction.load, entry["high"])
+        at_m = entry["at_m"]
     unit_db = formulas.point_source(level_db, at_m, 1.0) + formulas.level(machine.count * machine.duty)
     return {"machine": name, "machines": machine.count, "unit_db": float(unit_db), "clause": clause}
 
 
-def _look_up(study: Study, name: str, key: str) -> tuple[str, dict[str, float], str]:
-    """A machine of the standards' tables, by our code or its name in either language."""
+def _look_up_machine(study: Study, name: str, key: str) -> tuple[str, dict[str, float], str]:
+    """Find a machine in the standards' tables by its code or name; return its code, levels and clause.
+
+    The name may be in either language.
+    """
     known = {
         spelling: (code, entry, table["clause"])
         for table in study.rules["construction.machines"].values()
@@ -88,7 +100,8 @@ def _look_up(study: Study, name: str, key: str) -> tuple[str, dict[str, float], 
     return known[name]
 
 
-def _at_sites(works: Works, study: Study, phase: Phase) -> Works:
+def _place_works_at_sites(works: Works, study: Study, phase: Phase) -> Works:
+    """Place a phase's machines at the middle of each temporary site of the phase's kind."""
     sites = study.sites
     if sites is None:
         return works
@@ -99,7 +112,8 @@ def _at_sites(works: Works, study: Study, phase: Phase) -> Works:
     return replace(works, places=middles, boundary_m=boundary_m, sites=list(sites["name"]))
 
 
-def _on_road(works: Works, study: Study, phase: Phase, key: str) -> Works:
+def _place_works_on_road(works: Works, study: Study, phase: Phase, key: str) -> Works:
+    """Place a phase's machines along the sections of road, or the stretch, on which the phase works."""
     road = study.road
     sections = road.sections[
         road.in_the_open if phase.where == "road" else road.sections["type"] == phase.where

@@ -40,62 +40,77 @@ class Designer:
     rule: Rule
 
     @property
-    def heights(self) -> list[float]:
+    def heights_m(self) -> list[float]:
+        """The barrier heights to try, in steps of half a metre from the least to the greatest allowed."""
         highest_m = self.settings.max_height // STEP_M * STEP_M
         return np.arange(min(self.rule["least_height_m"], highest_m), highest_m + 0.1, STEP_M).tolist()
 
     @property
     def target_db(self) -> float:
+        """The excess over the limit that a design aims for: negative, by the project's margin."""
         return -self.settings.margin - _SPARE_DB
 
     def design(self, trial: Trial, courses: Sequence[Course], share: float) -> Design:
-        """The barrier for a group that gets this share of its noise from the road behind the courses."""
-        rows = trial.few(courses[0])
+        """Design one group's barrier on a few of its points, adding points until it holds for all.
+
+        The group gets `share` of its noise from the road behind the courses.
+        """
+        rows = trial.representative_rows(courses[0])
         course = self.best_course(trial, courses)
         while True:
-            wall, promise_db = self._design(trial, course, rows, share)
-            excess, worst_db = trial.excess(wall, rows), np.full(trial.floor.max() + 1, -np.inf)
+            wall, promise_db = self._design_for_points(trial, course, rows, share)
+            excess = trial.excess_db(wall, rows)
+            worst_db = np.full(trial.floor.max() + 1, -np.inf)
             np.maximum.at(worst_db, trial.floor[rows], excess)
             bound = np.minimum(np.maximum(worst_db[trial.floor] + _MISSED_DB, self.target_db), promise_db)
             # A point that is within its bound with no barrier at all need not be traced.
             doubtful = np.setdiff1d(np.flatnonzero(trial.before > bound), rows)
-            beyond = trial.excess(wall, doubtful) - bound[doubtful]
+            beyond = trial.excess_db(wall, doubtful) - bound[doubtful]
             if not (beyond > 0).any():
                 return Design(wall, rows, excess, promise_db)
             rows = np.r_[rows, doubtful[np.argsort(-beyond)[: min((beyond > 0).sum(), _AT_A_TIME)]]]
 
     def best_course(self, trial: Trial, courses: Sequence[Course]) -> Course:
-        """The one that leaves least, with a low barrier and with a high one."""
-        rows, heights = trial.few(courses[0]), (self.heights[0], self.heights[-1])
+        """Choose the barrier line that leaves the least excess, averaged over a low and a high barrier."""
+        rows = trial.representative_rows(courses[0])
+        heights = (self.heights_m[0], self.heights_m[-1])
 
-        def left_db(course: Course) -> float:
-            return float(np.mean([trial.excess(Wall(course, height_m), rows) for height_m in heights]))
+        def mean_excess_db(course: Course) -> float:
+            """Return the mean excess left by the lowest and the highest barrier on a line."""
+            return float(np.mean([trial.excess_db(Wall(course, height_m), rows) for height_m in heights]))
 
-        return min(courses, key=left_db) if len(courses) > 1 else courses[0]
+        return min(courses, key=mean_excess_db) if len(courses) > 1 else courses[0]
 
-    def _design(self, trial: Trial, course: Course, rows: Ints, share: float) -> tuple[Wall | None, float]:
-        bare = trial.excess(None, rows)
+    def _design_for_points(
+        self, trial: Trial, course: Course, rows: Ints, share: float
+    ) -> tuple[Wall | None, float]:
+        """Choose a barrier's height and ends for these points; return it or None, and its promised excess."""
+        bare = trial.excess_db(None, rows)
         if bare.max() <= -_SPARE_DB:
             return None, -_SPARE_DB  # other barriers cure it, and none is built for the margin alone
-        wall = self._high_enough(trial, course, rows)
-        excess = trial.excess(wall, rows)
-        if not self._worth_building(bare, excess, share):
+        wall = self._lowest_sufficient_wall(trial, course, rows)
+        excess = trial.excess_db(wall, rows)
+        if not self._is_worth_building(bare, excess, share):
             return None, np.inf
         if excess.max() > self.target_db:
             return wall, -_SPARE_DB if excess.max() <= -_SPARE_DB else np.inf
-        return self._cheapest(wall, lambda w: trial.excess(w, rows).max() <= self.target_db), self.target_db
+        return self._cheapest_sufficient_wall(
+            wall, lambda w: trial.excess_db(w, rows).max() <= self.target_db
+        ), self.target_db
 
-    def _high_enough(self, trial: Trial, course: Course, rows: Ints) -> Wall:
-        """The whole course, raised until it meets the target or until more height gains little."""
-        walls, ladder = [Wall(course, height_m) for height_m in self.heights], []
+    def _lowest_sufficient_wall(self, trial: Trial, course: Course, rows: Ints) -> Wall:
+        """Raise a full-length barrier until it meets the target, or until more height gains little."""
+        walls = [Wall(course, height_m) for height_m in self.heights_m]
+        ladder = []
         for wall in walls:
-            ladder.append(trial.excess(wall, rows))
+            ladder.append(trial.excess_db(wall, rows))
             if ladder[-1].max() <= self.target_db:
                 break
         excess = np.array(ladder)
         # The worst point of each floor decides, but not one that a barrier here can do little for.
-        gain = trial.excess(None, rows) - excess[-1]
-        helped, floor = gain >= min(gain.max() / 2, gain.max(), _HELPED_DB), trial.floor[rows]
+        gain = trial.excess_db(None, rows) - excess[-1]
+        helped = gain >= min(gain.max() / 2, gain.max(), _HELPED_DB)
+        floor = trial.floor[rows]
         worst = np.transpose([excess[:, helped & (floor == n)].max(axis=1) for n in np.unique(floor[helped])])
         for step, now in enumerate(worst[:-1]):
             # All higher steps count, for an upper floor gains nothing until the road is hidden from it.
@@ -106,29 +121,30 @@ class Designer:
                 return walls[step + int(aims_met.argmax())]
         return walls[len(excess) - 1]
 
-    def _worth_building(self, bare: Floats, excess: Floats, share: float) -> bool:
-        """Whether it cures a point, or else halves what its road brings to one. It must be audible."""
+    def _is_worth_building(self, bare: Floats, excess: Floats, share: float) -> bool:
+        """Whether a barrier gains audibly, and makes a point comply or halves its road's noise there."""
         gain = (bare - excess)[bare > -_SPARE_DB]
         cures = ((bare > 0) & (excess <= 0)).any()
         halves = gain.max() >= -formulas.level(1 - share / 2)
         return bool(gain.max() >= self.rule["least_gain_db"] and (cures or halves))
 
-    def _cheapest(self, wall: Wall, enough: Callable[[Wall], bool]) -> Wall:
-        """Shorten a barrier that is enough, and raise it while that saves more length than it costs."""
-        best, prices = _shortest(wall, enough), self.settings.prices
-        for height_m in [height_m for height_m in self.heights if height_m > wall.height_m]:
+    def _cheapest_sufficient_wall(self, wall: Wall, enough: Callable[[Wall], bool]) -> Wall:
+        """Shorten a sufficient barrier, and raise it while that saves more length than it costs."""
+        best = _shortest_sufficient_wall(wall, enough)
+        prices = self.settings.prices
+        for height_m in [height_m for height_m in self.heights_m if height_m > wall.height_m]:
             higher = replace(best, height_m=height_m)
-            if replace(higher, short=wall.course.spare).yuan(prices) >= best.yuan(prices):
+            if replace(higher, short=wall.course.spare).cost_yuan(prices) >= best.cost_yuan(prices):
                 break
-            higher = _shortest(higher, enough)
-            if higher.yuan(prices) >= best.yuan(prices) or not enough(higher):
+            higher = _shortest_sufficient_wall(higher, enough)
+            if higher.cost_yuan(prices) >= best.cost_yuan(prices) or not enough(higher):
                 break
             best = higher
         return best
 
 
-def _shortest(wall: Wall, enough: Callable[[Wall], bool]) -> Wall:
-    """Take panels off both ends alike, and then off each."""
+def _shortest_sufficient_wall(wall: Wall, enough: Callable[[Wall], bool]) -> Wall:
+    """Shorten a barrier as far as it stays sufficient: at both ends alike, and then at each."""
     for ends in ((1, 1), (1, 0), (0, 1)):
         most = np.max(np.subtract(wall.course.spare, wall.short) * ends)
         shorts = np.minimum(wall.short + np.outer(np.arange(most + 1), ends), wall.course.spare)

@@ -23,7 +23,7 @@ _STEP_M = 1.0
 
 
 def blocked_panels(panels: Geometries, route: Route, places: pd.DataFrame, site: Surroundings) -> Bools:
-    """The panels beside a route that would close another road.
+    """Mark the barrier panels beside a route that would block another road.
 
     `places` has the `section`, `station_m` and `distance_m` from the centre line of each panel.
     """
@@ -43,14 +43,14 @@ def blocked_panels(panels: Geometries, route: Route, places: pd.DataFrame, site:
     if (local_roads := study.layer(LOCAL_ROADS)) is not None:
         is_at_grade = (footing["type"] == "ground") & (footing["height"].abs() < HEADROOM_M)
         is_open_to_lanes = is_at_grade & ~(is_on_edge & (places["road_class"] == "expressway"))
-        is_blocked |= is_open_to_lanes.to_numpy() & _crossed_by(
+        is_blocked |= is_open_to_lanes.to_numpy() & _panels_crossed_by_lanes(
             local_roads.geometry.to_numpy(), panels, places
         )
     return is_blocked
 
 
 def _lanes_in_the_way(panels: Geometries, footing: pd.DataFrame, road: RoadModel) -> pd.DataFrame:
-    """The places at which a road's lanes pass through a `panel`, on the level of its foot."""
+    """Tabulate the places at which a road's lanes pass through a barrier panel, on the level of its foot."""
     segments = road.sources
     half_widths_m = (road.sections["edge"] - road.sections["shoulder"] - _CLEARANCE_M).to_numpy(float)
     panel, segment = segments.tree.query(panels, "dwithin", distance=half_widths_m.max())
@@ -69,8 +69,11 @@ def _lanes_in_the_way(panels: Geometries, footing: pd.DataFrame, road: RoadModel
     return met[~on_different_levels(met, feet) & ~(np.abs(rise_m(met, feet)) >= HEADROOM_M)]
 
 
-def _crossed_by(lanes: Geometries, panels: Geometries, places: pd.DataFrame) -> Bools:
-    """The panels that a lane passes through or ends at. One that only runs beside them does not count."""
+def _panels_crossed_by_lanes(lanes: Geometries, panels: Geometries, places: pd.DataFrame) -> Bools:
+    """Mark the barrier panels that a local road passes through or ends at.
+
+    One that only runs beside them does not count.
+    """
     panel, lane = shapely.STRtree(lanes).query(panels, "dwithin", distance=_LANE_HALF_WIDTH_M)
     nearest = shapely.get_point(shapely.shortest_line(lanes[lane], panels[panel]), 0)
     at_m = shapely.line_locate_point(lanes[lane], nearest)

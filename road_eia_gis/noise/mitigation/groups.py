@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis.arrays import Bools, Ints
-from road_eia_gis.noise.mitigation.shares import heard
+from road_eia_gis.noise.mitigation.shares import stretches_heard
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.surroundings import Surroundings
 from road_eia_gis.road import Route
@@ -29,10 +29,11 @@ class Group:
 
     @property
     def rows(self) -> Ints:
+        """The row numbers of the group's points in the levels."""
         return self.shares.index.to_numpy()
 
-    def joined(self, other: "Group") -> "Group":
-        """With another on the same side of the same route."""
+    def merged_with(self, other: "Group") -> "Group":
+        """Merge this group with another on the same side of the same route."""
         return replace(
             self,
             start_m=min(self.start_m, other.start_m),
@@ -42,18 +43,26 @@ class Group:
         )
 
 
-def groups_of(site: Surroundings, levels: Levels, chosen: Bools, scenarios: Bools) -> list[Group]:
-    """The groups of the chosen points, each judged in the scenario that is worst for it."""
+def group_points_by_stretch(
+    site: Surroundings, levels: Levels, chosen: Bools, scenarios: Bools
+) -> list[Group]:
+    """Group the chosen points by the stretch and side of road that they hear.
+
+    Each point is judged in the scenario that is worst for it.
+    """
     if not chosen.any():
         return []
-    rule, road, over = site.study.rules["mitigation.group"], site.study.road, levels.take(chosen)
+    rule = site.study.rules["mitigation.group"]
+    road = site.study.road
+    over = levels.take(chosen)
     worst = np.flatnonzero(scenarios)[over.margin[scenarios].argmax(axis=0)]
-    places = heard(site, over, worst, rule["least_share"]).sort_values("station")
+    places = stretches_heard(site, over, worst, rule["least_share"]).sort_values("station")
     places["row"] = np.flatnonzero(chosen)[places["row"].to_numpy(int)]
     found = []
     for (name, side), rows in places.groupby(["route", "side"]):
         half = np.maximum(rule["gap_m"], _SPOT_SPACING * rows["distance"]) / 2
-        behind, ahead = (rows["station"] + half).cummax(), (rows["station"] - half)[::-1].cummin()[::-1]
+        behind = (rows["station"] + half).cummax()
+        ahead = (rows["station"] - half)[::-1].cummin()[::-1]
         for _, run in rows.groupby((ahead > behind.shift()).cumsum()):
             # To the metre, since a village's spots lie a little inside its outline
             start_m, end_m = run["station"].agg(["min", "max"]).round()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from road_eia_gis.arrays import Ints
 from road_eia_gis.judging.naming import named, receptor_names
-from road_eia_gis.noise.mitigation.options import Option, options
+from road_eia_gis.noise.mitigation.options import Option, barrier_height_options
 from road_eia_gis.noise.mitigation.plan import Choice, Plan
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.tabling import POINT, numbered, tabled_rows
@@ -27,8 +27,9 @@ _TOLD = {
 
 
 def add_plan(part: Part, plan: Plan) -> None:
-    """The measures, the barriers, and the levels before and after."""
-    study, clause = plan.site.study, plan.rule["clause"]
+    """Add the plan's measures, barriers, costs, findings and levels before and after to the noise results."""
+    study = plan.site.study
+    clause = plan.rule["clause"]
     rows = [_barrier_row(plan, choice) for choice in plan.choices if choice.wall]
     barriers = part.tables["barriers_proposed"] = pd.DataFrame(rows, columns=_BARRIER).assign(clause=clause)
     if not plan.choices:
@@ -36,7 +37,7 @@ def add_plan(part: Part, plan: Plan) -> None:
     table = pd.DataFrame([row for choice in plan.choices for row in _measure_rows(plan, choice)])
     table.loc[(table["measure"] == "monitor") & table.duplicated(["id", "measure"]), "cost"] = 0.0
     part.tables["noise_measures"] = table.assign(clause=clause)
-    compared = list(_compared(plan))
+    compared = list(_all_option_rows(plan))
     if compared:
         part.tables["barrier_options"] = pd.DataFrame(compared).assign(clause=clause)
     plan.settings.prices.assume_defaults("mitigation.prices", *_prices_used(plan, bool(compared)))
@@ -45,8 +46,8 @@ def add_plan(part: Part, plan: Plan) -> None:
         lines = [wall.line for wall in plan.walls]
         part.layers["barriers_proposed"] = gpd.GeoDataFrame(barriers, geometry=lines, crs=study.road.crs)
     if plan.works:
-        part.tables["noise_mitigated"] = _before_and_after(plan)
-    part.findings += _findings(plan, table, barriers)
+        part.tables["noise_mitigated"] = _levels_before_and_after(plan)
+    part.findings += _mitigation_findings(plan, table, barriers)
     part.method.append(Message("method.mitigation", year=plan.year, clause=clause))
     if rows:
         design = plan.settings.model_dump(include={"margin", "max_height", "max_extension", "absorption"})
@@ -58,16 +59,26 @@ def add_plan(part: Part, plan: Plan) -> None:
 def _prices_used(plan: Plan, barriers: bool) -> list[str]:
     """List the keys of the prices that the plan's costs rest on."""
     used = ["windows_per_household", "monitoring_per_receptor"]
-    used += ["barrier_per_m2", "barrier_per_m"] * barriers
-    return used + ["quiet_pavement_per_m2"] * any(choice.paved for choice in plan.choices)
+    if barriers:
+        used += ["barrier_per_m2", "barrier_per_m"]
+    if any(choice.paved for choice in plan.choices):
+        used.append("quiet_pavement_per_m2")
+    return used
 
 
 def _barrier_row(plan: Plan, choice: Choice) -> tuple[object, ...]:
     """Make the row of `barriers_proposed` for the barrier of a group."""
-    wall, group = choice.wall, choice.group
+    wall = choice.wall
+    group = choice.group
     assert wall is not None
-    span, after = group.route.span(*wall.stations), plan.excess_after[group.rows]
-    size = wall.length_m, wall.height_m, _yuan(plan, choice) / _YUAN, _names(plan, choice)
+    span = group.route.span(*wall.stations)
+    after = plan.excess_after[group.rows]
+    size = (
+        wall.length_m,
+        wall.height_m,
+        _construction_cost_yuan(plan, choice) / _YUAN,
+        _group_receptor_names(plan, choice),
+    )
     effect = plan.settings.absorption, (plan.excess_before[group.rows] - after).max(), -after.max()
     return choice.number, group.route.name, group.side, wall.course.position, *span, *size, *effect
 
@@ -78,26 +89,29 @@ def _receptor_names(plan: Plan) -> pd.Series:
     return receptor_names(plan.site.study.receptors)
 
 
-def _names(plan: Plan, choice: Choice) -> str:
-    """List the receptors of a group, for one cell."""
+def _group_receptor_names(plan: Plan, choice: Choice) -> str:
+    """Join the names of a group's receptors into the text of one table cell."""
     return ", ".join(plan.before.points["id"].iloc[choice.group.rows].map(_receptor_names(plan)).unique())
 
 
-def _compared(plan: Plan) -> Iterator[dict[str, object]]:
+def _all_option_rows(plan: Plan) -> Iterator[dict[str, object]]:
     """Make the rows of `barrier_options` for all groups that a barrier might serve."""
     if plan.settings.barriers != "never":
         choices = [each for each in plan.choices if not each.paved and each.reason.key != "reason.reflected"]
-        for choice, found in zip(choices, options(plan, choices), strict=True):
+        for choice, found in zip(choices, barrier_height_options(plan, choices), strict=True):
             yield from _option_rows(plan, choice, found)
 
 
 def _option_rows(plan: Plan, choice: Choice, found: list[Option]) -> Iterator[dict[str, object]]:
     """Make a row for each option of a group. Where monitoring is proposed, none of them is."""
-    rows, prices = choice.group.rows, plan.settings.prices
-    over, names = _windows(plan, rows), _names(plan, choice)
+    rows = choice.group.rows
+    prices = plan.settings.prices
+    over = _households_needing_windows(plan, rows)
+    names = _group_receptor_names(plan, choice)
     for option in found:
         wall = option.wall
-        left, yuan = _windows(plan, option.left), wall.yuan(prices) if wall else 0.0
+        left = _households_needing_windows(plan, option.left)
+        yuan = wall.cost_yuan(prices) if wall else 0.0
         yield {
             "group": choice.number,
             "names": names,
@@ -113,15 +127,18 @@ def _option_rows(plan: Plan, choice: Choice, found: list[Option]) -> Iterator[di
         }
 
 
-def _windows(plan: Plan, rows: Ints) -> float:
-    """The households at points over the limit. A corner of a village is still a home."""
-    return float(np.maximum(np.round(plan.households.at(rows)), 1)) if len(rows) else 0.0
+def _households_needing_windows(plan: Plan, rows: Ints) -> float:
+    """Count the households at points over the limit, as a whole number and at least 1 if there are any.
+
+    A corner of a village is still a home.
+    """
+    return float(np.maximum(np.round(plan.households.count_at_points(rows)), 1)) if len(rows) else 0.0
 
 
-def _yuan(plan: Plan, choice: Choice) -> float:
-    """What is built for a group costs."""
+def _construction_cost_yuan(plan: Plan, choice: Choice) -> float:
+    """Return the cost of a group's barrier or low-noise pavement, in yuan; 0 if it has neither."""
     if choice.wall:
-        return choice.wall.yuan(plan.settings.prices)
+        return choice.wall.cost_yuan(plan.settings.prices)
     if choice.paved is None:
         return 0.0
     # A stretch that two groups share is paid for by the first.
@@ -141,19 +158,21 @@ def _yuan(plan: Plan, choice: Choice) -> float:
 
 
 def _measure_rows(plan: Plan, choice: Choice) -> Iterator[dict[str, object]]:
-    """For each receptor the group's measure, and windows for what that leaves."""
-    rows = np.union1d(choice.owned, choice.group.rows) if choice.built else choice.owned
-    ids, prices = plan.before.points["id"].to_numpy()[rows], plan.settings.prices
-    built = _yuan(plan, choice) / len(np.unique(ids))
+    """Make a group's rows of `noise_measures`: each receptor's measure, and windows for what that leaves."""
+    rows = np.union1d(choice.owned, choice.group.rows) if choice.is_built else choice.owned
+    ids = plan.before.points["id"].to_numpy()[rows]
+    prices = plan.settings.prices
+    built = _construction_cost_yuan(plan, choice) / len(np.unique(ids))
     for number in np.unique(ids):
         own = rows[ids == number]
         over = np.intersect1d(own[plan.excess_after[own] > 0], choice.owned)
-        left, after = _windows(plan, over), plan.after.take(over)
+        left = _households_needing_windows(plan, over)
+        after = plan.after.take(over)
         yuan = {"monitor": prices.monitoring_per_receptor, "windows": left * prices.windows_per_household}
         measures = [(choice.measure, choice.reason)]
-        if not choice.built and not len(over):
+        if not choice.is_built and not len(over):
             measures = [("shared_measure", Message("reason.shared_measure"))]
-        elif choice.built and len(over):
+        elif choice.is_built and len(over):
             hopeless = (after.others >= after.limit)[plan.covered].any()
             measures.append(
                 ("windows", Message("reason.background_over" if hopeless else "reason.left_over"))
@@ -170,22 +189,25 @@ def _measure_rows(plan: Plan, choice: Choice) -> Iterator[dict[str, object]]:
                 "reason": reason,
                 "excess_after_db": max(plan.excess_after[own].max(), 0),
                 "households": left if windows else np.nan,
-                "insulation_db": _insulation(plan, after) if windows else np.nan,
+                "insulation_db": _insulation_needed_db(plan, after) if windows else np.nan,
                 "cost": yuan.get(measure, built) / _YUAN,
                 "side": choice.group.side,
             }
 
 
-def _insulation(plan: Plan, levels: Levels) -> float:
-    """The most by which the level outdoors must be brought down to meet the limit in a bedroom."""
+def _insulation_needed_db(plan: Plan, levels: Levels) -> float:
+    """Return the sound insulation that windows need to meet the bedroom limit at the loudest point."""
     rule = plan.site.study.rules["mitigation.indoors"]
     relaxed = rule["relaxed_db"] * levels.points["zone"].isin(rule["relaxed_zones"]).to_numpy()
     indoors = np.array([rule[period] + relaxed for _, period in levels.scenarios])
     return float((levels.predicted - indoors)[plan.covered].max())
 
 
-def _before_and_after(plan: Plan) -> pd.DataFrame:
-    """The receptors over the limit, at the points that are tabled before the measures or would be after."""
+def _levels_before_and_after(plan: Plan) -> pd.DataFrame:
+    """Build the `noise_mitigated` table: levels before and after measures, at receptors over the limit.
+
+    It has the points that are tabled before the measures, or would be after them.
+    """
     ids = plan.before.points["id"].iloc[np.concatenate([choice.owned for choice in plan.choices])]
     before, after = (x.take(x.points["id"].isin(ids).to_numpy()) for x in (plan.before, plan.after))
     first = tabled_rows(before)
@@ -197,7 +219,7 @@ def _before_and_after(plan: Plan) -> pd.DataFrame:
     return table.assign(excess_after_db=new["excess_db"], verdict=new["verdict"])
 
 
-def _findings(plan: Plan, table: pd.DataFrame, barriers: pd.DataFrame) -> Iterator[Message]:
+def _mitigation_findings(plan: Plan, table: pd.DataFrame, barriers: pd.DataFrame) -> Iterator[Message]:
     """Sum up the measures and their cost, and say where a barrier does not suffice."""
     counts = table.groupby("measure", sort=False)["id"].nunique()
     measures = [Message("text.measure_count", measure=term(name), count=n) for name, n in counts.items()]

@@ -18,7 +18,10 @@ _FLOOR_M = 3.0
 
 
 class Trial:
-    """Points are numbered as in the group. No point is traced twice behind the same barrier."""
+    """Tries barriers on one group's points, numbered as in the group, and remembers each result.
+
+    No point is traced twice behind the same barrier.
+    """
 
     def __init__(
         self,
@@ -29,10 +32,12 @@ class Trial:
         others: Sequence[Wall],
         absorption: float,
     ) -> None:
-        self.points, self.absorption = coordinates(levels.points), absorption
+        self.points = coordinates(levels.points)
+        self.absorption = absorption
         self.floor = np.unique(self.points[:, 2] // _FLOOR_M, return_inverse=True)[1]
         self.rows_db = levels.points["rows_db"].to_numpy(float)
-        self.background, self.limit = levels.others[scenarios], levels.limit[scenarios]
+        self.background = levels.others[scenarios]
+        self.limit = levels.limit[scenarios]
         self.before = levels.margin[scenarios].max(axis=0)
         own = np.vstack([self.points[:, :2], *(course.xy for course in courses)])
         # Barriers need the ground that they stand on, which `near` would cut away.
@@ -42,11 +47,15 @@ class Trial:
         self._known: dict[Wall | None, Floats] = {}
 
     @property
-    def all(self) -> Ints:
+    def all_rows(self) -> Ints:
+        """The row numbers of all the group's points."""
         return np.arange(len(self.points))
 
-    def excess(self, wall: Wall | None, rows: Ints) -> Floats:
-        """The most by which these points exceed their limits; negative within them."""
+    def excess_db(self, wall: Wall | None, rows: Ints) -> Floats:
+        """Compute the most by which these points exceed their limits behind a barrier, or with none.
+
+        It is negative for a point within its limits.
+        """
         known = self._known.setdefault(wall, np.full(len(self.points), np.nan))
         new = rows[np.isnan(known[rows])]
         if len(new):
@@ -57,8 +66,11 @@ class Trial:
             known[new] = np.maximum((predicted - self.limit[:, new]).max(axis=0), -100)
         return known[rows]
 
-    def few(self, course: Course) -> Ints:
-        """Points that stand for all: on each floor and limit, the loudest of each stretch, and the ends."""
+    def representative_rows(self, course: Course) -> Ints:
+        """Pick the few points on which a barrier is designed, to stand for the whole group.
+
+        They are the loudest of each stretch, floor and limit, the two at the ends, and the furthest.
+        """
         along = self.points[:, :2] @ (course.xy[-1] - course.xy[0])
         stretch = (along - along.min()) / (np.ptp(along) + 1) * _STRETCHES // 1
         table = pd.DataFrame({"floor": self.floor, "limit": self.limit.min(axis=0)})

@@ -24,7 +24,10 @@ PANEL_M = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """A row of panels as long as a barrier may be. None can stand in a tunnel or across another road."""
+    """A line on which a barrier could stand, as the longest row of panels allowed.
+
+    No panel can stand in a tunnel or across another road.
+    """
 
     position: str
     stations: Floats
@@ -37,16 +40,18 @@ class Course:
 
     @cached_property
     def bounds(self) -> Bounds:
+        """The bounding box of the line."""
         return bounds_of(self.xy)
 
     @property
-    def lengths(self) -> Floats:
+    def panel_lengths_m(self) -> Floats:
+        """The length of each panel; 0 where none can stand."""
         return np.hypot(*np.diff(self.xy, axis=0).T) * self.usable
 
 
 @dataclass(frozen=True)
 class Wall:
-    """A course at one height, with so many panels left off at its start and at its end."""
+    """A barrier: a course at one height, with so many panels left off at its start and at its end."""
 
     course: Course
     height_m: float
@@ -54,28 +59,33 @@ class Wall:
 
     @property
     def panels(self) -> Ints:
+        """The indices of the course's panels that are built."""
         standing = np.flatnonzero(self.course.usable)
         return standing[(standing >= self.short[0]) & (standing < len(self.course.usable) - self.short[1])]
 
     @property
     def stations(self) -> tuple[float, float]:
+        """The stations at which the barrier starts and ends."""
         return self.course.stations[self.panels[0]], self.course.stations[self.panels[-1] + 1]
 
     @property
     def length_m(self) -> float:
-        return float(self.course.lengths[self.panels].sum())
+        """The barrier's built length, without its gaps."""
+        return float(self.course.panel_lengths_m[self.panels].sum())
 
     @cached_property
     def line(self) -> BaseGeometry:
+        """The barrier's line in plan, in several parts if it has gaps."""
         ends = np.stack([self.course.xy[self.panels], self.course.xy[self.panels + 1]], axis=1)
         return shapely.line_merge(shapely.multilinestrings(shapely.linestrings(ends)))
 
-    def yuan(self, prices: Prices) -> float:
+    def cost_yuan(self, prices: Prices) -> float:
+        """Return the barrier's cost in yuan, from its length and its area."""
         return self.length_m * (prices.barrier_per_m + self.height_m * prices.barrier_per_m2)
 
 
 def with_walls(model: PropagationModel, walls: Sequence[Wall], absorption: float) -> PropagationModel:
-    """A model with barriers added, just as if a layer gave them."""
+    """Return a noise model with these barriers added, just as if a layer gave them."""
     scene = model.scene
     for _, alike in groupby(walls, lambda wall: id(wall.course.footing)):
         together = list(alike)
@@ -85,9 +95,11 @@ def with_walls(model: PropagationModel, walls: Sequence[Wall], absorption: float
     return replace(model, scene=scene) if walls else model
 
 
-def courses(group: Group, site: Surroundings) -> Iterator[Course]:
-    """The lines on which a group's barrier could stand: the road's edge, and its boundary or brow."""
-    road, route, sign = site.study.road, group.route, 1 if group.side == "left" else -1
+def candidate_courses(group: Group, site: Surroundings) -> Iterator[Course]:
+    """Yield the lines on which a group's barrier could stand: the road's edge, and its boundary or crest."""
+    road = site.study.road
+    route = group.route
+    sign = 1 if group.side == "left" else -1
     least_m = site.study.rules["mitigation.barrier"]["least_extension_m"]
     stations = _panel_joints(group, least_m, max(site.study.project.mitigation.max_extension, least_m))
     spare = (stations[1:] <= group.start_m - least_m).sum(), (stations[:-1] >= group.end_m + least_m).sum()
@@ -100,11 +112,11 @@ def courses(group: Group, site: Surroundings) -> Iterator[Course]:
     footing = site.footings.of(0, route.name)
     rim = route.point(stations, sign * edge)
     ground = site.scene.ground.near(bounds_of(rim))
-    brow = (
+    crest = (
         edge
         + np.nan_to_num(ground.natural_elevation(rim) - ground.elevation(rim)) * at["side_slope"].to_numpy()
     )
-    offsets = {"on_edge": edge, "on_boundary": np.maximum(at["boundary"].to_numpy(), brow)}
+    offsets = {"on_edge": edge, "on_boundary": np.maximum(at["boundary"].to_numpy(), crest)}
     for position, offset in offsets.items():
         xy = route.point(stations, sign * offset)
         panels = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1))
@@ -125,10 +137,17 @@ def courses(group: Group, site: Surroundings) -> Iterator[Course]:
 
 
 def _panel_joints(group: Group, least_m: float, most_m: float) -> Floats:
-    """The joints of panels: on round stations, unless none lies between the least and the most extension."""
-    start_m, end_m = group.start_m - most_m, group.end_m + most_m
+    """Return the stations of the joints between the panels of a group's longest barrier.
+
+    They are round stations, but an end is exact if no round one lies between the least and the most
+    extension.
+    """
+    start_m = group.start_m - most_m
+    end_m = group.end_m + most_m
     joints = np.arange(np.ceil(start_m / PANEL_M), end_m // PANEL_M + 1) * PANEL_M
-    ends = [start_m] * bool(joints[0] > group.start_m - least_m) + [end_m] * bool(
-        joints[-1] < group.end_m + least_m
-    )
+    ends = []
+    if joints[0] > group.start_m - least_m:
+        ends.append(start_m)
+    if joints[-1] < group.end_m + least_m:
+        ends.append(end_m)
     return np.unique(np.clip(np.r_[joints, ends], 0, group.route.end_m))

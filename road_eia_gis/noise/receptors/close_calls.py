@@ -8,7 +8,7 @@ import pandas as pd
 
 from road_eia_gis import journal
 from road_eia_gis.noise import formulas
-from road_eia_gis.noise.construction.fixed import PointSources, plant_of
+from road_eia_gis.noise.construction.fixed import PointSources, operating_plant_sources
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.surroundings import Surroundings
@@ -20,7 +20,7 @@ def add_close_calls(part: Part, site: Surroundings, levels: Levels) -> None:
     """Name the receptors whose verdict would change with 10 lg r, reflections, or the sites' plant."""
     model = site.model
     weights = site.model.weights
-    plant = plant_of(site.study)
+    plant = operating_plant_sources(site.study)
     within = levels.margin.min(axis=0) <= 0
     if weights[:, 1].any():
         rule = site.study.rules["noise.distance"]
@@ -32,7 +32,9 @@ def add_close_calls(part: Part, site: Surroundings, levels: Levels) -> None:
             part, "reflections_decide", levels, levels.under(model.with_reflections(1), within)
         )
     if len(plant):
-        both = formulas.add_levels(levels.contribution, PointSources.of(plant)(coordinates(levels.points)))
+        both = formulas.add_levels(
+            levels.contribution, PointSources.from_layer(plant)(coordinates(levels.points))
+        )
         _report_close_calls(part, "plant_decides", levels, replace(levels, contribution=both))
 
 
