@@ -93,7 +93,7 @@ def _depth_of_caller() -> int:
 
 
 def current() -> Journal:
-    """The journal being recorded, or one that nobody reads."""
+    """The journal of warnings and notes that is being recorded, or else one that nobody reads."""
     return _current.get() or Journal()
 
 
@@ -111,7 +111,7 @@ def assume(key: str, /, **values: Any) -> None:
 
 
 def note(key: str, /, **values: Any) -> None:
-    """Report how the input was read."""
+    """Record a note on how the input was read in the run's journal."""
     _append_once(current().notes, Message(key, **values))
 
 

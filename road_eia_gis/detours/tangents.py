@@ -48,7 +48,7 @@ class Circles(NamedTuple):
         return cls(centre, np.full(len(points), turn), first, np.full(len(points), before + after))
 
     def angle(self, circle: Ints, heading: Points) -> Floats:
-        """How far round its circle each heading is met."""
+        """The angle round each circle, from its start, at which it runs with a given heading."""
         turned = self.turn[circle] * np.angle(heading / self.first[circle])
         return (turned + _HAIR_RAD) % (2 * np.pi) - _HAIR_RAD
 
@@ -155,7 +155,7 @@ class Graph:
         return self._line_through_nodes(np.array(nodes[::-1]))
 
     def _tangents(self) -> tuple[Ints, Ints, Points]:
-        """Each pair of circles that a straight leads between, and its heading."""
+        """Find the common tangents: each pair of circles that a straight joins, and its heading."""
         circles = self.circles
         every = np.arange(len(self.circles.turn))
         pairs = np.meshgrid(np.setdiff1d(every, self.ends), np.setdiff1d(every, self.starts))

@@ -31,7 +31,7 @@ def write_corners(results: Results, folder: Path) -> None:
 
 
 def _write_table(corners: pd.DataFrame, pieces: gpd.GeoDataFrame, language: str, path: Path) -> None:
-    """The corner table as CSV, in the working CRS."""
+    """Write the corner table as CSV, in the working CRS."""
     tenures = {code: say(f"value.{code}", language) for code in _USES}
     table = corners.assign(
         name=say("text.piece_prefix", language) + corners["piece"].astype("str"),

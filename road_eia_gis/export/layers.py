@@ -110,7 +110,7 @@ class Layer:
 
     @cached_property
     def codes(self) -> dict[str, dict[str, str]]:
-        """For each column of our codes, the words of those that occur."""
+        """For each column that holds our codes, the words for each code that occurs in it."""
         return {
             name: {code: cell_text(name, code, self.language) for code in self.frame[name].dropna().unique()}
             for name in self.frame

@@ -8,7 +8,7 @@ from road_eia_gis.results import Results
 
 
 def write_grids(results: Results, folder: Path) -> None:
-    """One GeoTIFF for each grid that has cells."""
+    """Write one GeoTIFF for each grid that has cells."""
     grids = {folder / f"{name}.tif": grid for name, grid in results.grids.items() if grid.tiles}
     if grids:
         folder.mkdir()

@@ -23,7 +23,7 @@ def summary_sections(results: Results) -> list[tuple[str, list[Message]]]:
 
 
 def write_summary(results: Results, folder: Path) -> None:
-    """Write the sections as plain text."""
+    """Write a run's findings, notes and warnings to `summary.txt`."""
     lines = []
     for heading, messages in summary_sections(results):
         lines.append(capital(say(heading, results.language)))

@@ -78,7 +78,7 @@ def _landscape_indices(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def add_vegetation(part: Part, study: Study, area: shapely.Geometry, built: shapely.Geometry) -> None:
-    """The table and the layer `vegetation_cover`."""
+    """Add the table and the layer `vegetation_cover`, worked out from the NDVI."""
     if (cells := read_ndvi(study, area)) is None:
         part.findings.append(Message("finding.vegetation_not_assessed"))
         return

@@ -9,12 +9,12 @@ REFERENCE_M = 7.5
 
 
 def energy(level_db: Number) -> Floats:
-    """The relative energy of a level."""
+    """The relative sound energy of a level in dB: 10^(L/10)."""
     return np.power(10.0, np.divide(level_db, 10))
 
 
 def level(energy: Number) -> Floats:
-    """The level of a relative energy; minus infinity for none."""
+    """The level in dB of a relative sound energy; minus infinity for none."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(energy)
 

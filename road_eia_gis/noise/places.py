@@ -17,7 +17,7 @@ def located(study: Study, name: str) -> list[tuple[Route, float]]:
 
 
 def span(study: Study, stretch: Stretch, key: str) -> Span:
-    """The route and stations of a stretch."""
+    """Find the route, and the first and last station, of a stretch that the settings give by chainage."""
     portion = study.road.portion(stretch.route, stretch.prefix, key, *stretch.chainages)
     for chainage in stretch.chainages:
         portion.line.station_on(chainage, key)

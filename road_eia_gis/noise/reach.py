@@ -43,7 +43,7 @@ class Reach:
 
     @cached_property
     def stretches(self) -> pd.DataFrame:
-        """The road that emits, in stretches with their `section`."""
+        """The road that emits noise, cut into stretches of about 500 m, each with its `section`."""
         sections = self.site.study.road.sections[self.profile.emitted.energy.any(axis=0)]
         length = (sections["end_m"] - sections["start_m"]).to_numpy()
         counts = np.ceil(length / _STRETCH_M - 0.01).clip(1).astype(int)
@@ -111,7 +111,7 @@ class Reach:
 
     @cached_property
     def _feet(self) -> pd.DataFrame:
-        """Places on the centre line, with their `stretch` and the way that the road runs."""
+        """The points on the centre line from which probes start, with their `stretch` and the heading."""
         frames = []
         shares = np.linspace(0, 1, _PROBES + 1)
         for name, rows in self.stretches.groupby("route"):

@@ -53,7 +53,7 @@ class Surroundings:
 
     @cached_property
     def sources(self) -> Sources:
-        """The project's road as sources."""
+        """The project's road as noise sources."""
         bed = Roadbed.of(self.study.road, self.natural)
         return Sources(bed, self.settings, self.study.rules, places.canyons(self.study))
 
@@ -73,7 +73,7 @@ class Surroundings:
 
     @cached_property
     def scene(self) -> Scene:
-        """The surroundings with the project built."""
+        """The ground, buildings, woods and barriers that sound meets once the project is built."""
         scene = self._scene_without_barriers
         if (given := self.study.layer(BARRIERS)) is None:
             return scene

@@ -60,7 +60,7 @@ def parse_chainage(value: object, scale: float = 1.0) -> Chainage:
 
 
 def parse_span(value: object, scale: float = 1.0) -> Span:
-    """Read `K0+350~K0+760`, or one chainage."""
+    """Parse a range of chainages such as `K0+350~K0+760`, or a single chainage."""
     try:
         first, *rest = _BETWEEN.split(_normalised_chainage_text(value), maxsplit=1)
         parts = first, *(completed(part, first) if part.startswith("+") else part for part in rest)

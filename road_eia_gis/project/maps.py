@@ -104,7 +104,7 @@ class LayerStyle(Table):
     @model_validator(mode="before")
     @classmethod
     def _from_shorthand(cls, value: Any) -> Any:
-        """Spell out a bare switch or colour."""
+        """Let a bare true, false or colour stand for a layer's style table."""
         if isinstance(value, bool):
             return {"show": value}
         return {"colour": value} if isinstance(value, str) else value
@@ -124,7 +124,7 @@ class LabelStyle(Table):
     @model_validator(mode="before")
     @classmethod
     def _from_shorthand(cls, value: Any) -> Any:
-        """Spell out a bare switch or text."""
+        """Let a bare true, false or text stand for a label's style table."""
         if isinstance(value, bool):
             return {"hide": not value}
         return {"text": value} if isinstance(value, str) else value
@@ -214,7 +214,7 @@ class MapsSettings(Table):
     @field_validator("isopleths", mode="before")
     @classmethod
     def _from_list(cls, value: Any) -> Any:
-        """Let `["bands", "lines"]` stand for `"both"`."""
+        """Let `["bands", "lines"]` stand for the isopleth style `"both"`."""
         if value in (["bands", "lines"], ["lines", "bands"]):
             return "both"
         return value[0] if isinstance(value, list) and len(value) == 1 else value

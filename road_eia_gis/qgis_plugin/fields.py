@@ -36,7 +36,7 @@ class Form:
     folder: Path
 
     def read(self, kind: str, name: str) -> Any:
-        """A parameter as a `Double`, a `String` or whatever else QGIS can make of it."""
+        """Read a form parameter's value as a `Double`, a `String` or another of QGIS's types."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
 
     def has(self, name: str) -> bool:

@@ -45,7 +45,7 @@ def own_file(layer: Any) -> dict[str, str] | None:
 
 
 def copied(source: Any, folder: Path, stem: str, context: Any, feedback: Any) -> dict[str, str]:
-    """Write the features as QGIS has them into the folder's `inputs`."""
+    """Write a layer's features, as QGIS has them, into the folder's `inputs`, and give that source."""
     spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
     if spatial and not source.sourceCrs().isValid():
         raise QgsProcessingException(say("no_crs", name=source.sourceName()))

@@ -70,7 +70,7 @@ class LayoutMaker:
         self.frames = {layer.name: layer.frame for layer in frames}
 
     def layouts(self, themes: Sequence[Theme]) -> Iterator[Element]:
-        """The layouts of each theme."""
+        """Yield the QGIS print layouts of each map theme."""
         for theme in themes:
             for kind in theme.layouts:
                 yield self._layout(
@@ -137,7 +137,7 @@ class LayoutMaker:
         return _Plan(name, theme, view, title, figure, self.entries[_COVERAGES[kind]])
 
     def _layout(self, plan: _Plan) -> Element:
-        """One layout, with the map, its title and its furniture."""
+        """Build one print layout, with the map, its title, legend, scale and title block."""
         items = Items(plan.name, self.page, self.look.font)
         self._add_map(items, plan)
         self._add_heading(items, plan)
@@ -282,5 +282,5 @@ def _width_in_ems(text: str) -> float:
 
 
 def _below_top(box: Bounds, margin: float) -> Bounds:
-    """A box without a strip along its top."""
+    """What is left of a box on the page once a strip along its top is taken off."""
     return box[0], box[1], box[2], box[3] - margin

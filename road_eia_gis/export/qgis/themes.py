@@ -146,7 +146,7 @@ class ThemeMaker:
                 yield self._make_theme({"management": "monitoring"}.get(topic, topic), title, own, "whole")
 
     def _isopleths(self, stem: str, case: Case, sheet: str) -> list[Entry]:
-        """The contours of one case and, unless the style wants lines alone, its bands."""
+        """The tree entries of one case's contours and, unless the style wants lines alone, its bands."""
         style = self.look.options.of_sheet(sheet).isopleths or self.look.isopleths
         return self._entries_named(
             f"{stem}_contours", *([] if style == "lines" else [f"{stem}_bands"]), **case

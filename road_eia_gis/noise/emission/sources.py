@@ -43,7 +43,7 @@ class Sources:
 
     @cached_property
     def pieces(self) -> pd.DataFrame:
-        """The roadbed's pieces, with `pavement`, `canyon_db`, `canyon_m` and `source`."""
+        """The road's straight pieces as noise sources, with `pavement`, `canyon_db`, `canyon_m`, `source`."""
         pieces = self.bed.pieces(short=bool(self.bed.profiles or self.canyons or self.quiet or self.gone))
         pieces = with_sills(self.bed, pieces)
         for span in self.gone:
@@ -60,7 +60,7 @@ class Sources:
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        """The pieces, and then the tunnels' mouths, each a source and a `path` of its own.
+        """All source segments: the road's pieces, then the tunnel mouths, each with a `path` of its own.
 
         `piece` is the piece that a segment is or that it opens on, and `gain` multiplies its emission.
         """

@@ -22,7 +22,7 @@ def homes(points: pd.DataFrame, margin: Floats) -> pd.DataFrame:
 
 
 def counted(rows: pd.DataFrame) -> dict[str, float]:
-    """The households and people of some homes; NaN if none of them says."""
+    """Sum the households and the people of some homes; NaN if none of them gives a number."""
     known = {name: rows[name].any() or rows[name].notna().all() for name in COUNTS}
     return {name: float(np.round(rows[name].sum())) if known[name] else np.nan for name in COUNTS}
 

@@ -77,7 +77,7 @@ class Levels:
 
     @cached_property
     def margin(self) -> Floats:
-        """By how much the limit is exceeded; minus infinity where that is unknown."""
+        """The predicted level less the limit, in dB; minus infinity where that is unknown."""
         return np.where(np.isnan(self.predicted), -np.inf, self.predicted - self.limit)
 
     def table(self, columns: list[str]) -> pd.DataFrame:
