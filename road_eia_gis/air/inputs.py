@@ -1,5 +1,7 @@
 """From a study to what the air models take. The topic and the library both start here."""
 
+import math
+
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
@@ -11,10 +13,13 @@ from road_eia_gis.air.places import middle_of
 from road_eia_gis.air.series.case import read_background, series_case
 from road_eia_gis.air.series.weather import read_weather
 from road_eia_gis.air.surface_layer.cases import steady_air
+from road_eia_gis.errors import InputError
 from road_eia_gis.grid import Corridor
 from road_eia_gis.project.air import STANDARD, SURFACE_LAYER, AirSettings
 from road_eia_gis.study import Study
 from road_eia_gis.words import term
+
+_HIGHEST_BACKGROUND_MG_M3 = {"NO2": 2, "NOx": 3, "SO2": 2, "CO": 50, "PM10": 5, "PM2.5": 3, "TSP": 10}
 
 
 class AirInputs:
@@ -30,7 +35,7 @@ class AirInputs:
         self.weather = read_hourly_weather(study)
         self.background = pd.DataFrame()
         if self.weather is not None:
-            self.background = read_background(settings, study.folder, self.weather.index)
+            self.background = read_background(settings, study.road, study.folder, self.weather.index)
             if settings.traffic_by_hour is None:
                 journal.assume(
                     "assumption.peak_hours",
@@ -38,6 +43,7 @@ class AirInputs:
                 )
         _report_unused_keys(settings)
         check_steady_weathers(study)
+        _question_background_units(settings)
         if settings.no2 == "arm2":
             _report_arm2_background(settings, self.background)
 
@@ -81,11 +87,32 @@ def _report_unused_keys(settings: AirSettings) -> None:
         journal.warn("warning.only_surface_layer", origin="[air]", names=unused)
 
 
+def _question_background_units(settings: AirSettings) -> None:
+    """Warn of a constant background that is so high that it must be in µg/m³."""
+    for pollutant, by_time in settings.background.items():
+        highest = max(by_time.values(), default=0)
+        if highest > _HIGHEST_BACKGROUND_MG_M3.get(pollutant, math.inf):
+            journal.warn("warning.air_background_unit", pollutant=pollutant, value=highest)
+
+
+def _check_nox_includes_no2(settings: AirSettings, hourly: pd.DataFrame) -> None:
+    """Refuse a background of NOx below that of NO2, which it would replace under ARM2."""
+    no2 = dict(settings.background.get("NO2", {}))
+    nox = dict(settings.background.get("NOx", {}))
+    pairs = [(no2[time], nox[time]) for time in no2 if time in nox]
+    if {"NO2", "NOx"} <= set(hourly):
+        pairs.append((hourly["NO2"].mean(), hourly["NOx"].mean()))
+    for no2_mg_m3, nox_mg_m3 in pairs:
+        if nox_mg_m3 < no2_mg_m3:
+            raise InputError("error.nox_below_no2", nox=nox_mg_m3, no2=no2_mg_m3)
+
+
 def _report_arm2_background(settings: AirSettings, hourly: pd.DataFrame) -> None:
     """Say which background entered ARM2, and which was added afterwards or not used."""
     if "NO2" not in settings.pollutants:
         journal.warn("warning.arm2_without_no2")
         return
+    _check_nox_includes_no2(settings, hourly)
     given = {name: [term(time) for time in settings.background.get(name, {})] for name in ("NO2", "NOx")}
     for name in given.keys() & set(hourly):
         given[name].append(term("series"))

@@ -95,7 +95,7 @@ def _read_weathers(study: Study) -> None:
     settings = study.project.air
     weather = read_hourly_weather(study)
     if weather is not None:
-        read_background(settings, study.folder, weather.index)
+        read_background(settings, study.road, study.folder, weather.index)
     check_steady_weathers(study)
 
 

@@ -20,6 +20,7 @@ from road_eia_gis.grid.tiles import TiledValues
 if TYPE_CHECKING:
     import xarray
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 _DEFAULT_BANDS = 8
 
@@ -106,27 +107,35 @@ class Grid(TiledValues):
 
         Parameters
         ----------
-        xy : GeoDataFrame, GeoSeries, or rows of x and y
-            Shapes may be in any CRS, and rows are in the grid's. A line or a polygon takes its highest cell.
+        xy : GeoDataFrame, GeoSeries, shapely geometries, or rows of x and y
+            A frame may be in any CRS, and the others are in the grid's. A line or a polygon takes its
+            highest cell.
 
         Returns
         -------
         Series or array
-            A Series on the index of the shapes, or an array for rows. It is NaN off the grid.
+            A Series on the index of a frame, and otherwise an array. It is NaN off the grid.
 
         Examples
         --------
         >>> villages["on_grid"] = grid.sample(villages)
         """
-        if not isinstance(xy, gpd.GeoDataFrame | gpd.GeoSeries):
-            return self.values_at(np.asarray(xy, float).reshape(-1, 2))
-        if xy.crs is None:
-            raise InputError("error.frame_without_crs", name="points")
-        shapes = xy.geometry.to_crs(self.crs).to_numpy()
-        places, owner = self._places_in(shapes)
-        highest = np.full(len(shapes), np.nan)
-        np.fmax.at(highest, owner, self.values_at(places))
-        return pd.Series(highest, xy.index)
+        if isinstance(xy, gpd.array.GeometryArray):
+            return self.sample(gpd.GeoSeries(xy)).to_numpy()
+        if isinstance(xy, gpd.GeoDataFrame | gpd.GeoSeries):
+            if xy.crs is None:
+                raise InputError("error.frame_without_crs", name="points")
+            return pd.Series(self._highest_in(xy.geometry.to_crs(self.crs).to_numpy()), xy.index)
+        try:
+            given = np.atleast_1d(xy)
+            if given.dtype == object and given.ndim == 1 and shapely.is_geometry(given).any():
+                return self._highest_in(given)
+            if given.ndim > 1 and given.shape[-1] != 2:
+                raise ValueError(given.shape)
+            rows = given.astype(float).reshape(-1, 2)
+        except (TypeError, ValueError) as error:
+            raise InputError("error.not_points", kind=type(xy).__name__) from error
+        return self.values_at(rows)
 
     def to_raster(self, path: str | PathLike[str]) -> Path:
         """Write the grid as a tiled GeoTIFF.
@@ -147,6 +156,8 @@ class Grid(TiledValues):
 
         if not Path(path).parent.is_dir():
             raise InputError("error.no_such_folder", path=Path(path).parent)
+        if Path(path).is_dir():
+            raise InputError("error.raster_is_folder", path=path)
         write_geotiff(self, Path(path))
         return Path(path)
 
@@ -179,7 +190,7 @@ class Grid(TiledValues):
         ax: "Axes | None" = None,
         levels: Iterable[float] | None = None,
         *,
-        cmap: str = "YlOrRd",
+        cmap: "str | Colormap" = "YlOrRd",
         legend: bool = True,
         **style: Any,
     ) -> "Axes":
@@ -191,8 +202,8 @@ class Grid(TiledValues):
             By default, those of a new figure.
         levels : numbers, optional
             The edges of the bands. By default they are round values that span the grid.
-        cmap : str
-            The name of a matplotlib colour map.
+        cmap : str or Colormap
+            A matplotlib colour map, or its name.
         legend : bool
             Whether to add a colour bar.
         **style
@@ -210,6 +221,13 @@ class Grid(TiledValues):
 
         edges = round_levels(self, _DEFAULT_BANDS) if levels is None else _sorted_levels(levels)
         return plot_bands(self, edges, ax, cmap, legend, style)
+
+    def _highest_in(self, shapes: np.ndarray) -> Floats:
+        """The highest cell of each shape, which is in the grid's CRS."""
+        places, owner = self._places_in(shapes)
+        highest = np.full(len(shapes), np.nan)
+        np.fmax.at(highest, owner, self.values_at(places))
+        return highest
 
     def _places_in(self, shapes: np.ndarray) -> tuple[Floats, np.ndarray]:
         """The x and y at which shapes are read, and the number of each one's shape.
@@ -234,7 +252,7 @@ class Grid(TiledValues):
 
 def _sorted_levels(levels: Any) -> list[float]:
     """The levels in rising order, each once. Anything but finite numbers is an error."""
-    given = list(levels) if isinstance(levels, Iterable) else [levels]
+    given = list(levels) if np.iterable(levels) else [np.asarray(levels).item()]
     if not given or not all(isinstance(level, Real) and np.isfinite(float(level)) for level in given):
         raise InputError("error.not_levels", value=repr(levels))
     return sorted(set(map(float, given)))

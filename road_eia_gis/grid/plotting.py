@@ -7,7 +7,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, Colormap
 from matplotlib.ticker import MaxNLocator
 
 from road_eia_gis.grid.contours import contour, level_columns
@@ -25,7 +25,7 @@ def plot_bands(
     grid: TiledValues,
     levels: Sequence[float],
     axes: Axes | None,
-    cmap: str,
+    cmap: str | Colormap,
     legend: bool,
     style: dict[str, Any],
 ) -> Axes:
@@ -35,7 +35,7 @@ def plot_bands(
 
         axes = pyplot.subplots()[1]
     lines, bands = contour([(grid, levels)])
-    colours = mpl.colormaps[cmap].resampled(len(levels) + 1)
+    colours = mpl.colormaps.get_cmap(cmap).resampled(len(levels) + 1)
     low_ends = bands[level_columns(grid)[1]].fillna(-np.inf)
     if len(bands):
         bands.plot(ax=axes, color=colours(np.searchsorted(levels, low_ends, side="right")), **style)

@@ -1,5 +1,7 @@
 """Frames given from Python, in the form that reading a file leaves, so that both are normalised alike."""
 
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,6 +13,7 @@ from road_eia_gis.io.fields import cell_text
 from road_eia_gis.io.printed import Row
 from road_eia_gis.io.vectors import filter_features
 from road_eia_gis.project.source import Source
+from road_eia_gis.text.dates import is_date
 from road_eia_gis.text.headers import Header, parse_header
 
 
@@ -40,16 +43,52 @@ def table_of_frame(source: Source) -> tuple[list[Header], list[Row]]:
     """The header and the rows of a source's frame, as text. A named index, or one of times, is a column."""
     frame = pd.DataFrame(_checked_frame(source))
     numbers = row_labels(frame)
-    if isinstance(frame.index, pd.DatetimeIndex) and "time" not in frame.columns:
+    if _holds_times(frame.index) and "time" not in frame.columns:
         frame = frame.rename_axis("time")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if levels:
         frame = frame.reset_index(levels)
-    headers = [parse_header(*_header_texts(name)) for name in frame.columns]
+    frame = _with_dicts_spread(frame)
+    headers = [_header_of(name) for name in frame.columns]
     rows = [list(map(cell_text, cells)) for cells in frame.itertuples(index=False, name=None)]
     if numbers.dtype.kind not in "iu":
         numbers = pd.RangeIndex(len(rows))
     return headers, list(zip(numbers, rows, strict=True))
+
+
+def _holds_times(index: pd.Index) -> bool:
+    """Whether an index is one of times: stamps, or without a name also periods and texts of dates."""
+    if isinstance(index, pd.DatetimeIndex):
+        return True
+    if index.name is not None:
+        return False
+    if isinstance(index, pd.PeriodIndex):
+        return is_date(str(index[0]))
+    return index.inferred_type in ("datetime", "date") or (isinstance(index[0], str) and is_date(index[0]))
+
+
+def _with_dicts_spread(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with each column of dicts, such as a `mix`, as columns like `mix.small`."""
+    columns = []
+    for name, cells in frame.reset_index(drop=True).items():
+        if cells.dtype == object and any(isinstance(cell, Mapping) for cell in cells):
+            rows = [
+                {f"{name}.{key}": value for key, value in cell.items()}
+                if isinstance(cell, Mapping)
+                else {name: cell}
+                for cell in cells
+            ]
+            columns.append(pd.DataFrame(rows).dropna(axis=1, how="all"))
+        else:
+            columns.append(pd.DataFrame({0: cells}).set_axis(pd.Index([name], tupleize_cols=False), axis=1))
+    return pd.concat(columns, axis=1) if columns else frame
+
+
+def _header_of(name: object) -> Header:
+    """The header of a column. A dotted key, such as `mix.small`, is one of two levels."""
+    if isinstance(name, str) and re.fullmatch(r"[a-z_]+\.[a-z_]+", name):
+        return parse_header(*name.split("."))._replace(text=name)
+    return parse_header(*_header_texts(name))
 
 
 def _checked_frame(source: Source) -> pd.DataFrame:

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from road_eia_gis import journal
+from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import Field, read_table
 from road_eia_gis.io.printed import Printed, PrintedKind
 from road_eia_gis.project.baseline import HourlySource
 from road_eia_gis.project.source import Source
 from road_eia_gis.standards.air_limits import SPELLINGS
-from road_eia_gis.text.dates import day_comes_first, is_date, parse_clock, parse_date
+from road_eia_gis.text.dates import Clock, day_comes_first, is_date, parse_clock, parse_date
 from road_eia_gis.text.units import conversion
 from road_eia_gis.words import Message
 
@@ -37,30 +38,40 @@ _PLAUSIBLE = dict.fromkeys(SPELLINGS, (0.0008, 0.8)) | {
 }
 
 
-def read_hours(key: str, fields: Sequence[Field], source: Source, folder: Path) -> pd.DataFrame:
+def read_hours(
+    key: str, fields: Sequence[Field], source: Source, folder: Path, local_zone_h: float | None = None
+) -> pd.DataFrame:
     """A table with these fields, indexed in order by the local time at which each row's hour starts."""
     kind = PrintedKind(key, (), (*TIME_FIELDS, *fields), rearrange=warn_of_universal_time)
-    return indexed_by_hour(read_table(kind, source, folder), source)
+    return indexed_by_hour(read_table(kind, source, folder), source, local_zone_h)
 
 
-def indexed_by_hour(table: pd.DataFrame, source: Source, zone_is_known: bool = False) -> pd.DataFrame:
+def indexed_by_hour(table: pd.DataFrame, source: Source, local_zone_h: float | None = None) -> pd.DataFrame:
     """A table with `TIME_FIELDS`, indexed in order by the start of each row's hour instead.
 
-    Times that are marked as universal get a warning, unless the caller knows their zone and converts them.
+    Times that are marked with a zone are brought to `local_zone_h`, and a column `utc_offset` then says so.
+    Without that zone they stay as written, and universal time gets a warning unless the column states it.
     """
     if table.empty:
         raise InputError("error.no_hours", path=source.path)
     rows = table[[*(field.name for field in TIME_FIELDS), "origin"]].fillna("").itertuples(index=False)
     day_first = day_comes_first([*table["time"].dropna(), *table["date"].dropna()])
-    dates, hours, universal = zip(*(_time_of_row(day_first, *row) for row in rows), strict=True)
-    if any(universal) and not zone_is_known:
-        journal.warn("warning.universal_time", path=source.path)
+    dates, clocks = zip(*(_time_of_row(day_first, *row) for row in rows), strict=True)
+    hours = [clock.hour for clock in clocks]
     ending = min(hours) > 0 and max(hours) == 24
     if ending:
         journal.note("note.hours_ending", path=source.path)
     times = pd.DatetimeIndex(
         [day + timedelta(hours=hour - ending) for day, hour in zip(dates, hours, strict=True)]
     )
+    zones_h = np.array([clock.utc_offset_h for clock in clocks], float)
+    has_zone_column = "utc_offset" in table
+    if local_zone_h is not None:
+        times += _hours_to_local_time(clocks, zones_h, local_zone_h, source.path)
+        if has_zone_column:
+            table = table.assign(utc_offset=table["utc_offset"].where(np.isnan(zones_h), local_zone_h))
+    elif (zones_h == 0).any() and not (has_zone_column and table["utc_offset"].notna().all()):
+        journal.warn("warning.universal_time", path=source.path)
     if times.has_duplicates:
         time = times[times.duplicated()][0]
         raise InputError(
@@ -71,12 +82,23 @@ def indexed_by_hour(table: pd.DataFrame, source: Source, zone_is_known: bool = F
     return table.drop(columns=[field.name for field in TIME_FIELDS]).set_axis(times).sort_index()
 
 
+def _hours_to_local_time(
+    clocks: Sequence[Clock], zones_h: Floats, local_zone_h: float, path: str
+) -> pd.TimedeltaIndex:
+    """From the start of each clock's hour to that of its local hour: 0 for one that has no zone."""
+    minutes = np.array([clock.minute for clock in clocks])
+    shifts_h = np.nan_to_num((minutes + np.round(60 * (local_zone_h - zones_h))) // 60)
+    if shifts_h.any():
+        journal.note("note.times_converted", path=path, zone=zones_h[shifts_h != 0][0], offset=local_zone_h)
+    return pd.to_timedelta(shifts_h, unit="h")
+
+
 def read_concentrations(
-    key: str, pollutants: Sequence[str], source: HourlySource, folder: Path
+    key: str, pollutants: Sequence[str], source: HourlySource, folder: Path, local_zone_h: float | None = None
 ) -> pd.DataFrame:
     """Hourly values in mg/m³, with a column for each of the pollutants that has any."""
     fields = [Field(name, "number", aliases=SPELLINGS.get(name, ())) for name in pollutants]
-    table = read_hours(key, fields, source, folder)[list(pollutants)]
+    table = read_hours(key, fields, source, folder, local_zone_h)[list(pollutants)]
     headers, invalid = table.attrs["headers"], (table < 0) | table.isin(_FILLERS)
     if invalid.any(axis=None):
         journal.warn("warning.invalid_hours", path=source.path, count=int(invalid.sum().sum()))
@@ -117,8 +139,8 @@ def warn_of_universal_time(table: Printed) -> Printed:
 
 def _time_of_row(
     day_first: bool | None, time: str, date: str, year: str, month: str, day: str, hour: str, origin: str
-) -> tuple[datetime, int, bool]:
-    """A row's date, its hour from 0 to 24, and whether it is marked as universal time."""
+) -> tuple[datetime, Clock]:
+    """A row's date and its time of day."""
     year, month, day, hour = (re.sub(r"\.0+$", "", part) for part in (year, month, day, hour))
     if is_date(time) or not (date or year):
         date, time = time, ""
@@ -127,8 +149,14 @@ def _time_of_row(
     if not date:
         raise InputError("error.no_time", origin=origin)
     midnight, rest = parse_date(date, origin, day_first)
+    if hour and (stamp := parse_clock(time or rest)) and stamp.utc_offset_h is not None:
+        # A column of hours counts from a date's midnight, and otherwise only repeats the time.
+        is_midnight = stamp.hour == stamp.minute == 0
+        clock = parse_clock(hour) if is_midnight else stamp
+        if clock is not None:
+            return midnight, clock._replace(utc_offset_h=stamp.utc_offset_h)
     # A spreadsheet shows a date's own midnight as the bare date.
     clock = parse_clock(hour or time or rest or "0")
     if clock is None:
         raise InputError("error.not_time", origin=origin, value=f"{date} {hour or time}".strip())
-    return midnight, *clock
+    return midnight, clock

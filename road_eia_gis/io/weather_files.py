@@ -93,12 +93,14 @@ class _Origin:
     """Longitude and latitude."""
 
 
-def read_weather_file(source: Source, folder: Path, with_temperature: bool) -> pd.DataFrame:
+def read_weather_file(
+    source: Source, folder: Path, with_temperature: bool, local_zone_h: float | None
+) -> pd.DataFrame:
     """The hours of a weather file with `FIELDS` and `origin`, indexed by their start in the file's own zone.
 
     `attrs["format"]` names the kind of file, and is empty for a plain table. `attrs["place"]` is the
     longitude and latitude that the file states, or None. Temperature is read only if wanted, so that
-    a column which plays no part cannot stop a run.
+    a column which plays no part cannot stop a run. Times marked with a zone are brought to `local_zone_h`.
     """
     origin = _Origin()
     fields: tuple[Field, ...] = (*TIME_FIELDS, *FIELDS)
@@ -107,7 +109,7 @@ def read_weather_file(source: Source, folder: Path, with_temperature: bool) -> p
     kind = PrintedKind(_KEY, (), fields, rearrange=lambda table: _with_our_headers(table, origin))
     raw = _read_own_format(source, folder, origin)
     table = read_table(kind, source, folder) if raw is None else take_fields(raw, kind, source)
-    table = indexed_by_hour(table, source, zone_is_known=bool(table["utc_offset"].notna().all()))
+    table = indexed_by_hour(table, source, local_zone_h)
     table = _with_speed_and_direction(table)
     table.attrs |= {"format": origin.format, "place": origin.place}
     if origin.format:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from road_eia_gis import journal
 from road_eia_gis.air.inputs import AirInputs
 from road_eia_gis.air.line_source.exhaust import Case, Exhaust
 from road_eia_gis.air.line_source.grids import concentration_grids
@@ -21,15 +22,18 @@ from road_eia_gis.library.arguments import (
     checked_choice,
     checked_metres,
     checked_type,
+    filled_cells,
     parse_settings,
     with_key_renamed,
 )
 from road_eia_gis.library.notes import KeepsNotes
 from road_eia_gis.library.places import highest_of_each, read_receptors, receptor_spots_of
 from road_eia_gis.library.road import Road
-from road_eia_gis.project.air import SERIES, WORST, AirSettings
+from road_eia_gis.project.air import SERIES, WORST, AirSettings, WeatherCase
+from road_eia_gis.project.python_values import as_project_values
 from road_eia_gis.scoping.ranges import air_range
 from road_eia_gis.shapes import united
+from road_eia_gis.standards.air_limits import pollutant_name
 from road_eia_gis.study.spots import points_of
 
 
@@ -42,8 +46,8 @@ class AirModel(KeepsNotes):
         With traffic.
     weather : dict, list of dicts, DataFrame or path, optional
         A steady case such as `{"wind_from": 225, "wind_speed": 2, "stability": "D"}`, several of them, or a
-        table of hours. A path may be to ERA5, NASA POWER, EPW or AERMET's surface file. By default it is the
-        worst case over all wind directions.
+        table of hours. A frame with a `name` for each row, and no times, holds steady cases. A path may be to
+        ERA5, NASA POWER, EPW or AERMET's surface file. By default it is the worst case over all winds.
     buildings : GeoDataFrame, path or table, optional
         They do not change the spread. Their façades and floors are where a village is assessed.
     **settings
@@ -69,11 +73,16 @@ class AirModel(KeepsNotes):
         self, road: Road, *, weather: Any = None, buildings: LayerLike = None, **settings: Any
     ) -> None:
         self.road = checked_type(road, Road, "road")
-        super().__init__(road._lock)
+        super().__init__(road._turns)
         if not road.years:
             raise InputError("error.road_without_traffic", name="AirModel")
         settings = with_key_renamed(settings, "air_class", "class", "AirModel")
+        if isinstance(settings.get("pollutants"), str):
+            settings["pollutants"] = [settings["pollutants"]]
+        if _is_frame_of_cases(weather):
+            weather = weather.reset_index(drop="name" in weather).to_dict("records")
         if _is_table_of_hours(weather):
+            weather = as_project_values(weather, "weather")  # so that messages name the argument
             settings = with_key_renamed(settings | {"weather": weather}, "weather", "series", "AirModel")
         elif weather is not None:
             settings["weather"] = _named_cases(weather)
@@ -84,6 +93,8 @@ class AirModel(KeepsNotes):
             self._study = road._study_with({"buildings": buildings}, air=air)
             self._inputs = AirInputs(self._study)
             self._buildings = self._study.buildings  # so that a fault in the layer shows at once
+            with journal.trial():  # places get an acoustic class, whose defaults are no concern of the air
+                self._zoning = self._study.zoning
 
     def __repr__(self) -> str:
         pollutants = ", ".join(self._study.project.air.pollutants)
@@ -140,6 +151,8 @@ class AirModel(KeepsNotes):
             points = points_of(self._study, spots, exhaust.settings.height)
             rows = worst_rows(cases, points)
             rows = rows[(rows["averaging"] == averaging) & (rows["statistic"] != "percentile_day")]
+            if rows.empty:
+                raise InputError("error.no_whole_day")
             if total:
                 return highest_of_each(given, ids, judged(rows, exhaust), "total_mg_m3")
             return highest_of_each(given, ids, rows, "contribution_mg_m3")
@@ -207,6 +220,7 @@ class AirModel(KeepsNotes):
         """The exhaust of one year and one pollutant, so that no other is computed."""
         exhaust = self._inputs.exhaust
         year = checked_choice(year, self.road.years, "year", "text.fix_year")
+        pollutant = pollutant_name(pollutant) if isinstance(pollutant, str) else pollutant
         pollutant = checked_choice(pollutant, exhaust.settings.pollutants, "pollutant", "text.fix_pollutant")
         emission = replace(
             exhaust.emission, factors={year: exhaust.emission.factors[year]}, pollutants=[pollutant]
@@ -227,6 +241,14 @@ class AirModel(KeepsNotes):
         ], averaging
 
 
+def _is_frame_of_cases(weather: Any) -> bool:
+    """Whether the argument `weather` is a frame of named steady cases, with only the keys that those have."""
+    if not isinstance(weather, pd.DataFrame) or isinstance(weather.index, pd.DatetimeIndex | pd.PeriodIndex):
+        return False
+    keys = {*weather.columns, *weather.index.names} - {None}
+    return "name" in keys and keys <= set(WeatherCase.model_fields)
+
+
 def _is_table_of_hours(weather: Any) -> bool:
     """Whether the argument `weather` is a frame, a path or a source's table, and not steady cases."""
     if isinstance(weather, str):
@@ -243,9 +265,8 @@ def _named_cases(weather: Any) -> list[Any]:
         if isinstance(case, str):
             cases.append({"name": case})
         else:
-            cases.append(
-                {"name": f"case_{number}", **case} if isinstance(case, Mapping | pd.Series) else case
-            )
+            cells = filled_cells(case)
+            cases.append({"name": f"case_{number}"} | cells if isinstance(cells, dict) else cells)
     return cases
 
 

@@ -26,6 +26,8 @@ T = TypeVar("T")
 Settings = TypeVar("Settings", bound=BaseModel)
 LayerLike = Any
 """A GeoDataFrame in any CRS, a DataFrame of places, a path, a layer's table, or a list of these."""
+REACH_M = 5000.0
+"""Further from the road than this, no model gives a value that means anything."""
 _AREA = LayerKind("area", ("polygon",), keep_repeats=True)
 
 
@@ -49,6 +51,20 @@ def with_key_renamed(keywords: Mapping[str, Any], name: str, key: str, caller: s
     if name in keywords and key in keywords:
         raise InputError("error.argument_twice", path=caller, first=name, second=key)
     return {key if each == name else each: value for each, value in keywords.items()}
+
+
+def filled_cells(row: Any) -> Any:
+    """A row of settings as a dict without its empty cells. What is no row passes as it is.
+
+    A row that was taken from a frame has NaN for what was not given, and its whole numbers as floats.
+    """
+    if not isinstance(row, Mapping | pd.Series):
+        return row
+    return {
+        key: int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+        for key, cell in row.items()
+        if pd.isna(cell) is not True
+    }
 
 
 def sources_of(layer: LayerLike, name: str) -> list[Source]:
@@ -94,7 +110,7 @@ def checked_metres(value: Any, name: str) -> float:
 def area_of(area: Any, road: gpd.GeoSeries, cell_m: float) -> BaseGeometry:
     """The argument `area` as one shape in the road's CRS. It may be a layer, a bare shape, or bounds."""
     if (
-        isinstance(area, list | tuple | np.ndarray)
+        isinstance(area, list | tuple | np.ndarray | pd.Series)
         and len(area) == 4
         and all(isinstance(end, Real) for end in area)
     ):
@@ -104,6 +120,6 @@ def area_of(area: Any, road: gpd.GeoSeries, cell_m: float) -> BaseGeometry:
     else:
         shape = united(read_layer(_AREA, sources_of(area, "area"), Path(), road).force_2d().to_numpy())
     # A bare shape in degrees has next to no area.
-    if not shape.area >= cell_m**2:
+    if not shape.area >= cell_m**2 or not road.dwithin(shape, REACH_M).any():
         raise InputError("error.not_an_area", cell=cell_m, crs=road.crs.name)
     return shape

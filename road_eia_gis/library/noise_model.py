@@ -71,7 +71,7 @@ class NoiseModel(KeepsNotes):
         **settings: Any,
     ) -> None:
         self.road = checked_type(road, Road, "road")
-        super().__init__(road._lock)
+        super().__init__(road._turns)
         if not road.years:
             raise InputError("error.road_without_traffic", name="NoiseModel")
         given = (buildings, terrain, barriers, woods, noise_zones, existing_roads)

@@ -8,13 +8,23 @@ from road_eia_gis import journal
 from road_eia_gis.grid.cache import trim_if_due
 
 
+class Turns:
+    """A lock that a thread may take again, and of which a copy or a pickle is a new, free one."""
+
+    def __init__(self) -> None:
+        self.lock = RLock()
+
+    def __reduce__(self) -> tuple[type["Turns"], tuple[()]]:
+        return Turns, ()
+
+
 class KeepsNotes:
     """An object that keeps its own warnings, assumptions and notes."""
 
-    def __init__(self, lock: "RLock | None" = None) -> None:
+    def __init__(self, turns: Turns | None = None) -> None:
         self._journal = journal.Journal()
         # A road and its models share prepared geometries, which only one thread may use at a time.
-        self._lock = lock or RLock()
+        self._turns = turns or Turns()
 
     @property
     def warnings(self) -> list[str]:
@@ -34,6 +44,6 @@ class KeepsNotes:
     @contextmanager
     def _working(self) -> Iterator[None]:
         """Wait for this object's turn, and record what is said inside the block."""
-        with journal.reporting(self._journal), self._lock:
+        with journal.reporting(self._journal), self._turns.lock:
             yield
         trim_if_due()

@@ -14,7 +14,7 @@ from road_eia_gis.io import LayerKind
 from road_eia_gis.io.frames import row_labels
 from road_eia_gis.io.normalising import normalise_layer
 from road_eia_gis.io.reading import read_raw_layer
-from road_eia_gis.library.arguments import LayerLike, sources_of
+from road_eia_gis.library.arguments import REACH_M, LayerLike, sources_of
 from road_eia_gis.study import Study
 from road_eia_gis.study.receptors import RECEPTORS, receptor_parts
 from road_eia_gis.study.spots import spots_of_parts
@@ -78,8 +78,15 @@ def receptor_spots_of(places: Places, study: Study) -> tuple[pd.DataFrame, pd.Se
 
 
 def read_receptors(given: LayerLike, study: Study) -> Places:
-    """Read the argument `places` as a layer of receptors."""
-    return read_places(given, "places", RECEPTORS, study.road.sections.geometry)
+    """Read the argument `places` as a layer of receptors, and warn of those beyond the models' reach."""
+    road = study.road.sections.geometry
+    places = read_places(given, "places", RECEPTORS, road)
+    is_near = places.layer.dwithin(shapely.GeometryCollection(list(road)), REACH_M)
+    far = places.index[places.layer.index[~is_near].unique()]
+    if len(far):
+        rows = [str(label) for label in far[:_SHOWN]]
+        journal.warn("warning.rows_far", name=places.name, count=len(far), km=REACH_M / 1000, rows=rows)
+    return places
 
 
 def highest_of_each(places: Places, ids: pd.Series, rows: pd.DataFrame, column: str) -> pd.Series:

@@ -15,6 +15,7 @@ from road_eia_gis.io import LayerKind
 from road_eia_gis.library.arguments import (
     LayerLike,
     checked_metres,
+    filled_cells,
     parse_settings,
     sources_of,
     with_key_renamed,
@@ -256,5 +257,6 @@ def with_inputs(study: Study, layers: Mapping[str, LayerLike], **tables: Any) ->
 
 def _as_rows_or_table(given: Any) -> Any:
     """Let one row of `[[traffic]]` or `[[sections]]` stand for a list of one. A table passes as it is."""
-    is_one_row = isinstance(given, Mapping) and "path" not in given
-    return [given] if is_one_row else given
+    if isinstance(given, Mapping | pd.Series) and "path" not in given:
+        given = [given]
+    return list(map(filled_cells, given)) if isinstance(given, list | tuple) else given

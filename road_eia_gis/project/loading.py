@@ -80,6 +80,8 @@ def _problem_message(error: ErrorDetails, path: Path, root: type[BaseModel]) -> 
     if error["type"] == "missing":
         return Message("error.missing_key", path=path, key=key)
     if error["type"] == "value_error":
+        if not key:  # of a whole table that was checked alone
+            return Message("error.in_table", path=path, problem=context["error"].args[0])
         return Message("error.at_key", path=path, key=key, problem=context["error"].args[0])
     wanted = f"wanted.{error['type']}"
     problem = Message(wanted, **context) if wanted in catalogue() else error["msg"]

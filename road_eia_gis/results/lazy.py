@@ -1,7 +1,11 @@
 """A mapping whose values are costly, and often not wanted."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import TypeVar
+
+from road_eia_gis import journal
+from road_eia_gis.errors import InputError
 
 T = TypeVar("T")
 
@@ -26,6 +30,15 @@ class LazyMapping(Mapping[str, T]):
 
     def __len__(self) -> int:
         return len(self._makers)
+
+    def __reduce__(self) -> tuple[type[dict[str, T]], tuple[dict[str, T]]]:
+        """Pickle the values as a dict, without those whose input is unusable: makers cannot be pickled."""
+        values = {}
+        with journal.trial():
+            for key in self:
+                with suppress(InputError):
+                    values[key] = self[key]
+        return dict, (values,)
 
     def __repr__(self) -> str:
         return f"<LazyMapping of {', '.join(self)}>"

@@ -33,10 +33,11 @@ _CLOCK = re.compile(
 
 
 class Clock(NamedTuple):
-    """The hour from 0 to 24, and whether it is marked as universal time."""
+    """The hour from 0 to 24, its minute, and the hours from UTC of the time zone that it is marked with."""
 
     hour: int
-    universal: bool = False
+    minute: int = 0
+    utc_offset_h: float | None = None
 
 
 def is_date(text: str) -> bool:
@@ -90,7 +91,18 @@ def parse_clock(text: str) -> Clock | None:
             return None
         hour = hour % 12 + 12 * (half in ("PM", "下午"))
     short_of_the_hour = match["m"] == match["s"] == "59"  # as spreadsheets round
-    return Clock(hour + short_of_the_hour, match["zone"] in ("Z", "UTC", "GMT", "+00:00", "+0000"))
+    minute = 0 if short_of_the_hour else int(match["m"] or 0)
+    return Clock(hour + short_of_the_hour, minute, _utc_offset_h(match["zone"]))
+
+
+def _utc_offset_h(zone: str | None) -> float | None:
+    """The hours from UTC of a mark such as Z or +05:30. None without a mark."""
+    if zone is None:
+        return None
+    if zone.isalpha():
+        return 0.0
+    hours = int(zone[1:3]) + int(zone[-2:]) / 60
+    return -hours if zone.startswith("-") else hours
 
 
 def _in_upper_case(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import shutil
 
 import numpy as np
@@ -31,6 +32,15 @@ def stored(tmp_path_factory):
 
 def frames_of(results):
     return [*results.tables.items(), *results.layers.items()]
+
+
+def test_results_can_be_pickled(stored):
+    ran, folder = stored
+    for results in (ran, eia.open_results(folder)):
+        again = pickle.loads(pickle.dumps(results))
+        assert again.findings == ran.findings
+        assert again.tables["noise_receptors"].equals(results.tables["noise_receptors"])
+        assert repr(again.grids) == repr(results.grids)
 
 
 def test_a_folder_opens_as_run_returned_it(stored, tmp_path):

@@ -22,12 +22,14 @@ from road_eia_gis.air.series.statistics import (
     SeriesModel,
     Yardstick,
 )
+from road_eia_gis.air.series.weather import local_zone_h
 from road_eia_gis.air.surface_layer import cases as surface_layer
 from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
 from road_eia_gis.grid import evaluate
 from road_eia_gis.io.hourly import read_concentrations
 from road_eia_gis.project.air import SERIES, SURFACE_LAYER, AirSettings
+from road_eia_gis.road import RoadModel
 from road_eia_gis.road.traffic import DAY_HOURS
 from road_eia_gis.standards.air_limits import percentile_of
 
@@ -89,7 +91,9 @@ def series_case(exhaust: Exhaust, weather: pd.DataFrame, measured: pd.DataFrame)
     return Case(model, tags, partial(rows, model), partial(rows, model._replace(yardsticks=clean)))
 
 
-def read_background(settings: AirSettings, folder: Path, times: pd.DatetimeIndex) -> pd.DataFrame:
+def read_background(
+    settings: AirSettings, road: RoadModel, folder: Path, times: pd.DatetimeIndex
+) -> pd.DataFrame:
     """`air.background_series` at the hours of the weather, its gaps filled with its mean."""
     if settings.background_series is None:
         return pd.DataFrame()
@@ -97,7 +101,8 @@ def read_background(settings: AirSettings, folder: Path, times: pd.DatetimeIndex
     wanted = list(settings.pollutants)
     if settings.no2 == "arm2" and "NO2" in wanted and "NOx" not in wanted:
         wanted.append("NOx")
-    table = read_concentrations("air.background_series", wanted, settings.background_series, folder)
+    zone_h = local_zone_h(settings, road)
+    table = read_concentrations("air.background_series", wanted, settings.background_series, folder, zone_h)
     table = table.reindex(times)
     for name, gaps in table.isna().sum().items():
         if gaps > len(times) / 2:

@@ -50,7 +50,7 @@ def read_weather(
     calm_m_s = rules["air.dispersion"]["calm_m_s"]
     place = middle_of(road)
     longitude, latitude = place
-    table = read_weather_file(source, folder, with_temperature=is_surface_layer)
+    table = read_weather_file(source, folder, is_surface_layer, local_zone_h(settings, road))
     _warn_if_far(table, place, source.path)
     table, utc_offset_h = _in_local_time(table, settings, longitude, source.path)
     table = _with_checked_turbulence(_with_wind(table, calm_m_s, source.path))
@@ -146,8 +146,18 @@ def _check_zone(settings: AirSettings, utc_offset_h: float, longitude: float) ->
     """Refuse a time zone that cannot be the road's, and record a default one as an assumption."""
     if utc_offset_h == settings.utc_offset:
         settings.assume_defaults("air", "utc_offset")
-    if abs((longitude - 15 * utc_offset_h + 180) % 360 - 180) > 50:  # western Xinjiang is 47° off
+    if not _can_be_zone(utc_offset_h, longitude):
         raise InputError("error.utc_offset", offset=utc_offset_h, longitude=longitude)
+
+
+def _can_be_zone(utc_offset_h: float, longitude: float) -> bool:
+    """Whether a time zone can be that of a longitude."""
+    return abs((longitude - 15 * utc_offset_h + 180) % 360 - 180) <= 50  # western Xinjiang is 47° off
+
+
+def local_zone_h(settings: AirSettings, road: RoadModel) -> float | None:
+    """`air.utc_offset`, or None where it cannot be the road's time zone, as its default abroad cannot."""
+    return settings.utc_offset if _can_be_zone(settings.utc_offset, middle_of(road)[0]) else None
 
 
 def _warn_if_far(table: pd.DataFrame, place: tuple[float, float], path: str) -> None:

@@ -116,6 +116,8 @@ def turbulence_of(hours: pd.DataFrame, settings: AirSettings, rules: Rules, lati
     `wind_height`, `cloud` in tenths, `sun_deg` and `temperature` in °C. What is not given is derived.
     """
     hours = hours.assign(**hours.reindex(columns=_GIVEN).astype(float))
+    _question_given_turbulence(hours)
+    hours["obukhov"] = np.copysign(hours["obukhov"].abs().clip(lower=_LEAST_OBUKHOV_M), hours["obukhov"])
     hours = _with_wind_height(with_ground(hours, settings, rules, latitude), settings, rules)
     # Measured turbulence describes a light wind too. The formulas that derive it fail in a calm.
     is_measured = hours["ustar"].notna() & (hours["wind_speed"] > 0)
@@ -130,6 +132,18 @@ def turbulence_of(hours: pd.DataFrame, settings: AirSettings, rules: Rules, lati
     convective = ustar * np.cbrt(hours["mixing_height"] * np.abs(inverse_obukhov) / KARMAN)
     hours["wstar"] = hours["wstar"].fillna(convective).where(inverse_obukhov < 0, 0.0)
     return hours[[*COLUMNS, "pasquill"]]
+
+
+def _question_given_turbulence(hours: pd.DataFrame) -> None:
+    """Warn of given values that look like 1/L, like kilometres, or like another column."""
+    doubts = {
+        "warning.obukhov_short": hours["obukhov"].abs() < _LEAST_OBUKHOV_M,
+        "warning.ustar_over_wind": hours["ustar"] > hours["wind_speed"].clip(lower=1),
+        "warning.mixing_height_low": hours["mixing_height"].notna() & (hours["mixing_height"].max() < 10),
+    }
+    for key, is_doubtful in doubts.items():
+        if is_doubtful.any():
+            journal.warn(key, origin=hours["origin"][is_doubtful].iloc[0], count=int(is_doubtful.sum()))
 
 
 def _with_wind_height(hours: pd.DataFrame, settings: AirSettings, rules: Rules) -> pd.DataFrame:
