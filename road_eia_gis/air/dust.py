@@ -35,7 +35,7 @@ def haul_dust(speed_km_h: Number, load_t: Number, dust_kg_m2: Number) -> Floats:
 def add_dust(part: Part, study: Study, north_deg: float) -> None:
     """Add the results of `[[air.haul_roads]]` and of the dusty sites."""
     if study.project.air.haul_roads:
-        table = part.tables["air_dust"] = _haul_table(study)
+        table = part.tables["air_dust"] = _haul_dust_table(study)
         part.findings.append(
             Message("finding.haul_dust", dry=table["dry_kg_d"].sum(), wet=table["watered_kg_d"].sum())
         )
@@ -43,13 +43,16 @@ def add_dust(part: Part, study: Study, north_deg: float) -> None:
         part.method.append(
             Message("method.haul_dust", clause=rule["clause"], share=100 * rule["watering_removes"])
         )
-    sites, rule = study.sites, study.rules["air.siting"]
+    sites = study.sites
+    rule = study.rules["air.siting"]
     if sites is not None and sites["kind"].isin(list(rule["distance_m"])).any():
-        _add_siting(part, study, sites[sites["kind"].isin(list(rule["distance_m"]))], north_deg)
+        _add_siting_results(part, study, sites[sites["kind"].isin(list(rule["distance_m"]))], north_deg)
 
 
-def _haul_table(study: Study) -> pd.DataFrame:
-    roads, rule = study.project.air.haul_roads, study.rules["air.haul_dust"]
+def _haul_dust_table(study: Study) -> pd.DataFrame:
+    """Tabulate the dust that each haul road raises in a day, dry and watered."""
+    roads = study.project.air.haul_roads
+    rule = study.rules["air.haul_dust"]
     for road in roads:
         road.assume_defaults("air.haul_roads", "speed", "load", "dust")
     names = {"length": "length_m", "trips": "trips_a_day", "load": "load_t", "dust": "dust_kg_m2"}
@@ -61,15 +64,19 @@ def _haul_table(study: Study) -> pd.DataFrame:
     )
 
 
-def _add_siting(part: Part, study: Study, sites: gpd.GeoDataFrame, north_deg: float) -> None:
-    rule, wind = study.rules["air.siting"], study.project.air.prevailing_wind
+def _add_siting_results(part: Part, study: Study, sites: gpd.GeoDataFrame, north_deg: float) -> None:
+    """Check the dusty sites against the receptors, and add the table, layers, findings and method."""
+    rule = study.rules["air.siting"]
+    wind = study.project.air.prevailing_wind
     if wind is None:
         rose = part.tables.get("air_wind_rose")
         wind = np.nan if rose is None else rose["wind_from_deg"][rose["prevailing"]].iloc[0]
     sites = sites[["name", "kind", "geometry"]].assign(
         required_m=sites["kind"].map(rule["distance_m"]).astype(float)
     )
-    rows = [_siting(site, study.receptors, wind + north_deg, rule) for _, site in sites.iterrows()]
+    rows = [
+        _check_site_position(site, study.receptors, wind + north_deg, rule) for _, site in sites.iterrows()
+    ]
     table = (
         pd.DataFrame(sites)
         .join(pd.DataFrame(rows, sites.index))
@@ -92,16 +99,21 @@ def _add_siting(part: Part, study: Study, sites: gpd.GeoDataFrame, north_deg: fl
     )
 
 
-def _siting(
+def _check_site_position(
     site: pd.Series, receptors: gpd.GeoDataFrame | None, from_deg: float, rule: Rule
 ) -> dict[str, Any]:
-    """`from_deg` is the prevailing wind on the map, or NaN."""
+    """Judge whether one site is too close to a receptor or upwind of one, and name those receptors.
+
+    `from_deg` is the prevailing wind on the map, or NaN.
+    """
     if receptors is None or receptors.empty:
         return {"verdict": "not_assessed"}
-    distance, names = receptors["outline"].distance(site.geometry), receptors["name"]
-    close, downwind = distance < site["required_m"], distance < 0
+    distance = receptors["outline"].distance(site.geometry)
+    names = receptors["name"]
+    close = distance < site["required_m"]
+    downwind = distance < 0
     if not np.isnan(from_deg):
-        lee = _lee(
+        lee = _downwind_area(
             site.geometry, from_deg, rule["downwind_deg"], rule["downwind_distances"] * site["required_m"]
         )
         downwind = receptors["outline"].intersects(lee)
@@ -115,7 +127,9 @@ def _siting(
     }
 
 
-def _lee(site: BaseGeometry, from_deg: float, half_angle_deg: float, reach_m: float) -> BaseGeometry:
+def _downwind_area(
+    site: BaseGeometry, from_deg: float, half_angle_deg: float, reach_m: float
+) -> BaseGeometry:
     """The ground that lies downwind of any part of a site."""
     towards = np.radians(from_deg + 180 + np.linspace(-half_angle_deg, half_angle_deg, 19))
     fan = np.vstack([[0, 0], reach_m * np.column_stack([np.sin(towards), np.cos(towards)])])
@@ -125,6 +139,7 @@ def _lee(site: BaseGeometry, from_deg: float, half_angle_deg: float, reach_m: fl
 
 
 def _siting_findings(table: pd.DataFrame) -> Iterator[Message]:
+    """Yield a finding for each badly placed site, and one for each other verdict with its sites."""
     for row in table.to_dict("records"):
         if row["verdict"] in ("too_close", "upwind_of_receptor"):
             yield Message(f"finding.site_{row['verdict']}", **row)

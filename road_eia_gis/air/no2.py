@@ -19,7 +19,7 @@ class Arm2(NamedTuple):
 
     @classmethod
     def of(cls, rules: Rules) -> "Arm2":
-        """The curve of a rule set."""
+        """Read the ARM2 curve, the share of NO2 in NOx, from a rule set."""
         rule = rules["air.arm2"]
         return cls(tuple(rule["coefficients"]), rule["least"], rule["most"])
 

@@ -20,7 +20,7 @@ def middle_of(road: RoadModel) -> tuple[float, float]:
 
 
 def station_on(road: RoadModel, place: Analogy | Stack, key: str) -> tuple[Route, float]:
-    """The route and the station of a table that has a chainage."""
+    """Find the route and the station of an entry of the project file that gives a chainage."""
     assert place.chainage is not None
     return road.place(getattr(place, "route", None), place.prefix, key, place.chainage)
 

@@ -18,14 +18,14 @@ _OF_SERIES = ["year", "pollutant", "statistic", "road_alone_mg_m3", *JUDGED, "ti
 
 
 def with_limits(rows: pd.DataFrame, exhaust: Exhaust) -> pd.DataFrame:
-    """Rows with a year, pollutant and averaging time, with `limit_mg_m3` and `clause`."""
+    """Add `limit_mg_m3` and `clause` to rows that have a year, a pollutant and an averaging time."""
     kinds = rows[TAGS[:3]].drop_duplicates()
     limits, clauses = zip(*(exhaust.limit(*kind) for kind in kinds.itertuples(index=False)), strict=True)
     return rows.merge(kinds.assign(limit_mg_m3=limits, clause=clauses), how="left")
 
 
 def judged(rows: pd.DataFrame, exhaust: Exhaust) -> pd.DataFrame:
-    """Rows with a contribution and a background, with all of `JUDGED`."""
+    """Judge rows that have a contribution and a background, adding the columns of `JUDGED`."""
     rows = with_limits(rows, exhaust)
     rows["total_mg_m3"] = rows["contribution_mg_m3"] + rows["background_mg_m3"].fillna(0)
     for pollutant, bare in rows[rows["background_mg_m3"].isna()].groupby("pollutant", sort=False):
@@ -35,9 +35,12 @@ def judged(rows: pd.DataFrame, exhaust: Exhaust) -> pd.DataFrame:
 
 
 def worst_rows(cases: list[Case], points: pd.DataFrame) -> pd.DataFrame:
-    """Each case's rows for each receptor, from its worst point. A point on the road has no value."""
+    """Compute each receptor's concentrations at its worst point, in every case of weather.
+
+    A point on the road has no value.
+    """
     points = points.astype({"id": int})
-    rows = pd.concat([_worst(case, points) for case in cases]).sort_values(
+    rows = pd.concat([_worst_point_rows(case, points) for case in cases]).sort_values(
         "id", kind="stable", ignore_index=True
     )
     computed = ["contribution_mg_m3", "road_alone_mg_m3", "times_over", *WHEN]
@@ -61,7 +64,7 @@ def receptor_tables(exhaust: Exhaust, cases: list[Case], points: pd.DataFrame) -
     }
 
 
-def _worst(case: Case, points: pd.DataFrame) -> pd.DataFrame:
+def _worst_point_rows(case: Case, points: pd.DataFrame) -> pd.DataFrame:
     """A case's rows for each receptor, each from the point where it is highest."""
     heights_m = points["height_m"] + points["deck_lift_m"]
     rows = case.rows(np.column_stack([points[["x", "y"]].to_numpy(float), heights_m]))
@@ -82,7 +85,7 @@ def findings(tables: dict[str, pd.DataFrame]) -> Iterator[Message]:
         top = rows.loc[rows["total_mg_m3"].idxmax()]
         what = {"pollutant": pollutant, "averaging": term(averaging), "value": top["total_mg_m3"]}
         where = {"name": top["name"], "year": top["year"], "weather": term(top["weather"])}
-        yield Message("finding.air", **what, **where, verdict=_verdict(rows))
+        yield Message("finding.air", **what, **where, verdict=_verdict_sentence(rows))
     left_out = tables["air_receptors"][~tables["air_receptors"]["id"].isin(table["id"])].drop_duplicates("id")
     if len(left_out):
         yield Message("finding.air_left_out", count=len(left_out), names=list(left_out["name"][:5]))
@@ -91,7 +94,7 @@ def findings(tables: dict[str, pd.DataFrame]) -> Iterator[Message]:
 
 
 def near_limit_findings(tables: dict[str, pd.DataFrame], exhaust: Exhaust) -> Iterator[Message]:
-    """Where the standard's model is within a limit only by less than it is known to understate."""
+    """Report results that meet a limit by less than the standard's model is known to understate."""
     if exhaust.settings.model != STANDARD:
         return
     factor = exhaust.rules["air.surface_layer"]["understated_by"]
@@ -109,12 +112,12 @@ def _series_findings(table: pd.DataFrame) -> Iterator[Message]:
     for (_, statistic), rows in table.groupby(["pollutant", "statistic"], sort=False):
         top = rows.loc[rows["total_mg_m3"].idxmax()].to_dict()
         if statistic == "percentile_day":
-            yield Message("finding.air_percentile", **top | {"verdict": _verdict(rows)})
+            yield Message("finding.air_percentile", **top | {"verdict": _verdict_sentence(rows)})
         elif statistic == "highest_hour" and top["verdict"] == "exceeds":
             yield Message("finding.air_hours_over", **top | {"stability": term(top["stability"])})
 
 
-def _verdict(rows: pd.DataFrame) -> Message:
+def _verdict_sentence(rows: pd.DataFrame) -> Message:
     """The sentence that gives the weakest verdict of some rows."""
     over = rows[rows["verdict"] == "exceeds"]
     if len(over):

@@ -15,7 +15,7 @@ def wind_at(
 
 
 def heat_release(pressure_hpa: float, flow_m3_s: float, gas_k: float, air_k: float) -> float:
-    """Qh in kJ/s (13, 14). Gas cooler than the air releases none."""
+    """A stack's heat release Qh in kJ/s (13, 14). Gas cooler than the air releases none."""
     return 0.35 * pressure_hpa * flow_m3_s * max(gas_k - air_k, 0) / gas_k
 
 
@@ -50,7 +50,7 @@ def briggs_sigma(downwind_m: Number, a: float, b: float, c: float) -> Floats:
 
 
 def allowable_total(a: float, limit_mg_m3: Number, zone_km2: Number, area_km2: float) -> Floats:
-    """Qaki of a zone within a controlled area, in 10⁴ t a year (2 to 4)."""
+    """A zone's allowed emission Qaki within a controlled area, in 10⁴ t a year (2 to 4)."""
     return a * np.multiply(limit_mg_m3, zone_km2) / np.sqrt(area_km2)
 
 
@@ -62,10 +62,10 @@ def adjustment(total: float, low_sources: float, stacks: float) -> float:
 def allowable_rate(
     p: float, daily_limit_mg_m3: Number, effective_height_m: Number, beta: Number = 1.0
 ) -> Floats:
-    """Qpki of a stack, in t/h (7, 8). `beta` is βki·βk."""
+    """A stack's allowed emission Qpki, in t/h (7, 8). `beta` is βki·βk."""
     return np.multiply(beta * p * daily_limit_mg_m3, np.square(effective_height_m)) * 1e-6
 
 
 def allowable_concentration(rate_t_h: Number, flow_m3_s: Number) -> Floats:
-    """Cpki at the stack's mouth, in mg/m³ (20)."""
+    """The allowed concentration Cpki at the stack's mouth, in mg/m³ (20)."""
     return 2.78e5 * np.divide(rate_t_h, flow_m3_s)

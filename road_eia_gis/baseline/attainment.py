@@ -23,9 +23,13 @@ _STATISTICS = {"annual": "annual_mean", "24h": "percentile_day", "8h": "percenti
 
 
 def read_year(study: Study, source: HourlySource) -> tuple[int, pd.DataFrame]:
-    """The base year, and its hours with the six pollutants in mg/m³. It need not start in January."""
+    """Read a station's base year, and its hours with the six pollutants in mg/m³.
+
+    The year need not start in January.
+    """
     table = read_concentrations("baseline.hourly", BASIC, source, study.folder).reindex(columns=BASIC)
-    year, years = study.project.baseline.year, table.index.year
+    year = study.project.baseline.year
+    years = table.index.year
     if year is not None and year not in years:
         raise InputError("error.baseline_year", path=source.path, year=year, years=list(years.unique()))
     if table.index[-1] - table.index[0] <= pd.Timedelta(days=366):
@@ -39,7 +43,7 @@ def read_year(study: Study, source: HourlySource) -> tuple[int, pd.DataFrame]:
 
 
 def daily_means(hourly: pd.Series, rule: Rule) -> pd.Series:
-    """Of the days that have enough hours."""
+    """Average hourly values by day, for the days that have enough hours."""
     days = hourly.groupby(hourly.index.normalize())
     return days.mean()[days.count() >= rule["hours_a_day"]]
 
@@ -56,7 +60,7 @@ def station_table(study: Study, source: HourlySource, limit: Limit) -> pd.DataFr
     """One station's rows of `baseline_attainment`."""
     year, hourly = read_year(study, source)
     rule = study.rules.in_force("air.validity", year)
-    rows = [row for name in BASIC for row in _rows(hourly[name], name, year, limit, study)]
+    rows = [row for name in BASIC for row in _pollutant_rows(hourly[name], name, year, limit, study)]
     table = pd.DataFrame(rows).astype({"days_over": "Int64"})
     table.insert(0, "name", source.layer or PurePath(source.path).stem)
     ratio = table["value_mg_m3"] / table["limit_mg_m3"]
@@ -72,10 +76,12 @@ def station_table(study: Study, source: HourlySource, limit: Limit) -> pd.DataFr
     )
 
 
-def _rows(
+def _pollutant_rows(
     hourly: pd.Series, pollutant: str, year: int, limit: Limit, study: Study
 ) -> Iterator[dict[str, Any]]:
-    rule, ozone = study.rules.in_force("air.validity", year), pollutant == "O3"
+    """Yield one pollutant's annual mean and percentile day at a station, each with its limit."""
+    rule = study.rules.in_force("air.validity", year)
+    ozone = pollutant == "O3"
     daily_limit = limit(pollutant, "8h" if ozone else "24h", year)
     daily = daily_highest_8h(hourly, daily_limit[0], rule) if ozone else daily_means(hourly, rule)
     months = np.bincount(daily.index.month, minlength=13)[1:]

@@ -52,7 +52,9 @@ _GROUP = ["name", "year", "pollutant", "averaging"]
 
 
 def read_samples(study: Study, source: Source) -> pd.DataFrame:
-    """Rows of `_GROUP`, `value` (NaN if not detected) and `detection_limit`, both in mg/m³.
+    """Read a table of air samples.
+
+    Rows of `_GROUP`, `value` (NaN if not detected) and `detection_limit`, both in mg/m³.
 
     `percentile` is NaN, unless the value is a published percentile of a year's days.
     """
@@ -67,16 +69,18 @@ def read_samples(study: Study, source: Source) -> pd.DataFrame:
     texts = list(pd.concat([table["value"], table["detection_limit"]]).dropna())
     decimal = source.decimal or (decimal_mark(texts) if "," in "".join(texts) else ".")
     rows = table.dropna(subset="value").fillna("").to_dict("records")
-    found = pd.DataFrame([_sample(row, units, decimal, study.project.baseline.year) for row in rows])
+    found = pd.DataFrame([_parse_sample(row, units, decimal, study.project.baseline.year) for row in rows])
     for (pollutant, unit), values in found.groupby(["pollutant", "unit"])["value"]:
         check_magnitude(values, pollutant, source.path, unit, Message("text.give_unit"))
     return found
 
 
-def _sample(
+def _parse_sample(
     row: dict[str, str], units: dict[str, str], decimal: str | None, year: int | None
 ) -> dict[str, Any]:
-    origin, unit = row["origin"], row["unit"] or units.get("value") or "mg/m3"
+    """Parse one row of samples: its year, pollutant, averaging time, and values in mg/m³."""
+    origin = row["origin"]
+    unit = row["unit"] or units.get("value") or "mg/m3"
 
     def number(text: str, unit: str) -> float:
         scale = mg_per(unit, origin)
@@ -103,25 +107,25 @@ def _sample(
         "name": row["name"],
         "year": year_of(row["date"], origin) if row["date"] else year,
         "pollutant": pollutant_name(row["pollutant"]),
-        "averaging": _averaging(row["averaging"], origin),
-        "percentile": _percentile(row["averaging"]),
+        "averaging": _parse_averaging_time(row["averaging"], origin),
+        "percentile": _parse_percentile(row["averaging"]),
         "value": number(row["value"], unit) if stated is None else np.nan,
         "detection_limit": detection,
         "unit": unit,
     }
 
 
-def _percentile(text: str) -> float:
+def _parse_percentile(text: str) -> float:
     """Read the rank in an averaging time such as 24小时平均第95百分位数; NaN if it names none."""
     found = _PERCENTILE.search(fold(text).lower())
     return float(found[1] or found[2]) if found else np.nan
 
 
-def _averaging(text: str, origin: str) -> str:
+def _parse_averaging_time(text: str, origin: str) -> str:
     """Give our code for an averaging time, however it is written. Only days have percentiles."""
     words = _PERCENTILE.sub("", fold(text).lower().replace("浓度", "")).removesuffix("的")
     for code, pattern in _AVERAGINGS.items():
-        if re.fullmatch(pattern, words) and (np.isnan(_percentile(text)) or code in ("24h", "8h")):
+        if re.fullmatch(pattern, words) and (np.isnan(_parse_percentile(text)) or code in ("24h", "8h")):
             return code
     raise InputError("error.not_averaging", origin=origin, value=text)
 
@@ -133,21 +137,21 @@ def is_published(rows: pd.DataFrame) -> pd.Series:
 
 
 def summary(samples: pd.DataFrame, limit: Limit, share_of_detection_limit: float) -> pd.DataFrame:
-    """The `baseline_samples` table. An annual mean has no rate of exceedance."""
+    """Build the table `baseline_samples`. An annual mean has no rate of exceedance."""
     samples = samples.assign(
         counted=samples["value"].fillna(samples["detection_limit"] * share_of_detection_limit)
     )
     if names := list(samples["pollutant"][samples["counted"].isna()].unique()):
         journal.warn("warning.no_detection_limit", names=names)
     rows = [
-        dict(zip(_GROUP, key, strict=True)) | _statistics(group, *limit(key[2], key[3], key[1]))
+        dict(zip(_GROUP, key, strict=True)) | _sample_statistics(group, *limit(key[2], key[3], key[1]))
         for key, group in samples.groupby(_GROUP, sort=False)
     ]
     table = pd.DataFrame(rows)
     return table.assign(over_pct=table["over_pct"].mask(table["averaging"] == "annual"))
 
 
-def _statistics(samples: pd.DataFrame, limit: float, clause: str) -> dict[str, Any]:
+def _sample_statistics(samples: pd.DataFrame, limit: float, clause: str) -> dict[str, Any]:
     """Give the range, the indices and the verdict of one pollutant's samples at one point."""
     counted = samples["counted"]
     undetected = samples["value"].isna()

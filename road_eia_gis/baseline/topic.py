@@ -63,7 +63,7 @@ def _add_samples(part: Part, study: Study, rows: pd.DataFrame, limit: attainment
 
 
 def readers(study: Study) -> Iterator[Callable[[], object]]:
-    """Each reads and checks one input of the topic."""
+    """Yield a function for each input of the topic, which reads and checks it."""
     settings = study.project.baseline
     yield from (partial(attainment.read_year, study, source) for source in settings.hourly)
     yield from (partial(samples.read_samples, study, source) for source in settings.samples)

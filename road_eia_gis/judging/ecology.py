@@ -25,11 +25,11 @@ def grading_areas(study: Study) -> gpd.GeoDataFrame:
 
     `reference` is how a warning points to it: by its name, or else by its file and row.
     """
-    return study.once(_grading_areas).copy()
+    return study.once(_find_grading_areas).copy()
 
 
-def _grading_areas(study: Study) -> gpd.GeoDataFrame:
-    """Work out what `grading_areas` gives."""
+def _find_grading_areas(study: Study) -> gpd.GeoDataFrame:
+    """Collect the protected areas and large lakes with their grades, which `grading_areas` keeps."""
     areas = study.protected_areas
     frames = [_large_lakes(study)]
     if areas is not None:
@@ -53,7 +53,9 @@ def around_sites(sites: BaseGeometry, grade: int, rule: Rule) -> BaseGeometry:
 
 def _large_lakes(study: Study) -> gpd.GeoDataFrame:
     """Large and medium lakes and reservoirs (6.1.2), however many features each is drawn in."""
-    waters, rows, least_km2 = waters_of(study), [], study.rules["scoping.large_lakes"]["from_km2"]
+    waters = waters_of(study)
+    rows = []
+    least_km2 = study.rules["scoping.large_lakes"]["from_km2"]
     if waters is not None:
         lakes = waters.features[(waters.features["kind"] != "river") & (waters.features.area > 0)]
         wholes = single_parts(united(list(lakes.buffer(0.5, join_style="mitre"))))

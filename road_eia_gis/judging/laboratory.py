@@ -19,5 +19,8 @@ def not_detected(text: str) -> str | None:
 
 
 def sample_verdict(over: pd.Series, detection_limits: pd.Series, limit: float) -> str:
-    """`detection_limits` are of the samples not detected: one above the limit cannot show that it is met."""
+    """Judge samples against a limit: `exceeds`, `complies` or `not_assessed`.
+
+    `detection_limits` are of the samples not detected: one above the limit cannot show that it is met.
+    """
     return "exceeds" if over.any() else "not_assessed" if (detection_limits > limit).any() else "complies"

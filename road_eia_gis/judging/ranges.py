@@ -23,7 +23,7 @@ class Range(NamedTuple):
 
 
 def merged(ranges: Iterable[Range]) -> list[Range]:
-    """One range for all that are alike, and none without an area."""
+    """Merge the evaluation ranges that are alike, and drop those without an area."""
     alike = defaultdict(list)
     for each in ranges:
         if each.geometry.area > 0:

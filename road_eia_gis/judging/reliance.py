@@ -18,7 +18,7 @@ _ACTS: dict[str, Callable[[Study], bool]] = {
 
 
 def unchecked_rules(study: Study) -> list[RuleValue]:
-    """Of the values that the topics have used so far."""
+    """List the rule values that the topics have used so far and that are not checked against their text."""
     idle = tuple(key for key, acts in _ACTS.items() if not acts(study))
     return [value for value in study.rules.unchecked() if not value.key.startswith(idle)]
 

@@ -29,17 +29,17 @@ _AROUND_M = 5.0
 
 
 def by_touch(study: Study) -> bool:
-    """Whether the rule set grades so."""
+    """Whether the rule set grades ecology stretch by stretch, by the areas that the works touch."""
     return bool(study.rules["scoping.ecology_grade"]["method"] == "touched")
 
 
 def touched_stretches(study: Study) -> pd.DataFrame:
     """Stretches with a `grade`, and the `name` and `cause` that give it. They may overlap."""
-    return study.once(_touched)
+    return study.once(_find_touched_stretches)
 
 
 def reason_for(marks: pd.DataFrame) -> Message:
-    """Why these rows, all of one grade, have it."""
+    """Word the reason why these stretches, all of one ecology grade, have that grade."""
     causes = [
         Message(f"reason.touch_{cause}", names=named(rows["name"]))
         for cause, rows in marks.groupby("cause", sort=False)
@@ -47,26 +47,28 @@ def reason_for(marks: pd.DataFrame) -> Message:
     return Message("reason.touch_all", causes=causes) if causes else Message("reason.touch_none")
 
 
-def _touched(study: Study) -> pd.DataFrame:
-    """Work out what `touched_stretches` gives."""
-    rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
-    frames = [pd.DataFrame(columns=[*SPAN, "grade", "name", "cause"]), *_at_areas(study)]
+def _find_touched_stretches(study: Study) -> pd.DataFrame:
+    """Find the stretches that a sensitive area or a large footprint gives an ecology grade."""
+    rule = study.rules["scoping.ecology_grade"]
+    footprint = study.footprint
+    frames = [pd.DataFrame(columns=[*SPAN, "grade", "name", "cause"]), *_stretches_at_areas(study)]
     if footprint.union(*UNITS).area > rule["large_km2"] * 1e6:
         whole = joined(pd.DataFrame(study.road.sections[SPAN]))
         frames.append(whole.assign(grade=2, name=f"{rule['large_km2']:g}", cause="large"))
     return pd.concat(frames, ignore_index=True).astype({"start_m": float, "end_m": float, "grade": int})
 
 
-def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
+def _stretches_at_areas(study: Study) -> Iterator[pd.DataFrame]:
     """The stretches at each sensitive area that the works touch, with the grade that it gives them."""
     if (areas := study.protected_areas) is None:
         return
-    rule, footprint = study.rules["scoping.ecology_grade"], study.footprint
+    rule = study.rules["scoping.ecology_grade"]
+    footprint = study.footprint
     grades = grade_called_for(areas, study.rules)
     if names := "|".join(map(re.escape, rule["first_names"])):
         grades[(areas["kind"].fillna("") + " " + areas["name"]).str.contains(names, case=False)] = 1
     works = footprint.union(*UNITS) | footprint.already_road
-    areas = _at_works(areas[grades < 3], study.road, works)
+    areas = _areas_near_works(areas[grades < 3], study.road, works)
     grades = grades[areas.index].mask(_named_after_reserve(areas, rule["first_kinds"], grades), 1)
     identities = areas["name"].where(areas["named"], areas["origin"])
     passing = {"ground": "roadbed", "bridge": "bridge"}
@@ -76,11 +78,13 @@ def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
         name = rows["name"].iloc[0]
         shape = rows.union_all()
         crossed = study.road.stretches_in(shape)
-        dots = [part.buffer(_DOT_M) for part in _points(shape) if works.intersects(part)]
+        dots = [part.buffer(_DOT_M) for part in _parts_without_area(shape) if works.intersects(part)]
         spans = taking_from(study, gpd.GeoSeries([surfaces(shape), *dots]), works, open_only=False)[SPAN]
         if spans.empty or (crossed.empty and not dots and surfaces(shape & works).area <= _TAKEN_M2):
             continue
-        taken = surfaces(shape & taking).area > _TAKEN_M2 or any(map(taking.intersects, _points(shape)))
+        taken = surfaces(shape & taking).area > _TAKEN_M2 or any(
+            map(taking.intersects, _parts_without_area(shape))
+        )
         apart_m = sum(
             crossed[f"{kind}_m"].sum() for kind in ("bridge", "tunnel") if kind in rule["lower_for"]
         )
@@ -96,7 +100,7 @@ def _at_areas(study: Study) -> Iterator[pd.DataFrame]:
         yield joined(spans).assign(grade=grade, name=name, cause=cause)
 
 
-def _at_works(areas: gpd.GeoDataFrame, road: RoadModel, works: BaseGeometry) -> gpd.GeoDataFrame:
+def _areas_near_works(areas: gpd.GeoDataFrame, road: RoadModel, works: BaseGeometry) -> gpd.GeoDataFrame:
     """The areas that come close to the works or to a tunnel, with long outlines cut down to there."""
     around = united([works.simplify(_DOT_M).buffer(_AROUND_M, quad_segs=1), road.strip(_AROUND_M)])
     near = areas.iloc[np.sort(areas.sindex.query(around, "intersects"))]
@@ -113,6 +117,6 @@ def _named_after_reserve(areas: pd.DataFrame, first_kinds: list[str], grades: pd
     return is_raised
 
 
-def _points(shape: BaseGeometry) -> list[BaseGeometry]:
+def _parts_without_area(shape: BaseGeometry) -> list[BaseGeometry]:
     """The parts of a shape that have no area."""
     return [part for part in single_parts(shape) if not part.area]

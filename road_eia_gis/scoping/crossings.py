@@ -66,7 +66,7 @@ def merged_crossings(overlay: Overlay, by: str = "area_number") -> gpd.GeoDataFr
 
 
 def with_land_taken(crossings: gpd.GeoDataFrame, overlay: Overlay) -> tuple[gpd.GeoDataFrame, pd.Series]:
-    """Add `occupied_area_m2` to the crossings, and give that of each other feature.
+    """Add `occupied_area_m2` to the crossings, and give the area taken of each feature outside them.
 
     Ground counts once within an area. That of a feature which is crossed, or lies beside a crossing of its
     area, goes to the nearest crossing.

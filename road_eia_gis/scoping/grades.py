@@ -114,7 +114,9 @@ def air_grade(road: RoadModel, receptors: pd.DataFrame | None, rule: Rule, sizes
 def project_noise_grade(zones: set[str], increase_db: pd.Series, rule: Rule) -> Grade:
     """The grade of the project, from the zones in the range and the receptors' increases (LN-2023, 7.1.1)."""
     by_zone = 1 if zones & set(rule["first_zones"]) else 2 if zones & set(rule["second_zones"]) else 3
-    names, (low, high), top = sorted(zones), rule["increase_db"], increase_db.max()
+    names = sorted(zones)
+    low, high = rule["increase_db"]
+    top = increase_db.max()
     grade = min(by_zone, 1 if top > high else 2 if top >= low else 3)
     if grade > 1 and (increase_db.empty or increase_db.isna().any()):
         return Grade(grade, Message("reason.noise_at_least", zones=names))
@@ -125,7 +127,9 @@ def project_noise_grade(zones: set[str], increase_db: pd.Series, rule: Rule) -> 
 
 def receptor_noise_grade(receptor: pd.Series, rule: Rule) -> Grade:
     """The grade of one receptor, from its size, its distance and the traffic (JTG B03—2006, 8.1.3)."""
-    size, distance, people = rule.get(receptor["kind"]), receptor["distance_m"], receptor["people"]
+    size = rule.get(receptor["kind"])
+    distance = receptor["distance_m"]
+    people = receptor["people"]
     pcu_per_day = receptor["pcu_per_day"]
     if distance > rule["far_m"]:
         return Grade(3, Message("reason.noise_far", distance=distance))

@@ -25,29 +25,31 @@ def overlay_findings(overlay: Overlay, crossings: gpd.GeoDataFrame) -> Iterator[
     touched_kinds = kinds[kinds["relation"].isin(TOUCHED)]
     for _, kind in touched_kinds.iterrows():
         areas = touched_areas[touched_areas["kind_number"] == kind["kind_number"]]
-        yield from _on_touched_kind(overlay, kind, areas, crossings)
+        yield from _touched_kind_findings(overlay, kind, areas, crossings)
     if len(touched_kinds) > 1:
-        yield Message("finding.overlay_total", **_amounts(whole[whole["row_type"] == "total"].iloc[0]))
+        yield Message(
+            "finding.overlay_total", **_length_and_area(whole[whole["row_type"] == "total"].iloc[0])
+        )
     if crossings.empty and not overlay.uncovered:
         nearest = overlay.areas.iloc[overlay.distances_m.argmin()]
         name = area_label(nearest["name"], nearest["kind"])
         yield Message("finding.crosses_none", name=name, distance=overlay.distances_m.min())
     for _, kind in kinds.iterrows():
-        yield from _on_coverage(overlay, kind)
+        yield from _untouched_kind_findings(overlay, kind)
     circles = overlay.areas.iloc[overlay.touched].query("is_circle")
     if len(circles):
         names = list(dict.fromkeys(map(area_label, circles["name"], circles["kind"])))
         yield Message("finding.overlay_circles", names=names)
 
 
-def _on_touched_kind(
+def _touched_kind_findings(
     overlay: Overlay, kind: pd.Series, areas: pd.DataFrame, crossings: gpd.GeoDataFrame
 ) -> Iterator[Message]:
     """A sentence for each area of one kind and one for them all, or one alone for a great many parcels."""
     kind_name = kind_label(kind["kind"], kind["source_layer"])
     if len(areas) > _MOST_AREAS_TOLD:
         merged = merged_crossings(overlay, "kind_number")
-        yield from _on_area(
+        yield from _area_findings(
             kind_name, kind, merged[merged["kind_number"] == kind["kind_number"]], overlay.road
         )
         return
@@ -57,14 +59,14 @@ def _on_touched_kind(
             name = term("protected_area") if pd.isna(kind["kind"]) else kind_name
         if pd.notna(area["zone"]):
             name = Message("text.area_zone", name=name, zone=term(area["zone"]))
-        yield from _on_area(
+        yield from _area_findings(
             name, area, crossings[crossings["area_number"] == area["area_number"]], overlay.road
         )
     if len(areas) > 1:
-        yield Message("finding.overlay_kind", kind=kind_name, **_amounts(kind))
+        yield Message("finding.overlay_kind", kind=kind_name, **_length_and_area(kind))
 
 
-def _on_area(
+def _area_findings(
     name: Message | str, row: pd.Series, crossings: pd.DataFrame, road: RoadModel
 ) -> Iterator[Message]:
     """What is crossed of one area, what is taken for good and for a time, and what is road already."""
@@ -72,10 +74,10 @@ def _on_area(
         yield Message(
             "finding.crosses",
             name=name,
-            **_amounts(row),
+            **_length_and_area(row),
             tunnel=row["tunnel_length_m"],
             count=len(crossings),
-            spans=_spans(crossings, road),
+            spans=_stretch_chainages(crossings, road),
         )
     elif row["occupied_area_m2"] > 0:
         yield Message("finding.occupies", name=name, area=row["occupied_area_m2"])
@@ -85,11 +87,11 @@ def _on_area(
         yield Message("finding.overlay_already_road", name=name, area=row["already_road_m2"])
 
 
-def _on_coverage(overlay: Overlay, kind: pd.Series) -> Iterator[Message]:
-    """That a kind is not touched, with the layers that were checked, or why that cannot be said."""
+def _untouched_kind_findings(overlay: Overlay, kind: pd.Series) -> Iterator[Message]:
+    """Report that a kind of area is not touched, with the layers checked, or why that cannot be said."""
     values = {"kind": kind_label(kind["kind"], kind["source_layer"]), "layers": kind["source_layer"]}
     if kind["kind_number"] in overlay.uncovered:
-        spans = _spans(overlay.uncovered[kind["kind_number"]], overlay.road)
+        spans = _stretch_chainages(overlay.uncovered[kind["kind_number"]], overlay.road)
         journal.warn("warning.layer_does_not_cover", **values, spans=spans)
         yield Message("finding.overlay_not_covered", **values, spans=spans)
     elif kind["relation"] == "only_a_point":
@@ -98,12 +100,12 @@ def _on_coverage(overlay: Overlay, kind: pd.Series) -> Iterator[Message]:
         yield Message("finding.overlay_untouched", **values, distance=kind["distance_m"])
 
 
-def _amounts(row: pd.Series) -> dict[str, float]:
+def _length_and_area(row: pd.Series) -> dict[str, float]:
     """A row's `length` crossed and `area` taken for good."""
     return {"length": row["crossed_length_m"], "area": row["occupied_area_m2"]}
 
 
-def _spans(stretches: pd.DataFrame, road: RoadModel) -> list[str]:
+def _stretch_chainages(stretches: pd.DataFrame, road: RoadModel) -> list[str]:
     """The chainages of the first few stretches."""
     spans = [road.text(row.route, row.from_m, row.to_m) for row in stretches[:_MOST_SPANS].itertuples()]
     return [*spans, "…"] if len(stretches) > _MOST_SPANS else spans

@@ -76,8 +76,8 @@ def add_overlay(part: Part, overlay: Overlay, rules: Rules) -> None:
     crossings, occupied_apart_m2 = add_pieces(part, overlay)
     areas = overlay.areas
     outlines = part.layers["evaluation_ranges"]
-    in_range = _meets(range_of(outlines, "ecology"), areas)
-    listed = _worth_listing(overlay, _meets(outlines.union_all(), areas))
+    in_range = _intersects_ground(range_of(outlines, "ecology"), areas)
+    listed = _is_worth_listing(overlay, _intersects_ground(outlines.union_all(), areas))
     is_crossed = areas.index.isin(overlay.stretches["feature"])
     relation = pd.Series(np.select([is_crossed, in_range], ["crosses", "within_range"], "outside"))
     part.layers["protected_areas"] = _areas_layer(overlay, relation, listed)
@@ -93,7 +93,7 @@ def add_overlay(part: Part, overlay: Overlay, rules: Rules) -> None:
     # The crossings of one area stay together, where its first feature stands.
     first_feature = crossings.groupby("area_number")["feature"].transform("min")
     table = table.iloc[np.argsort(np.r_[first_feature, apart], kind="stable")].reset_index(drop=True)
-    table = table.join(_identities(areas).assign(relation=relation), on="feature")
+    table = table.join(_feature_identities(areas).assign(relation=relation), on="feature")
     is_near = table["distance_m"] < rules["scoping.ecology_range"]["survey_m"]
     table["to_survey"] = in_range[table["feature"]] | (is_near & high_ranking(table, rules))
     part.tables["protected_areas"] = table[_TABLE_COLUMNS]
@@ -107,7 +107,7 @@ def add_areas_nearby(part: Part, overlay: Overlay) -> None:
         [is_crossed, areas.index.isin(overlay.touched)], ["crosses", "takes_land"], "not_touched"
     )
     with journal.trial():  # its note speaks of ranges
-        listed = _worth_listing(overlay, overlay.distances_m <= _SETTING_M)
+        listed = _is_worth_listing(overlay, overlay.distances_m <= _SETTING_M)
     part.layers["protected_areas"] = _areas_layer(overlay, pd.Series(relation), listed)
 
 
@@ -117,7 +117,7 @@ def _areas_layer(overlay: Overlay, relation: pd.Series, listed: Bools) -> gpd.Ge
     steps = split_into_steps(overlay.stretches)
     covered = overlay.pieces.covered
     covered = covered[covered["tenure"] == "permanent"]
-    layer = _identities(areas).assign(
+    layer = _feature_identities(areas).assign(
         relation=relation,
         distance_m=overlay.distances_m,
         crossed_length_m=lengths_once(steps, ["feature"]).sum(axis=1).reindex(areas.index, fill_value=0.0),
@@ -128,20 +128,23 @@ def _areas_layer(overlay: Overlay, relation: pd.Series, listed: Bools) -> gpd.Ge
     return gpd.GeoDataFrame(layer, geometry=areas.geometry)[listed].reset_index(drop=True)
 
 
-def _identities(areas: gpd.GeoDataFrame) -> pd.DataFrame:
+def _feature_identities(areas: gpd.GeoDataFrame) -> pd.DataFrame:
     """The name, kind, level and zone of each feature. One that is not `named` goes by its file and row."""
     table = pd.DataFrame(areas[["name", "kind", "level", "zone", "named"]])
     return table.assign(name=table["name"].fillna(areas["origin"]))
 
 
-def _meets(ground: BaseGeometry, areas: gpd.GeoDataFrame) -> Bools:
+def _intersects_ground(ground: BaseGeometry, areas: gpd.GeoDataFrame) -> Bools:
     """Which features meet some ground."""
     shapely.prepare(ground)
     return shapely.intersects(ground, areas.geometry.to_numpy())
 
 
-def _worth_listing(overlay: Overlay, in_any_range: Bools) -> Bools:
-    """All features but the mere parcels outside every range. The nearest of each kind is always listed."""
+def _is_worth_listing(overlay: Overlay, in_any_range: Bools) -> Bools:
+    """Mark the features to list: all but the mere parcels outside every range.
+
+    The nearest of each kind is always listed.
+    """
     areas = overlay.areas
     is_one_of_many = areas.groupby("kind_number")["kind_number"].transform("size") > _MANY_PARCELS
     is_parcel = areas["kind"].isin(_PARCEL_KINDS) & (~areas["named"] | is_one_of_many)

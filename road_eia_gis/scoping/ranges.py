@@ -24,9 +24,10 @@ _SIGHT_TOLERANCE_M = 0.05
 
 
 def noise_range(road: RoadModel, reach: pd.DataFrame | None, rule: Rule) -> Iterator[Row]:
-    """The fixed width and, where the rule allows, each stretch's `reach_m` beyond it."""
-    base, widest = rule["width_m"], max(rule["max_width_m"], rule["width_m"])
-    yield _row("noise", "general", base, rule, road.strip(base))
+    """Build the noise range: the fixed width and, where the rule allows, each stretch's `reach_m` beyond."""
+    base = rule["width_m"]
+    widest = max(rule["max_width_m"], rule["width_m"])
+    yield _range_row("noise", "general", base, rule, road.strip(base))
     if widest == base:
         return
     if reach is None:
@@ -40,16 +41,16 @@ def noise_range(road: RoadModel, reach: pd.DataFrame | None, rule: Rule) -> Iter
         width = left["reach_m"].max()
         alike = left["reach_m"] > _ALIKE * width
         lines = np.array([road.line(*span) for span in joined(left[alike]).itertuples(index=False)])
-        rows.append(_row("noise", "compliance_distance", width, rule, widen(lines, width)))
+        rows.append(_range_row("noise", "compliance_distance", width, rule, widen(lines, width)))
         left = left[~alike]
     yield from reversed(rows)
 
 
 def air_range(road: RoadModel, width_m: float, areas: gpd.GeoDataFrame | None, rule: Rule) -> Iterator[Row]:
-    """The project's width, and the wider one along towns and scenic areas."""
+    """Build the air range: the project's width, and the wider one along towns and scenic areas."""
     if not rule["applies"]:
         return
-    yield _row("air", "general", width_m, rule, road.strip(width_m))
+    yield _range_row("air", "general", width_m, rule, road.strip(width_m))
     if areas is None or rule["wide_m"] <= width_m:
         return
     shapes = areas.geometry[areas["kind"].isin(rule["wide_kinds"])].to_numpy()
@@ -60,7 +61,7 @@ def air_range(road: RoadModel, width_m: float, areas: gpd.GeoDataFrame | None, r
     )
     lines = [road.line(row.route, row.start_m, row.end_m) for row in road.stretches_in(sights).itertuples()]
     if lines:
-        yield _row("air", "near_sights", rule["wide_m"], rule, widen(np.array(lines), rule["wide_m"]))
+        yield _range_row("air", "near_sights", rule["wide_m"], rule, widen(np.array(lines), rule["wide_m"]))
 
 
 def ecology_strip(road: RoadModel, footprint: Footprint, grade: int, rule: Rule) -> shapely.Geometry:
@@ -76,14 +77,14 @@ def ecology_range(road: RoadModel, footprint: Footprint, grade: int, rule: Rule)
     """The row of the general ecology range."""
     basis = "from_land_take" if rule["from_land_take"] else "general"
     strip = ecology_strip(road, footprint, grade, rule)
-    return _row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, strip)
+    return _range_row("ecology", basis, rule["width_by_grade_m"][grade - 1], rule, strip)
 
 
 def site_ranges(sites: shapely.Geometry, grade: int, general: shapely.Geometry, rule: Rule) -> Iterator[Row]:
     """The range round the permanent sites, where it reaches beyond the general one."""
     shape = around_sites(sites, grade, rule)
     if (shape - general).area > 1:
-        yield _row("ecology", "around_sites", rule["width_by_grade_m"][grade - 1], rule, shape)
+        yield _range_row("ecology", "around_sites", rule["width_by_grade_m"][grade - 1], rule, shape)
 
 
 def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Iterator[Row]:
@@ -93,10 +94,10 @@ def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Ite
         longer = road.line(row.route, row.start_m - width, row.end_m + width)
         crossing = road.line(row.route, row.start_m, row.end_m)
         shape = widen(np.array([longer]), width, flat_ends=True).union(widen(np.array([crossing]), width))
-        yield _row("ecology", "crossing", width, rule, shape)
+        yield _range_row("ecology", "crossing", width, rule, shape)
 
 
-def _row(topic: str, basis: str, width_m: float, rule: Rule, shape: shapely.Geometry) -> Row:
+def _range_row(topic: str, basis: str, width_m: float, rule: Rule, shape: shapely.Geometry) -> Row:
     """One row of the layer `ranges`."""
     return {
         "topic": topic,

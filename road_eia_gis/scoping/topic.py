@@ -68,7 +68,7 @@ def find_scope(study: Study, noise_reach: pd.DataFrame | None) -> Scope:
 
 
 def assess(study: Study, noise_reach: pd.DataFrame | None, noise_levels: pd.DataFrame | None) -> Part:
-    """The ranges, the receptor inventory, the grades and the overlay.
+    """Run the scoping topic: the ranges, the receptor inventory, the grades and the overlay.
 
     `noise_reach` and `noise_levels` are what ranges and grades need to know of the noise.
     """

@@ -29,8 +29,9 @@ def parse_angle(text: str) -> float:
 
 
 def position_text(lon: float, lat: float, decimals: int = 0) -> str:
-    """A longitude and a latitude, with so many decimals of a second."""
-    texts, parts = [], 10**decimals
+    """Format a longitude and a latitude in degrees, minutes and seconds, with so many decimals."""
+    texts = []
+    parts = 10**decimals
     for angle, sides in ((lon, "EW"), (lat, "NS")):
         minutes, rest = divmod(round(abs(angle) * 3600 * parts), 60 * parts)
         seconds = f"{rest / parts:0{2 + decimals + bool(decimals)}.{decimals}f}"

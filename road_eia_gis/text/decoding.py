@@ -18,7 +18,7 @@ CHINESE = "gb18030"
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
-    """A file's text. A byte-order mark outranks the encoding given, which outranks a guess."""
+    """Decode a file's bytes. A byte-order mark outranks the encoding given, which outranks a guess."""
     known = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     found = known or _unmarked_utf16(data) or guess_encoding(data)
     if found is None:
@@ -52,7 +52,8 @@ def guess_encoding(data: bytes) -> str | None:
 
 def _unmarked_utf16(data: bytes) -> str | None:
     """The byte order of UTF-16 without a mark, which shows by its zero bytes. None for other text."""
-    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    even = data[0:4000:2].count(0)
+    odd = data[1:4000:2].count(0)
     if max(even, odd) <= len(data[:4000]) / 10:
         return None
     return "utf-16-be" if even > odd else "utf-16-le"

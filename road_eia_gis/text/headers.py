@@ -31,7 +31,7 @@ def key_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_header(*rows: str) -> Header:
-    """The header made of these cells, from the top down."""
+    """Parse a column's header from its cells, given from the top down."""
     cells = list(dict.fromkeys(filter(None, (" ".join(row.split()) for row in rows))))
     split = [_split_off_unit(fold(cell)) for cell in cells]
     if len(cells) > 1 and is_unit(cells[-1]):  # under a name, even a bare 户 or ° is a unit

@@ -21,7 +21,7 @@ _RANGE = re.compile(r"[0-9]+ ?[层F]? ?[-~至] ?(?=[0-9])")
 
 
 def parse_number(text: str, unit: str = "", decimal: str | None = ".", scale: float = 1.0) -> float:
-    """A number in `unit`. One that names no unit of its own is multiplied by `scale`.
+    """Read a text as a number in `unit`. One that names no unit of its own is multiplied by `scale`.
 
     `decimal` is the decimal mark. Where it is None, 1,234 could be either and is refused.
     """
@@ -47,12 +47,13 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that most of these numbers can only be read with, or None if none tells."""
     matches = (_NUMBER.fullmatch(fold(text)) for text in texts)
     votes = [_possible_decimal_marks(match["digits"]) for match in matches if match]
-    points, commas = votes.count(["."]), votes.count([","])
+    points = votes.count(["."])
+    commas = votes.count([","])
     return "," if commas > points else "." if points else None
 
 
 def upper_end(text: str) -> str:
-    """Of a range such as 1~3层, the last number; any other text as it is."""
+    """Cut a range such as 1~3层 down to its last number. Any other text stays as it is."""
     match = _RANGE.match(fold(text))
     return fold(text)[match.end() :] if match else text
 

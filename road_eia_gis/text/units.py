@@ -70,7 +70,8 @@ def parse_unit(text: str) -> Unit | None:
         whole = parse_unit(text[3:])
         return whole and Unit(whole.size / 10, whole.measures)
     above, _, below = _SPELLINGS.get(text, text).partition("/")
-    size, powers = (1e4 if above.startswith("万") else 1.0), Counter[str]()
+    size = 1e4 if above.startswith("万") else 1.0
+    powers = Counter[str]()
     for sign, part in ((1, above.removeprefix("万")), (-1, below or "1")):
         for name in re.split(r"[·⋅•*./]", part):
             if name not in _UNITS:
@@ -85,7 +86,8 @@ def conversion(given: str, wanted: str) -> float | None:
     """The factor from one unit to another, or None if there is none. No unit means a count or a share."""
     if fold(given).casefold() == fold(wanted).casefold():
         return 1.0
-    one, other = parse_unit(given), parse_unit(wanted or "1")
+    one = parse_unit(given)
+    other = parse_unit(wanted or "1")
     if one is None or other is None or one.measures != other.measures:
         return None
     return float(f"{one.size / other.size:.15g}")

@@ -30,14 +30,14 @@ class Rose(NamedTuple):
     speeds: tuple[float, ...]
 
     def around(self, points: Floats, lines: Lines) -> Iterator[tuple[Ints, Floats]]:
-        """For a few points at a time: their rows, and concentration times wind speed.
+        """Yield, for a few points at a time, their rows and concentration times wind speed in every wind.
 
         That is indexed [point, scenario, direction × stability × speed].
         """
         size = self.directions * len(self.stabilities) * len(self.speeds)
         kinds = np.unique(np.column_stack([lines.height, lines.fast]), axis=0).tolist()
         groups = [
-            (h, bool(fast), _runs(lines.take((lines.height == h) & (lines.fast == fast))))
+            (h, bool(fast), _kernel_runs(lines.take((lines.height == h) & (lines.fast == fast))))
             for h, fast in kinds
         ]
         fits = tuple(self.dispersion.fits[index] for index in self.stabilities)
@@ -48,8 +48,8 @@ class Rose(NamedTuple):
             for rows in np.array_split(level, math.ceil(len(level) / chunk)):
                 out = np.zeros((len(rows), lines.strengths.shape[1], size), np.float32)
                 for h, fast, runs in groups:
-                    winds, nodes, drag = _drag(self.dispersion, self.speeds, fast)
-                    table = _table(fits, winds, self.directions, self.dispersion.reach_m, z, h)
+                    winds, nodes, drag = _traffic_drag_arrays(self.dispersion, self.speeds, fast)
+                    table = _plume_lookup_table(fits, winds, self.directions, self.dispersion.reach_m, z, h)
                     kernel.add_roses(out, points[rows], *runs, *table, nodes, drag, steps)
                 yield rows, out
 
@@ -70,15 +70,16 @@ def patterns(lines: Lines) -> tuple[Lines, Floats]:
     return lines._replace(strengths=(left * sizes)[:, keep][row]), (right[keep] * scale).astype(np.float32)
 
 
-def _runs(lines: Lines) -> tuple[Floats, Ints, Floats]:
-    """The kernel's `segments`, `runs` and `strengths`."""
+def _kernel_runs(lines: Lines) -> tuple[Floats, Ints, Floats]:
+    """Arrange the source lines as the kernel's arrays `segments`, `runs` and `strengths`."""
     ahead = lines.end - lines.start
     length = np.hypot(*ahead.T)
     joined = (lines.start[1:] == lines.end[:-1]).all(axis=1) & (
         lines.strengths[1:] == lines.strengths[:-1]
     ).all(axis=1)
     new = np.r_[True, ~joined]
-    starts, before = np.flatnonzero(new), np.cumsum(length) - length
+    starts = np.flatnonzero(new)
+    before = np.cumsum(length) - length
     first = before - before[starts][np.cumsum(new) - 1]
     columns = [lines.start, ahead / length[:, None], first, first + length, np.degrees(np.arctan2(*ahead.T))]
     return (
@@ -89,7 +90,7 @@ def _runs(lines: Lines) -> tuple[Floats, Ints, Floats]:
 
 
 @lru_cache(maxsize=16)
-def _drag(
+def _traffic_drag_arrays(
     dispersion: Dispersion, speeds: tuple[float, ...], fast: bool
 ) -> tuple[tuple[float, ...], Ints, Floats]:
     """The wind speeds to tabulate, and the kernel's `nodes` and `drag`."""
@@ -103,18 +104,23 @@ def _drag(
 
 
 @lru_cache(maxsize=48)
-def _table(
+def _plume_lookup_table(
     fits: tuple[Fit, ...], winds: tuple[float, ...], directions: int, reach_m: float, z: float, h: float
 ) -> tuple[Floats, Ints]:
-    """The kernel's `table` and `widths`. Values are times the square of the distance, which evens them."""
+    """Tabulate the plume as the kernel's arrays `table` and `widths`.
+
+    Values are times the square of the distance, which evens them.
+    """
     step = 360 / directions
-    phases, lead = math.ceil(step), math.ceil(90 / step)
+    phases = math.ceil(step)
+    lead = math.ceil(90 / step)
     rings = np.arange(math.log1p(reach_m / kernel.SOFT_M) / kernel.RING_STEP + 2)
     r = (kernel.SOFT_M * np.expm1(rings * kernel.RING_STEP))[:, None, None, None]
     ticks = np.abs(np.arange(-lead, lead + 2) * phases - np.arange(phases + 1)[:, None])
     angle = np.arange(ticks.max() + 1)[:, None, None] * step / phases
     x, y = r * np.cos(np.radians(angle)).clip(0), r * np.sin(np.radians(angle))
-    (a, b, c, d), initial = np.transpose(fits)[..., None], formulas.initial_sigma_z(np.array(winds))
+    a, b, c, d = np.transpose(fits)[..., None]
+    initial = formulas.initial_sigma_z(np.array(winds))
     sigma_y = np.hypot(formulas.ambient_sigma_y(x, c, d), 2 * initial)
     sigma_z = np.hypot(formulas.ambient_sigma_z(x, a, b), initial)
     # Only what is upwind counts. Half at 90° puts the step there when the table is interpolated.

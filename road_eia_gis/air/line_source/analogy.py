@@ -13,20 +13,22 @@ from road_eia_gis.project.air_sources import Analogy
 
 
 def analogy_table(exhaust: Exhaust) -> pd.DataFrame:
-    """The `air_analogy` table."""
+    """Build the table `air_analogy`: concentrations scaled from those measured beside a similar road."""
     cases = enumerate(exhaust.settings.analogies, start=1)
-    rows = pd.concat([_rows(exhaust, case, f"air.analogies[{number}]") for number, case in cases])
+    rows = pd.concat([_analogy_rows(exhaust, case, f"air.analogies[{number}]") for number, case in cases])
     columns = ["name", "route", "chainage_m", "year", "pollutant", "averaging", "emission_mg_m_s", "scale"]
     return judged(rows, exhaust)[[*columns, *JUDGED]]
 
 
-def _exposure(emission: Number, wind_m_s: float, angle_deg: float) -> Floats:
+def _exposure_factor(emission: Number, wind_m_s: float, angle_deg: float) -> Floats:
     """Q/(U·sin θ), to which a road's concentration is taken to be proportional (10.3.3-1)."""
     return np.divide(emission, wind_m_s * np.sin(np.radians(angle_deg)))
 
 
-def _rows(exhaust: Exhaust, case: Analogy, key: str) -> pd.DataFrame:
-    road, rule = exhaust.road, exhaust.rules["air.analogy"]
+def _analogy_rows(exhaust: Exhaust, case: Analogy, key: str) -> pd.DataFrame:
+    """Scale one measured concentration to each year of our road; warn if the roads are too unlike."""
+    road = exhaust.road
+    rule = exhaust.rules["air.analogy"]
     route, station = station_on(road, case, key)
     sections = road.sections[road.sections["route"] == route.name]
     section = sections.index[max(np.searchsorted(sections["start_m"], station, side="right") - 1, 0)]
@@ -41,8 +43,8 @@ def _rows(exhaust: Exhaust, case: Analogy, key: str) -> pd.DataFrame:
         )
     if min(case.wind_angle, case.measured_wind_angle) < rule["least_angle_deg"]:
         journal.warn("warning.analogy_angle", name=case.name, angle=rule["least_angle_deg"])
-    there = _exposure(case.measured_emission, case.measured_wind_speed, case.measured_wind_angle)
-    scale = _exposure(emission, case.wind_speed, case.wind_angle) / there
+    there = _exposure_factor(case.measured_emission, case.measured_wind_speed, case.measured_wind_angle)
+    scale = _exposure_factor(emission, case.wind_speed, case.wind_angle) / there
     return pd.DataFrame({"year": years, "emission_mg_m_s": emission, "scale": scale.round(4)}).assign(
         **case.model_dump(include={"name", "pollutant", "averaging"}),
         route=route.name,

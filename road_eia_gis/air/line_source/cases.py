@@ -30,7 +30,10 @@ class WithArm2(NamedTuple):
         return self._replace(model=self.model.near(bounds))
 
     def __call__(self, points: Floats) -> Floats:
-        """Values [scenario, point]. NO2 rises with NOx, so the worst wind of one is that of the other."""
+        """Compute concentrations [scenario, point], with NOx turned into NO2.
+
+        NO2 rises with NOx, so the worst wind of one is that of the other.
+        """
         values = self.model(points)
         for scenario, background in self.background_nox.items():
             values[scenario] = self.arm2.added_no2(values[scenario], background)
@@ -38,7 +41,7 @@ class WithArm2(NamedTuple):
 
 
 def steady_case(exhaust: Exhaust, case: WeatherCase) -> Case:
-    """One of `[[air.weather]]`, in the project's model."""
+    """Set up the project's dispersion model for one steady weather of `[[air.weather]]`."""
     tags, strengths, traffic = exhaust.scenarios(case)
     count = max(round(360 / max(exhaust.rules["air.worst"]["step_deg"], 1)), 4)
     model: WorstModel | SteadyModel | HighestHourModel

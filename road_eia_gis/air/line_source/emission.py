@@ -56,21 +56,23 @@ class Emission:
 
     @property
     def subjects(self) -> list[tuple[int, str]]:
-        """Each year with each pollutant."""
+        """All pairs of a year and a pollutant that are assessed."""
         return [(year, pollutant) for year in self.factors for pollutant in self.pollutants]
 
     def strength(self, year: int, pollutant: str, hour: str) -> Floats:
-        """mg/(m·s) in one of the hours for which the road keeps its traffic."""
+        """Each section's emission of a pollutant in mg/(m·s), in one year and one of the traffic hours."""
         flows, speeds = self.road.traffic.of(year, hour)
         classes = zip(VEHICLES, flows.T, speeds.T, strict=True)
-        return np.sum([_strength(self.factors[year], pollutant, *vehicles) for vehicles in classes], axis=0)
+        return np.sum(
+            [_class_emission(self.factors[year], pollutant, *vehicles) for vehicles in classes], axis=0
+        )
 
     def fast(self, year: int, hour: str) -> Bools:
         """Where small vehicles are fast enough to drag the air along."""
         return self.road.traffic.of(year, hour)[1][:, 0] >= self.fast_from_km_h
 
     def table(self) -> pd.DataFrame:
-        """The `air_emissions` table."""
+        """Build the table `air_emissions`: each section's emission by year, pollutant and averaging time."""
         cases = [
             {"year": y, "pollutant": p, "averaging": a, "emission_mg_m_s": self.strength(y, p, hour)}
             for y, p in self.subjects
@@ -92,13 +94,14 @@ def emission_factors(stage: str, rules: Rules, folder: Path) -> pd.DataFrame:
         ]
         table = pd.DataFrame(rows, columns=["pollutant", "vehicle", "speed", "factor"])
     elif (folder / stage).is_file():
-        table = _own_factors(stage, folder)
+        table = _read_user_factors(stage, folder)
     else:
         raise InputError("error.unknown_stage", name=stage, hint=suggestion(stage, stages))
-    return _with_both_oxides(table, rules["air.stages"]["no2_per_nox"])
+    return _with_no2_and_nox(table, rules["air.stages"]["no2_per_nox"])
 
 
-def _own_factors(path: str, folder: Path) -> pd.DataFrame:
+def _read_user_factors(path: str, folder: Path) -> pd.DataFrame:
+    """Read the user's table of emission factors, and refuse a factor that is given twice."""
     table = read_table(FACTORS, Source(path=path), folder)
     table["pollutant"] = table["pollutant"].map(pollutant_name)
     # A row without a speed holds at every speed, so it can have no other beside it.
@@ -109,7 +112,8 @@ def _own_factors(path: str, folder: Path) -> pd.DataFrame:
     return table.sort_values("speed")
 
 
-def _with_both_oxides(table: pd.DataFrame, no2_per_nox: float) -> pd.DataFrame:
+def _with_no2_and_nox(table: pd.DataFrame, no2_per_nox: float) -> pd.DataFrame:
+    """Add factors of NO2 from those of NOx, or the reverse, where the table has only one."""
     for wanted, given, ratio in (("NO2", "NOx", no2_per_nox), ("NOx", "NO2", 1 / no2_per_nox)):
         if not (table["pollutant"] == wanted).any():
             rows = table[table["pollutant"] == given]
@@ -117,7 +121,10 @@ def _with_both_oxides(table: pd.DataFrame, no2_per_nox: float) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def _strength(factors: pd.DataFrame, pollutant: str, vehicle: str, flow: Floats, speed: Floats) -> Floats:
+def _class_emission(
+    factors: pd.DataFrame, pollutant: str, vehicle: str, flow: Floats, speed: Floats
+) -> Floats:
+    """Compute one vehicle class's emission in mg/(m·s), from its flows and speeds."""
     if not flow.any():
         return np.zeros_like(flow)
     rows = (factors["pollutant"].to_numpy() == pollutant) & (factors["vehicle"].to_numpy() == vehicle)

@@ -35,7 +35,7 @@ def concentration_grids(exhaust: Exhaust, case: Case, corridor: Corridor) -> lis
         if grid.tags.get("statistic") == "hours_over":
             grid.unit = "h"
             grid.column_unit = "h"
-    return [grid for grid in grids if _means_something(grid, exhaust)]
+    return [grid for grid in grids if _is_meaningful_grid(grid, exhaust)]
 
 
 def grids_and_maxima(
@@ -47,27 +47,30 @@ def grids_and_maxima(
     for case in cases:
         grids = concentration_grids(exhaust, case, corridor)
         for grid in grids:
-            named[file_stem(_stem(grid.tags, exhaust), named)] = grid
-        maxima.append(_maxima([grid for grid in grids if "statistic" not in grid.tags], case, exhaust))
+            named[file_stem(_grid_file_stem(grid.tags, exhaust), named)] = grid
+        maxima.append(_maxima_table([grid for grid in grids if "statistic" not in grid.tags], case, exhaust))
     return named, pd.concat(maxima, ignore_index=True)
 
 
 def contour_layers(grids: Iterable[Grid], maxima: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
     """The layers `air_contours` and `air_bands`, of the grids that have a row in `maxima`."""
     mapped = [grid for grid in grids if "statistic" not in grid.tags]
-    levels = [_levels(row, maxima) for _, row in maxima.iterrows()]
+    levels = [_contour_levels(row, maxima) for _, row in maxima.iterrows()]
     lines, bands = contour(list(zip(mapped, levels, strict=True)))
     return {"air_contours": lines, "air_bands": bands}
 
 
-def _means_something(grid: Grid, exhaust: Exhaust) -> bool:
-    """Not so for the days of a series without a whole one, or the hours over no limit."""
+def _is_meaningful_grid(grid: Grid, exhaust: Exhaust) -> bool:
+    """False for a grid without values, and for one of hours over a limit that does not exist.
+
+    A series without a whole day has no daily values.
+    """
     if grid.tags.get("statistic") == "hours_over":
         return not np.isnan(exhaust.limit(grid.tags["year"], grid.tags["pollutant"], "1h")[0])
     return not np.isnan(grid.maximum)
 
 
-def _stem(tags: Tags, exhaust: Exhaust) -> str:
+def _grid_file_stem(tags: Tags, exhaust: Exhaust) -> str:
     """The name of a grid's file."""
     percentile = percentile_of(exhaust.rules, tags["pollutant"])
     suffix = {"percentile_day": f"_p{percentile:g}", "hours_over": "_hours_over"}.get(
@@ -85,8 +88,8 @@ def _highest_cell(grid: Grid) -> tuple[float, float]:
     ) * grid.corridor.cell_m
 
 
-def _maxima(grids: list[Grid], case: Case, exhaust: Exhaust) -> pd.DataFrame:
-    """One row for each grid, in their order."""
+def _maxima_table(grids: list[Grid], case: Case, exhaust: Exhaust) -> pd.DataFrame:
+    """Tabulate each grid's highest concentration, with its place, its weather and its limit."""
     xy = np.array([_highest_cell(grid) for grid in grids])
     found = case.rows_of_the_road(np.insert(xy, 2, exhaust.settings.height, axis=1))
     found = found.reindex(columns=found.columns.union([*WHEN, "statistic"])).reset_index(names="point")
@@ -105,8 +108,8 @@ def _maxima(grids: list[Grid], case: Case, exhaust: Exhaust) -> pd.DataFrame:
     )
 
 
-def _levels(row: pd.Series, maxima: pd.DataFrame) -> list[float]:
-    """Steps of 1, 2 and 5, the same in every year, and the level at which the limit is met."""
+def _contour_levels(row: pd.Series, maxima: pd.DataFrame) -> list[float]:
+    """Choose contour levels: steps of 1, 2 and 5, the same in every year, and that which meets the limit."""
     top = maxima["contribution_mg_m3"][(maxima[TAGS[1:]] == row[TAGS[1:]]).all(axis=1)].max()
     levels = [level for level in _LADDER if level < top][-_LEVELS:]
     limit = row["limit_mg_m3"] if np.isnan(row["allowance_mg_m3"]) else row["allowance_mg_m3"]

@@ -27,9 +27,11 @@ class Lines(NamedTuple):
     """mg/(m·s) [line, scenario]"""
 
     def take(self, keep: Bools) -> "Lines":
+        """Select some of the source lines."""
         return Lines._make(column[keep] for column in self)
 
     def near(self, bounds: Bounds, reach_m: float) -> "Lines":
+        """Select the source lines within reach of a box."""
         return self.take(box_gaps(self.start, self.end, bounds) < reach_m)
 
 
@@ -54,8 +56,11 @@ class Outlets:
 
     @classmethod
     def of(cls, road: RoadModel, source_height_m: float, portal_m: float) -> "Outlets":
-        """The outlets of a road. A portal's exhaust is spread over `portal_m` of the road outside it."""
-        portals, shares = _portals(road, portal_m)
+        """Find the lines along which a road's exhaust is released: the open road and the portals.
+
+        A portal's exhaust is spread over `portal_m` of the road outside it.
+        """
+        portals, shares = _portal_sources(road, portal_m)
         spans = portals[["route", "start_m", "end_m"]].itertuples(index=False)
         shapes = np.array(
             [shapely.LineString(trace(road.routes[name], *span)) for name, *span in spans], object
@@ -71,11 +76,14 @@ class Outlets:
         return cls(portals, shares, start[:, :2], end[:, :2], outlet, height, (-surface).clip(0), section)
 
     def strengths(self, of_sections: Floats) -> Floats:
-        """mg/(m·s) [line, scenario], from those of the sections [scenario, section]."""
+        """Turn the sections' emissions [scenario, section] into those of the lines [line, scenario].
+
+        Both are in mg/(m·s).
+        """
         return np.vstack([of_sections.T, self.shares @ of_sections.T])[self.outlet]
 
     def lines(self, strengths: Floats, fast: Bools) -> Lines:
-        """The sources for strengths and fast traffic, both [scenario, section]."""
+        """Build the source lines from the sections' emissions and fast traffic, both [scenario, section]."""
         strengths = self.strengths(strengths)
         fast = fast.T[self.section[self.outlet]]
         # A line that is fast in some scenarios and slow in others enters twice, once for each.
@@ -103,7 +111,7 @@ def _heights_outside(road: RoadModel, portals: pd.DataFrame) -> list[float]:
     return heights
 
 
-def _portals(road: RoadModel, portal_m: float) -> tuple[pd.DataFrame, Floats]:
+def _portal_sources(road: RoadModel, portal_m: float) -> tuple[pd.DataFrame, Floats]:
     """The stretches of road outside portals, and the share [stretch, section] of exhaust on each metre."""
     sections = road.sections
     rows = []

@@ -32,7 +32,9 @@ class Dispersion(NamedTuple):
 
     @classmethod
     def of(cls, rules: Rules) -> "Dispersion":
-        rule, drag = rules["air.dispersion"], rules["air.traffic_wind"]
+        """Read the coefficients of dispersion and of the traffic's wind from a rule set."""
+        rule = rules["air.dispersion"]
+        drag = rules["air.traffic_wind"]
         fits = tuple((fit["a"], fit["b"], fit["c"], fit["d"]) for fit in map(rule.__getitem__, STABILITIES))
         return cls(
             fits,
@@ -44,18 +46,18 @@ class Dispersion(NamedTuple):
         )
 
     def dragged(self, wind_m_s: Number, cos_angle: Number) -> Floats:
-        """The wind over fast traffic."""
+        """The wind speed over fast traffic, which raises a light wind and leaves a strong one alone."""
         raised = formulas.traffic_wind(wind_m_s, cos_angle, self.drag_coefficient, self.drag_exponent)
         return np.where(np.less(wind_m_s, self.drag_below_m_s), raised, wind_m_s)
 
 
 def stability_index(name: str, rules: Rules) -> int:
-    """The place in `STABILITIES` of one of them, or of an observed class."""
+    """The position in `STABILITIES` of a stability, given by its name or as an observed class."""
     return STABILITIES.index(rules["air.stability"].get(name, name))
 
 
 def wind_shares(settings: AirSettings, rules: Rules) -> Floats:
-    """By stability, what the power law leaves of the wind at the source's height.
+    """For each stability, the wind at the source's height over the wind given, by the power law.
 
     Of the observed classes that a stability stands for, the one with the lightest wind counts.
     """
@@ -79,12 +81,17 @@ class SteadyModel(NamedTuple):
     stability: int
 
     def near(self, bounds: Bounds) -> "SteadyModel":
+        """The same model with only the road that points within these bounds need."""
         return self._replace(lines=self.lines.near(bounds, self.dispersion.reach_m))
 
     def __call__(self, points: Floats) -> Floats:
-        lines, reach = self.lines, self.dispersion.reach_m
-        sin, cos = np.sin(np.radians(self.from_deg)), np.cos(np.radians(self.from_deg))
-        turn, origin = np.array([[-sin, cos], [-cos, -sin]]), points[0, :2]
+        """Compute mg/m³ [scenario, point] in one wind, for rows of x, y and height."""
+        lines = self.lines
+        reach = self.dispersion.reach_m
+        sin = np.sin(np.radians(self.from_deg))
+        cos = np.cos(np.radians(self.from_deg))
+        turn = np.array([[-sin, cos], [-cos, -sin]])
+        origin = points[0, :2]
         length = np.hypot(*(lines.end - lines.start).T)
         heading = (lines.end - lines.start) @ turn / length[:, None]
         wind = np.where(lines.fast, self.dispersion.dragged(self.wind_m_s, heading[:, 0]), self.wind_m_s)
@@ -97,12 +104,13 @@ class SteadyModel(NamedTuple):
             formulas.initial_sigma_z(wind),
         ]
         turned = np.column_stack([(points[:, :2] - origin) @ turn, points[:, 2]])
-        spread = _spread(reach, self.dispersion.fits[self.stability])
+        spread = _variance_table(reach, self.dispersion.fits[self.stability])
         return kernel.concentrations(np.column_stack(columns), lines.strengths, turned, spread, reach).T
 
 
 @cache
-def _spread(reach_m: float, fit: Fit) -> Floats:
+def _variance_table(reach_m: float, fit: Fit) -> Floats:
+    """Tabulate the weather's σy² and σz² at the kernel's steps of distance downwind."""
     steps = np.arange(np.ceil(np.sqrt(reach_m) * kernel.SPREAD_STEPS_PER_ROOT_M) + 2)
     downwind = (steps / kernel.SPREAD_STEPS_PER_ROOT_M) ** 2
     sigmas = formulas.ambient_sigma_y(downwind, *fit[2:]), formulas.ambient_sigma_z(downwind, *fit[:2])

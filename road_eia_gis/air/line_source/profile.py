@@ -35,9 +35,12 @@ def beside_straight_road(
 
 def profile_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_profile` table, for the main line's sections in the open. The road itself has no value."""
-    road, settings, rule = exhaust.road, exhaust.settings, exhaust.rules["air.profile"]
+    road = exhaust.road
+    settings = exhaust.settings
+    rule = exhaust.rules["air.profile"]
     sections = road.sections[road.in_the_open & (road.sections["route"] == road.main.name)]
-    angles, distances = tuple(rule["angles_deg"]), tuple(rule["distances_m"])
+    angles = tuple(rule["angles_deg"])
+    distances = tuple(rule["distances_m"])
     places = pd.MultiIndex.from_product([angles, distances], names=["wind_angle_deg", "distance_m"]).to_frame(
         index=False
     )
@@ -47,7 +50,8 @@ def profile_table(exhaust: Exhaust) -> pd.DataFrame:
         .merge(places, how="cross")
         .set_index("section")
     )
-    off_road, cases = rows["distance_m"] > rows.pop("edge"), []
+    off_road = rows["distance_m"] > rows.pop("edge")
+    cases = []
     for case in settings.weather:
         for tags, strength, unit in zip(*_unit_profiles(exhaust, case, sections), strict=True):
             dispersed = np.ravel(unit) * strength[rows.index]

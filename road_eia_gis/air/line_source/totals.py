@@ -16,7 +16,8 @@ _TONNES_A_YEAR = 3600 * 365 / 1e9
 
 def portal_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_portals` table: what each portal adds to the road outside it."""
-    outlets, emission = exhaust.outlets, exhaust.emission
+    outlets = exhaust.outlets
+    emission = exhaust.emission
     places = outlets.portals[[*STRETCH, "tunnel_length_m"]]
     cases = [
         {
@@ -33,8 +34,10 @@ def portal_table(exhaust: Exhaust) -> pd.DataFrame:
 
 def totals_table(exhaust: Exhaust) -> pd.DataFrame:
     """The `air_totals` table. The road's share of a pollutant without emission factors is unknown."""
-    emission, stacks = exhaust.emission, exhaust.settings.stacks
-    lengths, rows = emission.road.sections.length.to_numpy(), []
+    emission = exhaust.emission
+    stacks = exhaust.settings.stacks
+    lengths = emission.road.sections.length.to_numpy()
+    rows = []
     for year, factors in emission.factors.items():
         of_road = [*emission.pollutants, *({"NOx", "SO2"} & set(factors["pollutant"]))]
         for name in dict.fromkeys(
@@ -44,13 +47,23 @@ def totals_table(exhaust: Exhaust) -> pd.DataFrame:
             if name in of_road:
                 day, night = (emission.strength(year, name, hour) @ lengths for hour in ("day", "night"))
                 road = (day * DAY_HOURS + night * NIGHT_HOURS) * _TONNES_A_YEAR
-            rows.append((year, name, road, sum(_rate(s.emissions, name) * s.hours for s in stacks) / 1000))
+            rows.append(
+                (
+                    year,
+                    name,
+                    road,
+                    sum(_stack_emission_rate(s.emissions, name) * s.hours for s in stacks) / 1000,
+                )
+            )
     table = pd.DataFrame(rows, columns=["year", "pollutant", "road_t_a", "stacks_t_a"])
     return table.assign(total_t_a=table["road_t_a"].fillna(0) + table["stacks_t_a"])
 
 
-def _rate(emissions: dict[str, float], pollutant: str) -> float:
-    """A stack's NOx is weighed as NO2, so either figure stands for the other."""
+def _stack_emission_rate(emissions: dict[str, float], pollutant: str) -> float:
+    """Look up a stack's emission of a pollutant, or 0.
+
+    A stack's NOx is weighed as NO2, so either figure stands for the other.
+    """
     other = {"NOx": "NO2", "NO2": "NOx"}.get(pollutant, pollutant)
     return emissions.get(pollutant, emissions.get(other, 0.0))
 

@@ -18,9 +18,14 @@ class WorstModel(NamedTuple):
     """Whether the wind direction of each scenario follows, in degrees from true north."""
 
     def near(self, bounds: Bounds) -> "WorstModel":
+        """The same model with only the road that points within these bounds need."""
         return self._replace(lines=self.lines.near(bounds, self.rose.dispersion.reach_m))
 
     def __call__(self, points: Floats) -> Floats:
+        """Compute the highest mg/m³ [scenario, point] over all wind directions.
+
+        If `detailed`, further rows give the direction of each, in degrees.
+        """
         lines, mix = patterns(self.lines)
         highest, direction = np.zeros((2, mix.shape[1], len(points)))
         for rows, roses in self.rose.around(points, lines):

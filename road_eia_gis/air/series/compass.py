@@ -10,7 +10,8 @@ from road_eia_gis.arrays import Ints, Number
 
 POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 SECTOR_DEG = 360 / len(POINTS)
-CALM, VARIABLE = -1.0, -2.0
+CALM = -1.0
+VARIABLE = -2.0
 _CHINESE = (
     "北", "北东北 北北东 东北偏北", "东北", "东东北 东北东 东北偏东",
     "东", "东东南 东南东 东南偏东", "东南", "南东南 南南东 东南偏南",
@@ -25,7 +26,10 @@ _NAMES |= {"": math.nan}
 
 
 def bearing(text: str) -> float | None:
-    """Degrees from north, `CALM`, `VARIABLE`, NaN for a gap, or None if the text is no direction."""
+    """Read a wind direction as degrees from north, `CALM` or `VARIABLE`.
+
+    A gap gives NaN, and a text that is no direction gives None.
+    """
     word = re.sub(r"(?<=NORTH|SOUTH)ERLY|(?<=EAST|WEST)ERLY|[\s_风°度正-]", "", text.upper())
     word = re.sub("NORTH|SOUTH|EAST|WEST", lambda match: match[0][0], word)
     if word in _NAMES:
@@ -59,12 +63,12 @@ def wind_rose(weather: pd.DataFrame, calm_m_s: float) -> pd.DataFrame:
             "hours": hours,
             "frequency_pct": (100 * hours / len(weather)).round(2),
             "wind_speed_m_s": found["mean"].round(2),
-            "prevailing": hours.index == _prevailing(hours.to_numpy()[:-1]),
+            "prevailing": hours.index == _prevailing_sector(hours.to_numpy()[:-1]),
         }
     )
 
 
-def _prevailing(hours: Ints) -> int:
+def _prevailing_sector(hours: Ints) -> int:
     """The commonest point of the three neighbouring ones from which the wind blows most often."""
     three = (np.argmax(hours + np.roll(hours, 1) + np.roll(hours, -1)) + np.array([0, -1, 1])) % len(POINTS)
     return int(three[hours[three].argmax()])

@@ -59,7 +59,10 @@ class RoseHours(NamedTuple):
         return self._replace(lines=self.lines.near(bounds, self.rose.dispersion.reach_m))
 
     def at(self, points: Floats) -> Iterator[tuple[Ints, int, Floats]]:
-        """For a few points and one scenario at a time: their rows, its number, and mg/m³ [point, hour]."""
+        """Compute hourly concentrations, yielding them for a few points and one scenario at a time.
+
+        Each item has the points' rows, the scenario's number, and mg/m³ [point, hour].
+        """
         lines, mix = patterns(self.lines)
         # [year and pollutant, pattern, hour]
         mixes = np.ascontiguousarray(

@@ -26,7 +26,10 @@ class Hours(Protocol):
         """The same hours with only the road that points within these bounds need."""
 
     def at(self, points: Floats) -> Iterator[tuple[Ints, int, Floats]]:
-        """For a few points and one scenario at a time: their rows, its number, and mg/m³ [point, hour]."""
+        """Compute hourly concentrations, yielding them for a few points and one scenario at a time.
+
+        Each item has the points' rows, the scenario's number, and mg/m³ [point, hour].
+        """
 
 
 class Days(NamedTuple):
@@ -39,7 +42,7 @@ class Days(NamedTuple):
 
     @classmethod
     def of(cls, times: pd.DatetimeIndex, least_hours: int) -> "Days":
-        """The days of hours that are in order."""
+        """Group hours, which must be in order, into days."""
         starts = run_starts(times.normalize().to_numpy())
         hours = np.diff(np.r_[starts, len(times)])
         return cls(starts, hours, hours >= least_hours)
@@ -82,15 +85,17 @@ class SeriesModel(NamedTuple):
         return self._replace(hours=self.hours.near(bounds))
 
     def __call__(self, points: Floats) -> Floats:
-        """Values [yardstick × statistic, point], from the cache if they are there."""
-        return cached(_statistics, self, points)
+        """Compute the series' statistics [yardstick × statistic, point], or take them from the cache."""
+        return cached(_compute_statistics, self, points)
 
 
-def _statistics(model: SeriesModel, points: Floats) -> Floats:
-    """Compute the values of a `SeriesModel`."""
+def _compute_statistics(model: SeriesModel, points: Floats) -> Floats:
+    """Compute the statistics of a `SeriesModel` at points, from their hourly concentrations."""
     out = np.zeros((len(model.yardsticks), len(OF_THE_ROAD) + model.detailed * len(DETAILS), len(points)))
     for rows, scenario, hourly in model.hours.at(points):
-        out[scenario][:, rows] = _summary(hourly, model.days, model.yardsticks[scenario], model.detailed)
+        out[scenario][:, rows] = _summarise_hours(
+            hourly, model.days, model.yardsticks[scenario], model.detailed
+        )
     return out.reshape(-1, len(points)).clip(0)  # mixed patterns can round to just under 0
 
 
@@ -106,8 +111,8 @@ def _contributions(dispersed: Floats, days: Days, nox: NoxBackground | None) -> 
     return hourly, days.means(for_days), for_year.mean(axis=1)
 
 
-def _summary(dispersed: Floats, days: Days, yardstick: Yardstick, detailed: bool) -> list[Floats]:
-    """`OF_THE_ROAD`, and if wanted `DETAILS`, of concentrations [point, hour]."""
+def _summarise_hours(dispersed: Floats, days: Days, yardstick: Yardstick, detailed: bool) -> list[Floats]:
+    """Reduce concentrations [point, hour] to the statistics `OF_THE_ROAD`, and if wanted `DETAILS`."""
     hourly, daily, mean = _contributions(dispersed, days, yardstick.nox)
     total_daily = daily + yardstick.daily_background
     if not daily.shape[1]:

@@ -39,30 +39,37 @@ def add_capacity(
     part: Part, study: Study, capacity: Capacity, plumes: list[Plume], wind_m_s: float | None
 ) -> None:
     """Add the tables `air_capacity` and `air_stack_limits`."""
-    rule, region = study.rules["air.capacity"], capacity.region - 1
-    a, p = capacity.a or rule["a"][region], capacity.p or rule["p"][region]
+    rule = study.rules["air.capacity"]
+    region = capacity.region - 1
+    a = capacity.a or rule["a"][region]
+    p = capacity.p or rule["p"][region]
     for key, value in (("a", a), ("p", p)):
         if getattr(capacity, key) is None:
             journal.assume("assumption.default", key=f"air.capacity.{key}", value=value)
     names = dict.fromkeys(
         [*study.project.air.pollutants, *(name for plume in plumes for name in plume.stack.emissions)]
     )
-    totals = part.tables["air_capacity"] = _totals(study, capacity, list(names), a)
+    totals = part.tables["air_capacity"] = _allowed_zone_totals(study, capacity, list(names), a)
     part.method.append(
         Message("method.air_capacity", clause=rule["clause"], a=a, p=p, share=rule["low_share"][region])
     )
     if plumes:
         if wind_m_s is None:
             raise InputError("error.needs_mean_wind")
-        rates = _adjusted(_first_rates(study, capacity, plumes, p, wind_m_s), totals, rule["high_from_m"])
-        table = part.tables["air_stack_limits"] = _judged(rates, study)
+        rates = _adjusted_allowances(
+            _unadjusted_allowances(study, capacity, plumes, p, wind_m_s), totals, rule["high_from_m"]
+        )
+        table = part.tables["air_stack_limits"] = _with_stack_verdicts(rates, study)
         over = list(table["name"][table["verdict"].isin(["exceeds", "stack_too_low"])].unique())
         if over:
             part.findings.append(Message("finding.stacks_over", names=over, clause=rule["clause"]))
 
 
-def _totals(study: Study, capacity: Capacity, pollutants: list[str], a: float) -> pd.DataFrame:
-    rule, area, rows = study.rules["air.capacity"], sum(zone.area_km2 for zone in capacity.zones), []
+def _allowed_zone_totals(study: Study, capacity: Capacity, pollutants: list[str], a: float) -> pd.DataFrame:
+    """Tabulate the tonnes a year that each control zone may emit, and the low sources' part of them."""
+    rule = study.rules["air.capacity"]
+    area = sum(zone.area_km2 for zone in capacity.zones)
+    rows = []
     for zone in capacity.zones:
         for name in pollutants:
             share = rule["share_of_daily_limit"].get(name)
@@ -84,11 +91,13 @@ def _totals(study: Study, capacity: Capacity, pollutants: list[str], a: float) -
     )
 
 
-def _first_rates(
+def _unadjusted_allowances(
     study: Study, capacity: Capacity, plumes: list[Plume], p: float, wind_m_s: float
 ) -> pd.DataFrame:
-    """Each stack's allowance before adjustment. A low source has none of its own (5.1.4)."""
-    rise, low_m, rows = study.rules["air.plume_rise"], study.rules["air.capacity"]["low_below_m"], []
+    """Tabulate each stack's allowed emission before adjustment. A low source has none of its own (5.1.4)."""
+    rise = study.rules["air.plume_rise"]
+    low_m = study.rules["air.capacity"]["low_below_m"]
+    rows = []
     for plume in plumes:
         stack = plume.stack
         zone = next((zone for zone in capacity.zones if zone.name == stack.zone), capacity.zones[0])
@@ -115,10 +124,13 @@ def _first_rates(
     return pd.DataFrame(rows, columns=[*_RATES[:5], "emission_kg_h", "first_t_h", "hours", "flow_m3_s"])
 
 
-def _adjusted(rates: pd.DataFrame, totals: pd.DataFrame, high_m: float) -> pd.DataFrame:
-    yearly, betas = rates["first_t_h"] * rates["hours"], []
+def _adjusted_allowances(rates: pd.DataFrame, totals: pd.DataFrame, high_m: float) -> pd.DataFrame:
+    """Scale the stacks' allowances to fit within the totals of their zone and of the whole area."""
+    yearly = rates["first_t_h"] * rates["hours"]
+    betas = []
     for row in rates.itertuples():
-        area, alike = totals[totals["pollutant"] == row.pollutant], rates["pollutant"] == row.pollutant
+        area = totals[totals["pollutant"] == row.pollutant]
+        alike = rates["pollutant"] == row.pollutant
         zone = area[area["control_zone"] == row.control_zone]
         medium = alike & (rates["control_zone"] == row.control_zone) & (rates["height_m"] < high_m)
         shares = [
@@ -136,8 +148,10 @@ def _adjusted(rates: pd.DataFrame, totals: pd.DataFrame, high_m: float) -> pd.Da
     )
 
 
-def _judged(rates: pd.DataFrame, study: Study) -> pd.DataFrame:
-    rule, emitted = study.rules["air.capacity"], rates["emission_kg_h"]
+def _with_stack_verdicts(rates: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """Judge each stack's emission against its allowance, and its height against the least allowed."""
+    rule = study.rules["air.capacity"]
+    emitted = rates["emission_kg_h"]
     most = rates["pollutant"].map(rule["needs_30_m_above_kg_h"]).astype(float)
     conditions = {
         "stack_too_low": (emitted > most) & (rates["height_m"] <= rule["low_below_m"]),

@@ -34,26 +34,31 @@ def add_stacks(part: Part, study: Study, mean_wind_m_s: float | None) -> None:
         settings.assume_defaults("air", "setting", "temperature", "pressure")
         grounds = [ground_of(stack, study, f"air.stacks[{n}]") for n, stack in enumerate(settings.stacks, 1)]
         part.layers["air_stacks"] = gpd.GeoDataFrame(
-            list(map(_source, plumes)), geometry=shapely.centroid(grounds), crs=study.road.crs
+            list(map(_stack_source_row, plumes)), geometry=shapely.centroid(grounds), crs=study.road.crs
         )
-        rows, curves = zip(*(found for plume in plumes for found in _screened(plume, study)), strict=True)
+        rows, curves = zip(
+            *(found for plume in plumes for found in _screening_rows(plume, study)), strict=True
+        )
         table = part.tables["air_stacks"] = pd.DataFrame(rows).astype({"grade": "Int64"})
         part.tables["air_stack_profile"] = pd.concat(curves, ignore_index=True)
-        _add_grade(part, table, study.rules["air.screening"])
-        add_ranges(part, TOPIC, list(_ranges(table, grounds, study.rules["air.stack_range"])), study.road.crs)
+        _add_stack_grade(part, table, study.rules["air.screening"])
+        add_ranges(
+            part, TOPIC, list(_stack_ranges(table, grounds, study.rules["air.stack_range"])), study.road.crs
+        )
         part.method.append(Message("method.air_stacks", clause=study.rules["air.plume_rise"]["clause"]))
     if settings.capacity:
         add_capacity(part, study, settings.capacity, plumes, settings.mean_wind or mean_wind_m_s)
 
 
 def grade_of(share_pct: float, rule: Rule) -> int | None:
-    """The grade for a Pmax (table 11.1.3)."""
+    """The evaluation grade for Pmax, the highest concentration's share of its limit (table 11.1.3)."""
     if np.isnan(share_pct):
         return None
     return 1 if share_pct >= rule["first_grade_pct"] else 2 if share_pct >= rule["second_grade_pct"] else 3
 
 
-def _source(plume: Plume) -> dict[str, Any]:
+def _stack_source_row(plume: Plume) -> dict[str, Any]:
+    """Describe one stack as a row of a table, and warn if its gas leaves implausibly fast."""
     stack = plume.stack
     if plume.exit_m_s > _FASTEST_M_S:
         journal.warn("warning.stack_speed", name=stack.name, speed=plume.exit_m_s)
@@ -72,15 +77,19 @@ def _hourly_limit(study: Study, stack: Stack, pollutant: str) -> tuple[float, st
     return np.nan, ""
 
 
-def _screened(plume: Plume, study: Study) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+def _screening_rows(plume: Plume, study: Study) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     """For each pollutant, its row of `air_stacks` and its rows of `air_stack_profile`."""
-    stack, run, rule = plume.stack, plume.screen(), study.rules["air.screening"]
-    top, distances = run.loc[run["per_kg_h"].idxmax()], run["distance_m"].to_numpy()
+    stack = plume.stack
+    run = plume.screen()
+    rule = study.rules["air.screening"]
+    top = run.loc[run["per_kg_h"].idxmax()]
+    distances = run["distance_m"].to_numpy()
     listed = np.unique(
         [*(d for d in _LISTED_M if distances[0] <= d <= distances[-1]), round(top["distance_m"])]
     )
     for pollutant, rate in stack.emissions.items():
-        (limit, clause), values = _hourly_limit(study, stack, pollutant), run["per_kg_h"].to_numpy() * rate
+        limit, clause = _hourly_limit(study, stack, pollutant)
+        values = run["per_kg_h"].to_numpy() * rate
         share = 100 * values / limit
         reached = distances[share >= rule["first_grade_pct"]]
         names = {"name": stack.name, "pollutant": pollutant}
@@ -107,15 +116,15 @@ def _screened(plume: Plume, study: Study) -> Iterator[tuple[dict[str, Any], pd.D
         )
 
 
-def _add_grade(part: Part, table: pd.DataFrame, rule: Rule) -> None:
+def _add_stack_grade(part: Part, table: pd.DataFrame, rule: Rule) -> None:
+    """Add the evaluation grade that the stack with the highest Pmax calls for, and its findings."""
     unknown = list(table["pollutant"][table["grade"].isna()].unique())
-    grade, reason = None, Message("reason.stacks_no_limit", names=unknown)
+    grade = None
+    reason = Message("reason.stacks_no_limit", names=unknown)
     if table["grade"].notna().any():
         top = table.loc[table["pmax_pct"].idxmax()]
-        grade, reason = (
-            top["grade"],
-            Message("reason.stacks", **top[["name", "pollutant", "pmax_pct", "downwind_m"]]),
-        )
+        grade = top["grade"]
+        reason = Message("reason.stacks", **top[["name", "pollutant", "pmax_pct", "downwind_m"]])
         if unknown and grade > 1:
             reason = Message("reason.stacks_at_least", reason=reason, names=unknown)
     add_grade(part, TOPIC, grade, reason, rule["clause"])
@@ -126,8 +135,8 @@ def _add_grade(part: Part, table: pd.DataFrame, rule: Rule) -> None:
     part.findings.append(Message("finding.stacks_further" if grade == 1 else "finding.stacks_screening"))
 
 
-def _ranges(table: pd.DataFrame, grounds: list[BaseGeometry], rule: Rule) -> Iterator[Range]:
-    """A rectangle about each source of grade 1 or 2."""
+def _stack_ranges(table: pd.DataFrame, grounds: list[BaseGeometry], rule: Rule) -> Iterator[Range]:
+    """Make the evaluation ranges: a rectangle about each source of grade 1 or 2."""
     for (_, found), ground in zip(table.groupby("name", sort=False), grounds, strict=True):
         if (found["grade"] <= 2).any():
             low, high = np.reshape(ground.bounds, (2, 2))
@@ -137,7 +146,8 @@ def _ranges(table: pd.DataFrame, grounds: list[BaseGeometry], rule: Rule) -> Ite
                 if 2 * reach >= rule["least_side_m"]
                 else np.full(2, rule["least_side_m"])
             )
-            half, middle = np.minimum(sides, rule["most_side_m"]) / 2, (low + high) / 2
+            half = np.minimum(sides, rule["most_side_m"]) / 2
+            middle = (low + high) / 2
             yield Range(
                 "around_stack", half.max(), rule["clause"], shapely.box(*(middle - half), *(middle + half))
             )

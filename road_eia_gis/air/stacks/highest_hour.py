@@ -29,22 +29,27 @@ class Plume:
 
     @property
     def flow_m3_s(self) -> float:
+        """The flow of gas from the stack."""
         return self.stack.flow / 3600
 
     @property
     def exit_m_s(self) -> float:
+        """The speed at which the gas leaves the stack."""
         return self.flow_m3_s / (math.pi * self.stack.diameter**2 / 4)
 
     @property
     def heat_kj_s(self) -> float:
+        """The heat that the gas carries into the air."""
         temperatures = self.stack.temperature + _KELVIN, self.settings.temperature + _KELVIN
         return stack_formulas.heat_release(self.settings.pressure, self.flow_m3_s, *temperatures)
 
     @property
     def height_m(self) -> float:
+        """The stack's height, capped at the greatest that the rules count."""
         return min(self.stack.height, self.rules["air.plume_rise"]["highest_stack_m"])
 
     def wind_at_top(self, wind_m_s: Number, stability: str) -> Floats:
+        """The wind speed at the top of the stack, from the measured one by the power law."""
         rule = self.rules["air.wind_profile"]
         exponent = rule[self.settings.setting][stability]
         return stack_formulas.wind_at(
@@ -52,11 +57,9 @@ class Plume:
         )
 
     def effective_height(self, wind_m_s: Number, stability: str) -> Floats:
-        """He in a wind measured at 10 m."""
-        warmer, n0 = (
-            self.stack.temperature - self.settings.temperature,
-            self.rules["air.plume_rise"][self.settings.setting],
-        )
+        """The stack's height plus the plume's rise (He), in a wind measured at 10 m."""
+        warmer = self.stack.temperature - self.settings.temperature
+        n0 = self.rules["air.plume_rise"][self.settings.setting]
         shape = self.height_m, self.stack.diameter, self.exit_m_s
         return self.height_m + stack_formulas.plume_rise(
             self.heat_kj_s, warmer, *shape, self.wind_at_top(wind_m_s, stability), n0
@@ -70,7 +73,10 @@ class Plume:
         return 1e6 / 3600 * diluted / self.wind_at_top(wind_m_s, stability)
 
     def screen(self) -> pd.DataFrame:
-        """By `distance_m`, the highest `per_kg_h` and its `stability` and `wind_speed_m_s`."""
+        """Find the highest concentration at each distance downwind, over all screening weathers.
+
+        The columns are `distance_m`, `per_kg_h`, `stability` and `wind_speed_m_s`.
+        """
         rule = self.rules["air.screening"]
         distances = np.geomspace(rule["nearest_m"], rule["furthest_m"], _DISTANCES)
         weathers = [

@@ -29,7 +29,7 @@ class SteadyAir(NamedTuple):
     stability: str
 
     def winds(self, from_deg: Floats) -> Winds:
-        """This air, from each of some directions on the map."""
+        """Make one hour of this turbulence for each of some wind directions on the map."""
         return Winds.of(np.tile(self.turbulence, (len(from_deg), 1)), from_deg)
 
 
@@ -46,7 +46,10 @@ class SurfaceLayerHours(NamedTuple):
         return self._replace(models=tuple(model.near(bounds) for model in self.models))
 
     def at(self, points: Floats) -> Iterator[tuple[Ints, int, Floats]]:
-        """For a few points and one scenario at a time: their rows, its number, and mg/m³ [point, hour]."""
+        """Compute hourly concentrations, yielding them for a few points and one scenario at a time.
+
+        Each item has the points' rows, the scenario's number, and mg/m³ [point, hour].
+        """
         scenarios = self.models[0].sources.strengths.shape[1]
         for rows in point_chunks(points, scenarios * len(self.order)):
             by_model = [model.hourly(points[rows]) for model in self.models]
@@ -77,7 +80,7 @@ def steady_air(case: WeatherCase, settings: AirSettings, rules: Rules, latitude:
 def steady_model(
     exhaust: Exhaust, air: SteadyAir, from_deg: Floats, strengths: Floats, traffic: Sequence[tuple[int, str]]
 ) -> HighestHourModel:
-    """The highest concentration over winds from some directions, clockwise from true north.
+    """Build the model of the highest concentration over some winds, clockwise from true north.
 
     `strengths` is [scenario, section], and `traffic` the year and the hour of each scenario.
     """
@@ -89,7 +92,10 @@ def steady_model(
 def series_hours(
     exhaust: Exhaust, weather: pd.DataFrame, strengths: Floats, traffic_hours: Sequence[str]
 ) -> SurfaceLayerHours:
-    """The hours of `read_weather`. `strengths` is [year and pollutant, one of `traffic_hours`, section]."""
+    """Set up the surface-layer model for the hours that `read_weather` gives.
+
+    `strengths` is [year and pollutant, one of `traffic_hours`, section].
+    """
     models = []
     for number, hours in weather.groupby("traffic"):
         traffic = [(year, traffic_hours[number]) for year, _ in exhaust.emission.subjects]
@@ -112,7 +118,7 @@ def traffic_spread(exhaust: Exhaust, year: int, hour: str) -> Floats:
 
 
 def carriageways(sections: pd.DataFrame) -> tuple[Floats, Floats]:
-    """From each section's centre line to that of its carriageways, and half the width of one, in m.
+    """Give each section's offset from centre line to carriageway, and half a carriageway's width, in m.
 
     A road without a median is one carriageway, on the centre line.
     """

@@ -13,9 +13,11 @@ from road_eia_gis.air.surface_layer import kernel, plume
 from road_eia_gis.air.surface_layer.sources import Sources
 from road_eia_gis.arrays import Bounds, Floats, Ints
 
-FINE, COARSE = 0.025, 0.09
+FINE = 0.025
+COARSE = 0.09
 """An element's greatest length over its distance: for single hours, and for the statistics of many."""
-_NODE_STEP, _NODE_SOFT_M = 0.1, 5.0
+_NODE_STEP = 0.1
+_NODE_SOFT_M = 5.0
 _BLOCK_DEG = 3.0
 _VECTOR = 8
 _CHUNK_BYTES = 2**24
@@ -104,7 +106,7 @@ class HighestHourModel(NamedTuple):
         return self._replace(hours=self.hours.near(bounds))
 
     def __call__(self, points: Floats) -> Floats:
-        """Values [scenario, point] for rows of x, y and height above the ground."""
+        """Compute the highest hourly value [scenario, point] for rows of x, y and height above ground."""
         scenarios = self.hours.sources.strengths.shape[1]
         highest, direction = np.zeros((2, scenarios, len(points)))
         for rows in point_chunks(points, scenarios * len(self.from_deg)):
@@ -134,7 +136,7 @@ class _TableStore:
     def get(
         self, winds: Winds, reach_m: float, source_m: float, initial_m: float, receptor_m: float
     ) -> tuple[Floats, Floats]:
-        """The kernel's `table` and `widest`, computed unless they are here."""
+        """Return the kernel's plume arrays `table` and `widest`, computing them unless they are stored."""
         hours = winds.turbulence.tobytes(), winds.turbulence_of_slot.tobytes(), winds.blocks.tobytes()
         key = *hours, reach_m, source_m, initial_m, receptor_m
         with self._lock:

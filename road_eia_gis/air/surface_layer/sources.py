@@ -9,7 +9,8 @@ import numpy as np
 from road_eia_gis.arrays import Bools, Bounds, Floats, Ints, box_gaps
 
 _FEW_VALUES = 8
-_HEIGHT_RATIO, _SPREAD_RATIO = 1.12, 1.2
+_HEIGHT_RATIO = 1.12
+_SPREAD_RATIO = 1.2
 _LADDER_SOFT_M = 1.0
 
 
@@ -27,11 +28,11 @@ class Sources(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Sources"]) -> "Sources":
-        """The lines of several sources in turn."""
+        """Concatenate the lines of several sources."""
         return cls._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
 
     def on_carriageways(self, offset_m: Floats) -> "Sources":
-        """Each line that has an offset as two, that far to its left and right, with half its exhaust each."""
+        """Split each line that has an offset into a left and a right one, with half its exhaust each."""
         run = self.end - self.start
         to_left = run[:, ::-1] * (-1, 1) * (offset_m / np.hypot(*run.T))[:, None]
         strengths = self.strengths * np.where(offset_m > 0, 0.5, 1.0)[:, None]
@@ -40,7 +41,7 @@ class Sources(NamedTuple):
         return Sources.joined([left, right.take(offset_m > 0)])
 
     def take(self, rows: Bools | Ints) -> "Sources":
-        """Some of the lines."""
+        """Select some of the source lines."""
         return Sources._make(column[rows] for column in self)
 
     def near(self, bounds: Bounds, reach_m: float) -> "Sources":
@@ -48,7 +49,10 @@ class Sources(NamedTuple):
         return self.take(box_gaps(self.start, self.end, bounds) < reach_m)
 
     def by_kind(self) -> Iterator[tuple[float, float, Floats, Floats]]:
-        """Each height and initial spread, which share a table, with the kernel's `lines` and `strengths`."""
+        """Group the lines by height and initial spread, as each such group shares one plume table.
+
+        Yields the height, the spread, and the kernel's `lines` and `strengths`.
+        """
         weight = self.strengths.sum(axis=1)
         lines = np.column_stack([self.start, self.end, self.half_width_m, weight])
         kinds = self.height_m + 1j * self.initial_spread_m
