@@ -5,6 +5,22 @@ from pydantic import Field
 from road_eia_gis.project.base import Table
 from road_eia_gis.project.source import Sources
 
+AREA_KINDS = (
+    "red_line",
+    "nature_reserve",
+    "national_park",
+    "scenic_area",
+    "forest_park",
+    "wetland",
+    "protected_species",
+    "primary_vegetation",
+    "water_source",
+    "basic_farmland",
+    "cultural_relic",
+    "town",
+)
+"""The kinds of protected area."""
+
 
 class Layers(Table):
     """The input layers. Each is a path, a table, or a list of either."""

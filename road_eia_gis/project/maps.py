@@ -10,24 +10,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from road_eia_gis.errors import InputError, suggestion
 from road_eia_gis.project.base import Share, Table, as_list, invalid
 from road_eia_gis.project.chainage import parse_chainage
+from road_eia_gis.project.layers import AREA_KINDS
 from road_eia_gis.project.source import Sources
 
 LAYER_GROUPS = {
-    "protected_areas": (
-        "red_line",
-        "nature_reserve",
-        "national_park",
-        "scenic_area",
-        "forest_park",
-        "wetland",
-        "protected_species",
-        "primary_vegetation",
-        "water_source",
-        "basic_farmland",
-        "cultural_relic",
-        "town",
-        "protected_area",
-    ),
+    "protected_areas": (*AREA_KINDS, "protected_area"),
     "ranges": ("range_ecology", "range_noise", "range_air", "range_water", "range_groundwater"),
 }
 """Layers that can be styled together under the group's name, or each under its own."""

@@ -1,21 +1,8 @@
 """The layer of red lines, reserves and other protected areas."""
 
 from road_eia_gis.io import Field, LayerKind, Unknown
+from road_eia_gis.project.layers import AREA_KINDS
 
-AREA_KINDS = (
-    "red_line",
-    "nature_reserve",
-    "national_park",
-    "scenic_area",
-    "forest_park",
-    "wetland",
-    "protected_species",
-    "primary_vegetation",
-    "water_source",
-    "basic_farmland",
-    "cultural_relic",
-    "town",
-)
 PROTECTED_AREAS = LayerKind(
     "protected_areas",
     ("polygon", "point"),

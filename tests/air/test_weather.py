@@ -98,6 +98,17 @@ def test_calms_and_gaps_are_counted(tmp_path):
     assert rose["frequency_pct"][rose["hours"] > 0].to_dict() == {"E": 20, "SSW": 20, "C": 60}
 
 
+def test_cloud_as_a_share_of_the_sky_is_read_as_its_tenths(tmp_path):
+    found = []
+    for cloud in ([10, 9, 2, 10], [1, 0.9, 0.2, 1]):
+        write_hours(tmp_path, count=4, wind_from=0, wind_speed=1, cloud=cloud)
+        weather, said = read(tmp_path)
+        found.append(weather["stability"].tolist())
+    assert found[0] == found[1]
+    assert len(set(found[0])) > 1
+    assert any("share of the sky" in str(message) for message in said.warnings)
+
+
 def test_stability_comes_from_its_column_then_from_cloud_then_from_the_default(tmp_path):
     columns = {"stability": ["D", "E-F", "中性", "", "", ""], "cloud": [0, 0, 0, 0, 10, None]}
     write_hours(tmp_path, count=6, wind_from=0, wind_speed=1, **columns)

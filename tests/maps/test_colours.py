@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from road_eia_gis.maps import colours
-from road_eia_gis.study.protected_areas import AREA_KINDS
+from road_eia_gis.project.layers import AREA_KINDS
 
 # Linear RGB as seen without L or M cones (Viénot, Brettel and Mollon 1999; from memory).
 SIGHTS = {

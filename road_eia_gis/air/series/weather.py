@@ -204,6 +204,16 @@ def _celsius(table: pd.DataFrame, path: str) -> pd.Series:
     return values.mask(impossible)
 
 
+def _cloud_in_tenths(table: pd.DataFrame, column: str) -> pd.Series:
+    """A column of cloud cover in tenths. Fractions of 1 without a unit are a share of the sky."""
+    cloud = _without_fillers(table, column, 10, filler_from=999)
+    header = table.attrs["headers"].get(column)
+    if header is None or header.unit or cloud.max() > 1 or not (cloud % 1 > 0).any():
+        return cloud
+    journal.warn("warning.cloud_as_share", column=header.text)
+    return 10 * cloud
+
+
 def _with_sky(
     table: pd.DataFrame, settings: AirSettings, place: tuple[float, float], utc_offset_h: float
 ) -> pd.DataFrame:
@@ -212,7 +222,7 @@ def _with_sky(
     The class is "" where the Obukhov length or the cloud is to decide, and `air.stability` where nothing can.
     """
     classes = _parse_column(table, "stability", _class_named, "error.not_stability")
-    cloud, low_cloud = (_without_fillers(table, name, 10, filler_from=999) for name in ("cloud", "low_cloud"))
+    cloud, low_cloud = (_cloud_in_tenths(table, name) for name in ("cloud", "low_cloud"))
     is_open = (classes == "") & table["obukhov"].isna()
     sun_deg = np.full(len(table), np.nan)
     if (is_open & cloud.notna()).any():
