@@ -31,7 +31,8 @@ _OWN = ["Entity", "Linetype", "EntityHandle", "SubClasses"]
 
 def entities_of(drawing: Drawing, kind: LayerKind, source: Source) -> gpd.GeoDataFrame:
     """A row for each entity of the CAD layer wanted, with the attributes of its block."""
-    items, path = _entities_on_layer(drawing, source), drawing.path
+    items = _entities_on_layer(drawing, source)
+    path = drawing.path
     shown = [item for item in items if not item.entity.dxf.invisible]
     if len(shown) < len(items):
         journal.note("note.invisible", path=path.name, count=len(items) - len(shown))
@@ -42,10 +43,12 @@ def entities_of(drawing: Drawing, kind: LayerKind, source: Source) -> gpd.GeoDat
 
 
 def labelled(entities: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
-    """The features among some entities. A text names the entity beside it, or is a point if alone."""
+    """Turn CAD entities into features. A text names the entity beside it, or is a point if alone."""
     entities = _without_hatch_outlines(entities, kind, path)
-    is_text, entities = entities["Entity"].isin(TEXTS), entities.drop(columns=_OWN)
-    labels, drawn = entities[is_text], entities[~is_text]
+    is_text = entities["Entity"].isin(TEXTS)
+    entities = entities.drop(columns=_OWN)
+    labels = entities[is_text]
+    drawn = entities[~is_text]
     if drawn.empty or (kind.shapes == ("point",) and (shapely.get_dimensions(drawn.geometry) > 0).all()):
         return labels
     if labels.empty:
@@ -115,7 +118,9 @@ def _entities_on_layer(drawing: Drawing, source: Source) -> list[Placed]:
 
 def _with_shapes(items: list[Placed], path: Path) -> list[tuple[Placed, BaseGeometry]]:
     """Pair each entity with its shape, and warn of the types that are not read."""
-    found, unread, vertices = [], Counter[str](), 0
+    found = []
+    unread = Counter[str]()
+    vertices = 0
     for item in items:
         name = item.entity.dxftype()
         try:
@@ -148,7 +153,8 @@ def _with_blocks_resolved(
     holders = {
         id(insert) for item, _ in shapes if item.entity.dxftype() == "INSERT" for insert in item.inserts
     }
-    found, whole = [], set[int]()
+    found = []
+    whole = set[int]()
     for item, shape in shapes:
         if whole.intersection(map(id, item.inserts)):
             continue
@@ -171,7 +177,8 @@ def _with_blocks_resolved(
 
 def _attributes_of(item: Placed, shape: BaseGeometry) -> dict[str, Any]:
     """The cells of one entity: its block's attributes, its layer, its text and its shape."""
-    entity, name = item.entity, item.entity.dxftype()
+    entity = item.entity
+    name = item.entity.dxftype()
     inserts = [placed.entity for placed in (*item.inserts, item) if placed.entity.dxftype() == "INSERT"]
     values = {unescaped(one.dxf.tag): text_of(one) for insert in inserts for one in insert.attribs}
     words = (text for text in values.values() if text.strip("0123456789.-"))
@@ -227,7 +234,8 @@ def _convex_hulls(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     """The convex hull of each entity. Open lines that touch share one, as the sides of an outline do."""
     from scipy.cluster.hierarchy import DisjointSet  # slow to import
 
-    hulls, lines = shapes.convex_hull, shapes[(shapes.geom_type == "LineString") & ~shapes.is_closed]
+    hulls = shapes.convex_hull
+    lines = shapes[(shapes.geom_type == "LineString") & ~shapes.is_closed]
     groups = DisjointSet(lines.index)
     for one, other in lines.sindex.query(lines, "dwithin", distance=0.01).T:
         groups.merge(lines.index[one], lines.index[other])

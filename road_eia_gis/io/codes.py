@@ -37,7 +37,8 @@ def _cell_texts(column: pd.Series) -> list[str]:
 def _with_flags_applied(cells: pd.Series, field: Field, flags: dict[str, pd.Series], path: Path) -> pd.Series:
     """Give a row the code under whose name a column says yes, unless its own cell spells one."""
     for code in (code for code in field.flags if code in flags):
-        said, free = flags[code].str.lower(), ~cells.isin(field.choices)
+        said = flags[code].str.lower()
+        free = ~cells.isin(field.choices)
         affirming = _YES + _OTHER_BRIDGES if code == "bridge" else _YES
         if (yes := free & said.isin(affirming)).any():
             journal.note("note.by_flag", path=path.name, column=code, count=int(yes.sum()))

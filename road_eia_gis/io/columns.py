@@ -36,14 +36,16 @@ def candidates(headers: Sequence[Header], kind: LayerKind, source: Source) -> di
 
 def match_columns(headers: Sequence[Header], kind: LayerKind, source: Source, path: Path) -> dict[str, int]:
     """The column of each field that the file has. A doubt is an error."""
-    found, names = candidates(headers, kind, source), [field.name for field in kind.fields]
+    found = candidates(headers, kind, source)
+    names = [field.name for field in kind.fields]
     problems = [
         Message("error.unknown_field", path=path, name=name, hint=suggestion(name, names))
         for name in sorted({*source.fields, *source.values}.difference(names))
     ]
     guessed = {field.name for field in kind.fields if not source.fields.get(field.name, field.header)}
     for field in kind.fields:
-        named, columns = source.fields.get(field.name, field.header), found.get(field.name, [])
+        named = source.fields.get(field.name, field.header)
+        columns = found.get(field.name, [])
         texts = [headers[column].text for column in columns]
         rivals = [name for name in found if found[name] == columns and name in guessed]
         if len(columns) > 1:
@@ -67,7 +69,10 @@ def _columns_named(headers: Sequence[Header], name: str) -> list[int]:
 def _match_of_header(
     header: Header, names: tuple[str, ...], may_be_cut: bool
 ) -> tuple[int, int, bool] | None:
-    """Which of the header's keys is one of the names, which name that is, and whether it is a loose key."""
+    """Match a header against a field's names, or return None.
+
+    Gives which of the header's keys matched, which name it matched, and whether that key is a loose one.
+    """
     whole, cut = _keys_of_names(names)
     for rank, key in enumerate(header.keys):
         if key in whole:

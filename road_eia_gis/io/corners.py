@@ -39,7 +39,8 @@ def as_areas(
 ) -> tuple[pd.DataFrame, Geometries]:
     """The rows with each run of corners as one polygon. `frame` has the kind's fields and `CORNER_FIELDS`."""
     header = frame.attrs["headers"].get("corner")
-    marks, frame = frame[["ring", "corner"]], frame.drop(columns=["corner", "ring"])
+    marks = frame[["ring", "corner"]]
+    frame = frame.drop(columns=["corner", "ring"])
     rows = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.POINT)
     if not len(rows):
         return frame, shapes
@@ -47,22 +48,31 @@ def as_areas(
         _SAYS_SO.search(f"{path.stem} {header.text if header else ''}")
     )
     if sure and "name" in frame and not header and _name_corners(frame["name"]):
-        marks, frame = marks.assign(corner=frame["name"]), frame.assign(name=path.stem)
+        marks = marks.assign(corner=frame["name"])
+        frame = frame.assign(name=path.stem)
     # Receptors are often several houses under one name, and points along a river are no area.
     cautious = bool(kind.placed_by) or "line" in kind.shapes
     alike = [] if cautious or sure or "name" not in frame else _numbered_alike(frame["name"].iloc[rows])
     xy = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])
-    numbers, labels = marks["ring"].ffill().fillna("").to_numpy(object), marks["corner"].to_numpy(object)
-    shapes, kept, guessed, doubted, count = shapes.copy(), np.ones(len(frame), bool), [], alike, 0
+    numbers = marks["ring"].ffill().fillna("").to_numpy(object)
+    labels = marks["corner"].to_numpy(object)
+    shapes = shapes.copy()
+    kept = np.ones(len(frame), bool)
+    guessed = []
+    doubted = alike
+    count = 0
     blank_continues = sure or (header is not None and not cautious)
-    for run in (rows[run] for run in _runs(frame.iloc[rows].drop(columns="origin"), blank_continues)):
+    for run in (
+        rows[run] for run in _runs_of_like_rows(frame.iloc[rows].drop(columns="origin"), blank_continues)
+    ):
         first = frame.iloc[run[0]]
         name = first["name"] if pd.notna(first.get("name")) else first["origin"]
-        outlines = _rings(run, xy, numbers, labels)
+        outlines = _split_into_rings(run, xy, numbers, labels)
         if min(len(np.unique(xy[ring], axis=0)) for ring in outlines) < 3:
             if sure and "point" not in kind.shapes:
                 raise InputError("error.few_corners", origin=first["origin"])
-            doubted += [name] * sure
+            if sure:
+                doubted.append(name)
             continue
         if not sure and not all((xy[ring[0]] == xy[ring[-1]]).all() for ring in outlines):
             if cautious:
@@ -74,7 +84,9 @@ def as_areas(
         lines = [shapely.LineString(xy[ring]) for ring in outlines]
         if not all(shapely.LinearRing(line.coords).is_simple for line in lines):
             journal.warn("warning.corners_cross", origin=first["origin"])
-        shapes[run[0]], kept[run[1:]], count = enclosed(lines), False, count + 1
+        shapes[run[0]] = enclosed(lines)
+        kept[run[1:]] = False
+        count = count + 1
     for key, names in (("warning.maybe_corners", guessed), ("warning.maybe_points", doubted)):
         if names:
             journal.warn(key, path=path.name, names=names[:5])
@@ -95,7 +107,7 @@ def _numbered_alike(names: pd.Series) -> list[str]:
     return list(single[stems.map(stems.value_counts()) > 2])
 
 
-def _runs(fields: pd.DataFrame, blank_continues: bool) -> list[Ints]:
+def _runs_of_like_rows(fields: pd.DataFrame, blank_continues: bool) -> list[Ints]:
     """The rows that follow one another with the same fields. A merged cell has its text in the first."""
     named = fields["name"].notna() if "name" in fields else pd.Series(False, fields.index)
     feature = (named & (fields["name"] != fields["name"].ffill().shift())).cumsum() if named.any() else named
@@ -105,8 +117,11 @@ def _runs(fields: pd.DataFrame, blank_continues: bool) -> list[Ints]:
     return np.split(np.arange(len(fields)), np.flatnonzero(starts.to_numpy()[1:]) + 1)
 
 
-def _rings(run: Ints, xy: np.ndarray, numbers: np.ndarray, labels: np.ndarray) -> list[Ints]:
-    """A ring ends back at its first corner, where its number changes, or where corners count anew."""
+def _split_into_rings(run: Ints, xy: np.ndarray, numbers: np.ndarray, labels: np.ndarray) -> list[Ints]:
+    """Split a run of corners into rings, and give the rows of each.
+
+    A ring ends back at its first corner, where its number changes, or where corners count anew.
+    """
     rings: list[list[int]] = [[]]
     for row in run:
         last = rings[-1]

@@ -17,7 +17,10 @@ from road_eia_gis.text import fold
 from road_eia_gis.text.headers import key_of
 
 SCALE_TOLERANCE = 0.001
-_FIRST_ZONE_EPSG, _FIRST_MERIDIAN, _ZONES = 4534, 75, 21  # CGCS2000 3° Gauss-Krüger, no zone prefix
+# CGCS2000 3° Gauss-Krüger, no zone prefix
+_FIRST_ZONE_EPSG = 4534
+_FIRST_MERIDIAN = 75
+_ZONES = 21
 LOCAL = CRS.from_wkt(
     'ENGCRS["Local grid",EDATUM["Local grid"],CS[Cartesian,2],'
     'AXIS["easting",east],AXIS["northing",north],LENGTHUNIT["metre",1]]'

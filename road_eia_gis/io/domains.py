@@ -68,29 +68,34 @@ def _geodatabase_schema(dataset: Dataset) -> _Schema:
         items = pyogrio.read_dataframe(dataset.file, "GDB_Items", read_geometry=False, LIST_ALL_TABLES="YES")
     except DataLayerError:  # ArcGIS 9 had no such table
         return _Schema()
-    definitions = [_parsed(text) for text in items["Definition"].dropna()]
+    definitions = [_parse_item_xml(text) for text in items["Definition"].dropna()]
     domains = {
-        _text(item, "DomainName"): {
-            _code(_text(value, "Code")): _text(value, "Name") for value in item.iter("CodedValue")
+        _child_text(item, "DomainName"): {
+            _code_as_cell_text(_child_text(value, "Code")): _child_text(value, "Name")
+            for value in item.iter("CodedValue")
         }
         for item in definitions
         if item.find("CodedValues") is not None
     }
 
     def domains_of(columns: list[Element], name_tag: str) -> dict[str, Codes]:
-        named = {_text(column, name_tag).lower(): _text(column, "DomainName") for column in columns}
+        named = {
+            _child_text(column, name_tag).lower(): _child_text(column, "DomainName") for column in columns
+        }
         return {name: domains[domain] for name, domain in named.items() if domain in domains}
 
     schema = _Schema()
-    for layer in (item for item in definitions if _text(item, "Name") == dataset.layer):
+    for layer in (item for item in definitions if _child_text(item, "Name") == dataset.layer):
         columns = list(layer.iter("GPFieldInfoEx"))
-        schema.aliases |= {_text(column, "Name").lower(): _text(column, "AliasName") for column in columns}
+        schema.aliases |= {
+            _child_text(column, "Name").lower(): _child_text(column, "AliasName") for column in columns
+        }
         schema.domains |= domains_of(columns, "Name")
-        subtypes = {_text(subtype, "SubtypeCode"): subtype for subtype in layer.iter("Subtype")}
+        subtypes = {_child_text(subtype, "SubtypeCode"): subtype for subtype in layer.iter("Subtype")}
         if subtypes:
-            schema.subtype_column = _text(layer, "SubtypeFieldName").lower()
+            schema.subtype_column = _child_text(layer, "SubtypeFieldName").lower()
             schema.domains[schema.subtype_column] = {
-                code: _text(subtype, "SubtypeName") for code, subtype in subtypes.items()
+                code: _child_text(subtype, "SubtypeName") for code, subtype in subtypes.items()
             }
             schema.subtype_domains = {
                 code: domains_of(list(subtype.iter("SubtypeFieldInfo")), "FieldName")
@@ -118,7 +123,9 @@ def _geopackage_schema(dataset: Dataset) -> _Schema:
                 [constraint],
             ).fetchall()
             if values:
-                schema.domains[column] = {_code(str(code)): str(meaning) for code, meaning in values}
+                schema.domains[column] = {
+                    _code_as_cell_text(str(code)): str(meaning) for code, meaning in values
+                }
     return schema
 
 
@@ -135,7 +142,7 @@ def described_codes(raw: Raw) -> dict[int, pd.Series]:
     }
 
 
-def _parsed(definition: str) -> Element:
+def _parse_item_xml(definition: str) -> Element:
     """The XML of one item; an empty element if it is damaged or declares entities."""
     with suppress(ElementTree.ParseError):
         if "<!DOCTYPE" not in definition:
@@ -143,11 +150,11 @@ def _parsed(definition: str) -> Element:
     return Element("unreadable")
 
 
-def _text(node: Element, tag: str) -> str:
+def _child_text(node: Element, tag: str) -> str:
     """The text of a child element."""
     return (node.findtext(tag) or "").strip()
 
 
-def _code(text: str) -> str:
-    """A code as `cell_text` writes it."""
+def _code_as_cell_text(text: str) -> str:
+    """Write a domain's code as `cell_text` would, without a trailing ".0"."""
     return text.removesuffix(".0")

@@ -57,7 +57,7 @@ class Drawing:
         """Every entity, with those of each block after its reference."""
         space = self.document.modelspace()
         check_limit("max_rows", self._count_entities(space, {}, 0), self.path)
-        return list(self._walk(space, None, ()))
+        return list(self._walk_entities(space, None, ()))
 
     @property
     def layers(self) -> tuple[str, ...]:
@@ -75,7 +75,9 @@ class Drawing:
             total += insert.mcount * (1 + sizes[name]) - 1
         return total
 
-    def _walk(self, entities: Any, matrix: Matrix44 | None, inserts: tuple[Placed, ...]) -> Iterator[Placed]:
+    def _walk_entities(
+        self, entities: Any, matrix: Matrix44 | None, inserts: tuple[Placed, ...]
+    ) -> Iterator[Placed]:
         """Yield the entities where the drawing shows them, each block's after its reference."""
         for entity in entities:
             if not entity.dxf.is_supported("invisible") or entity.dxftype() == "ATTDEF":
@@ -88,11 +90,11 @@ class Drawing:
             for one in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 yield (placed := Placed(one, layer, matrix, inserts))
                 inner = one.matrix44() if matrix is None else one.matrix44() @ matrix
-                yield from self._walk(one.block() or (), inner, (*inserts, placed))
+                yield from self._walk_entities(one.block() or (), inner, (*inserts, placed))
 
 
 def open_drawing(path: Path, encoding: str | None) -> Drawing:
-    """A drawing in text or binary form."""
+    """Open a DXF drawing, in text or binary form."""
     check_limit("max_unzipped_mb", path.stat().st_size / 1e6, path)
     data = path.read_bytes()
     text = "" if data.startswith(_BINARY) else decode(data, path, encoding)
@@ -131,7 +133,8 @@ def _with_subclass_markers(text: str) -> str:
     starts = [2 * at for at, code in enumerate(codes[: len(lines) // 2]) if code == "0"]
     done = lines[: starts[0]] if starts else []
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
-        name, own = lines[start + 1].strip(), codes[start // 2 : end // 2]
+        name = lines[start + 1].strip()
+        own = codes[start // 2 : end // 2]
         if name not in _SUBCLASSES or "100" in own:
             done += lines[start:end]
             continue

@@ -22,8 +22,9 @@ _AT_A_POINT = {"POINT": "location", "TEXT": "insert", "MTEXT": "insert", "INSERT
 
 
 def shape_of(item: Placed) -> BaseGeometry | None:
-    """In the drawing's coordinates. None for a type of entity that is not read."""
-    entity, name = item.entity, item.entity.dxftype()
+    """Convert an entity to a shape in the drawing's coordinates; None for a type that is not read."""
+    entity = item.entity
+    name = item.entity.dxftype()
 
     def placed(points: Any) -> Floats:
         points = points if item.matrix is None else item.matrix.transform_vertices(points)
@@ -46,7 +47,7 @@ def shape_of(item: Placed) -> BaseGeometry | None:
 
 
 def text_of(entity: Any) -> str:
-    """Of a text or an attribute, without its codes for fonts and the like."""
+    """Read the words of a text or an attribute, without its codes for fonts and the like."""
     if entity.dxftype() == "MTEXT":
         return " ".join(str(plain_mtext(unescaped(entity.text))).split())
     return plain_text(unescaped(entity.dxf.text)).strip()
@@ -54,7 +55,8 @@ def text_of(entity: Any) -> str:
 
 def _vertices_along(entity: Any) -> Any:
     """The vertices along a line, an arc, a spline or a polyline. None for any other entity."""
-    name, own = entity.dxftype(), entity.dxf
+    name = entity.dxftype()
+    own = entity.dxf
     if name == "LINE":
         return [own.start, own.end]
     if name in ("ARC", "CIRCLE"):

@@ -47,7 +47,7 @@ def companion(path: Path, suffix: str) -> Path | None:
 
 
 def record(path: Path) -> None:
-    """Enter a file among the run's inputs."""
+    """Record a file and its SHA-256 among the run's inputs."""
     with path.open("rb") as file:
         journal.current().inputs[str(path.resolve())] = hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -21,7 +21,8 @@ _COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
 
 def usable(frame: gpd.GeoDataFrame, kind: LayerKind, path: Path) -> gpd.GeoDataFrame:
     """Repair the geometry, and skip features that are empty, of the wrong shape, or there twice."""
-    shapes, wanted = frame.geometry.to_numpy().copy(), [_DIMENSIONS[shape] for shape in kind.shapes]
+    shapes = frame.geometry.to_numpy().copy()
+    wanted = [_DIMENSIONS[shape] for shape in kind.shapes]
     mixed = shapely.get_type_id(shapes) == _COLLECTION
     shapes[mixed] = [_main_part(shape, wanted) for shape in shapes[mixed]]
     closed, absorbed = np.zeros((2, len(shapes)), bool)
@@ -79,18 +80,23 @@ def _close_lines(shapes: Geometries, gap: float) -> tuple[Bools, Bools]:
         if len(rings) and all(_is_ring(ring, gap) for ring in rings):
             shapes[index] = enclosed(rings)
     loose = np.flatnonzero(lines & (shapely.get_dimensions(shapes) == 1))
-    absorbed, tree = np.zeros(len(shapes), bool), shapely.STRtree(shapes[loose])
+    absorbed = np.zeros(len(shapes), bool)
+    tree = shapely.STRtree(shapes[loose])
     # An outline from CAD is often separate lines and arcs, whose ends agree only after rounding.
     pieces = shapely.get_parts(shapely.set_precision(shapes[loose], gap / 100, "pointwise"))
     for ring in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces))):
         members = np.sort(loose[tree.query(ring.buffer(gap / 10 + 1e-9), "contains")])
         if _is_ring(ring, gap) and len(members) and not absorbed[members].any():
-            shapes[members[0]], absorbed[members[1:]] = enclosed([ring]), True
+            shapes[members[0]] = enclosed([ring])
+            absorbed[members[1:]] = True
     return lines & (shapely.get_dimensions(shapes) == 2), absorbed
 
 
 def _refuse_open_outlines(shapes: Geometries, origins: pd.Series) -> None:
-    """A line that curls most of the way round was meant as an area, which must not go missing."""
+    """Refuse a line that curls most of the way round without closing.
+
+    It was meant as an area, which must not go missing.
+    """
     lines, owner = shapely.get_parts(shapes[shapely.get_dimensions(shapes) == 1], return_index=True)
     gaps = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
     if (curled := (gaps > 0) & (gaps < shapely.length(lines) / 2)).any():
@@ -105,7 +111,7 @@ def _is_ring(line: shapely.LineString, gap: float) -> bool:
 
 
 def enclosed(rings: Geometries | list[BaseGeometry]) -> BaseGeometry:
-    """A ring inside another of the same feature is a hole."""
+    """Make the area that one feature's rings enclose. A ring inside another is a hole."""
     areas = _made_valid(np.array([shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings]))
     area = shapely.Polygon()
     for other in sorted(areas, key=lambda other: -other.area):

@@ -99,7 +99,8 @@ def read_concentrations(
     """Hourly values in mg/m³, with a column for each of the pollutants that has any."""
     fields = [Field(name, "number", aliases=SPELLINGS.get(name, ())) for name in pollutants]
     table = read_hours(key, fields, source, folder, local_zone_h)[list(pollutants)]
-    headers, invalid = table.attrs["headers"], (table < 0) | table.isin(_FILLERS)
+    headers = table.attrs["headers"]
+    invalid = (table < 0) | table.isin(_FILLERS)
     if invalid.any(axis=None):
         journal.warn("warning.invalid_hours", path=source.path, count=int(invalid.sum().sum()))
     table = table.mask(invalid).dropna(axis=1, how="all")
@@ -124,7 +125,8 @@ def mg_per(unit: str, origin: str) -> float:
 
 def check_magnitude(mg_m3: pd.Series, pollutant: str, path: str, unit: str, fix: Message) -> None:
     """Refuse values that no air has: they are in another unit than they were read in."""
-    median, (low, high) = mg_m3[mg_m3 > 0].median(), _PLAUSIBLE.get(pollutant, (0, np.inf))
+    median = mg_m3[mg_m3 > 0].median()
+    low, high = _PLAUSIBLE.get(pollutant, (0, np.inf))
     if median < low or median > high:
         raise InputError("error.wrong_unit", path=path, name=pollutant, median=median, unit=unit, fix=fix)
 
@@ -143,7 +145,8 @@ def _time_of_row(
     """A row's date and its time of day."""
     year, month, day, hour = (re.sub(r"\.0+$", "", part) for part in (year, month, day, hour))
     if is_date(time) or not (date or year):
-        date, time = time, ""
+        date = time
+        time = ""
     elif not date:
         date = f"{year}-{month}-{day}"
     if not date:

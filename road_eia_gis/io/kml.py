@@ -42,14 +42,16 @@ _GATHER = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 def read_placemarks(texts: list[str], path: Path) -> gpd.GeoDataFrame:
     """The placemarks of some documents, numbered from 1. `folder` is the path of the folders around each."""
     check_limit("max_rows", sum(text.count("Placemark>") for text in texts) // 2, path)
-    roots, seen = [_parsed(text, path) for text in texts], Counter[str]()
+    roots = [_parse_kml(text, path) for text in texts]
+    seen = Counter[str]()
     links = [(link.findtext(".//href") or "") for root in roots for link in root.iter("NetworkLink")]
     if outside := sum(len(texts) == 1 or ":" in link for link in links):
         journal.warn("warning.kml_links", path=path.name, count=outside)
     try:
         found = [item for root in roots for item in _placemarks_in(root, (), "", seen, path.stem)]
         rows = [
-            _attributes(mark) | {"folder": folder, _SYSTEM: system, _ALTITUDE_MODE: _altitude_mode(mark)}
+            _placemark_attributes(mark)
+            | {"folder": folder, _SYSTEM: system, _ALTITUDE_MODE: _altitude_mode(mark)}
             for mark, folder, system in found
         ]
         shapes = [_placemark_shape(mark, path) for mark, _, _ in found]
@@ -76,7 +78,8 @@ def select_placemarks(placemarks: gpd.GeoDataFrame, source: Source, path: Path) 
         placemarks = placemarks[placemarks["folder"].isin(names)] if names else placemarks
     shapes = placemarks.geometry.to_numpy().copy()
     for system in placemarks[_SYSTEM].unique():
-        own, web_map = (placemarks[_SYSTEM] == system).to_numpy(), web_map_in(system)
+        own = (placemarks[_SYSTEM] == system).to_numpy()
+        web_map = web_map_in(system)
         if source.crs:
             if system and web_map != web_map_in(source.crs):
                 journal.warn("warning.crs_overridden", path=path.name, own=system, name=source.crs)
@@ -139,6 +142,7 @@ def _shifted_back(shapes: np.ndarray, web_map: str) -> np.ndarray:
 
 class _WithoutEntities(TreeBuilder):
     def doctype(self, *_: object) -> None:
+        """Refuse a DOCTYPE, which could declare entities."""
         raise ParseError("DOCTYPE")  # which could define entities that swell without end
 
 
@@ -147,8 +151,8 @@ def _without_prefixes(tag: str) -> str:
     return _PREFIXED.sub(lambda match: match[1] or match[2] or "", tag) if ":" in tag else tag
 
 
-def _parsed(text: str, path: Path) -> Element:
-    """The root element of a document."""
+def _parse_kml(text: str, path: Path) -> Element:
+    """Parse a KML document and return its root element, ignoring namespace prefixes."""
     # Programs use prefixes that they never declare, so namespaces are dropped before the parser sees them.
     bare = _MARKUP.sub(lambda match: _without_prefixes(match[1]) if match[1] else match[0], text)
     parser = XMLParser(target=_WithoutEntities())
@@ -181,10 +185,10 @@ def _child_text(node: Element, tag: str) -> str:
     return (node.findtext(tag) or "").strip()
 
 
-def _attributes(mark: Element) -> dict[str, str]:
+def _placemark_attributes(mark: Element) -> dict[str, str]:
     """A placemark's name and description, with the attributes in that and in its extended data."""
     description = mark.find("description")
-    markup = "" if description is None else _markup(description).strip()
+    markup = "" if description is None else _content_as_html(description).strip()
     found = _attributes_in_description(markup)
     for item in mark.iter("Data"):
         found[_child_text(item, "displayName") or item.get("name", "")] = _child_text(item, "value")
@@ -194,9 +198,9 @@ def _attributes(mark: Element) -> dict[str, str]:
     return {key: text for key, text in (*own.items(), *found.items()) if key and text}
 
 
-def _markup(node: Element) -> str:
+def _content_as_html(node: Element) -> str:
     """The content of an element as HTML, whether it was written as text or as elements."""
-    inner = (f"<{child.tag}>{_markup(child)}</{child.tag}>{child.tail or ''}" for child in node)
+    inner = (f"<{child.tag}>{_content_as_html(child)}</{child.tag}>{child.tail or ''}" for child in node)
     return (node.text or "") + "".join(inner)
 
 

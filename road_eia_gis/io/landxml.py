@@ -20,7 +20,9 @@ from road_eia_gis.text.decoding import decode
 LANDXML = (".xml", ".landxml")
 _METRES = {"meter": 1, "millimeter": 1e-3, "centimeter": 1e-2, "kilometer": 1e3}
 _METRES |= {"foot": 0.3048, "USSurveyFoot": 1200 / 3937}
-_STEP_M, _PROFILE_STEP_M, _MISFIT_M = 0.5, 5.0, 0.1
+_STEP_M = 0.5
+_PROFILE_STEP_M = 5.0
+_MISFIT_M = 0.1
 _LARGEST = 1e11  # an easting with its zone prefix, in millimetres
 _PLAN = ("Line", "Curve", "Spiral", "IrregularLine", "Chain")
 _PROFILE = ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")
@@ -42,7 +44,8 @@ class Alignment:
 def read_alignment(path: Path, source: Source) -> Alignment:
     """The file's only alignment, or the one that `layer` names."""
     root = _parse_document(path, source)
-    found, seen = {}, Counter[str]()
+    found = {}
+    seen = Counter[str]()
     for item in root.iterfind(".//{*}Alignment"):
         seen[name := item.get("name", "")] += 1
         found[f"{name} (#{seen[name]})" if seen[name] > 1 else name] = item
@@ -56,7 +59,8 @@ def read_alignment(path: Path, source: Source) -> Alignment:
     if unit not in _METRES:
         raise InputError("error.landxml_value", path=path, element="Units", name="linearUnit")
     points = {point.get("name"): point.text or "" for point in root.iterfind(".//{*}CgPoint")}
-    reader, alignment = _Reader(path, _METRES[unit], points), found[name]
+    reader = _Reader(path, _METRES[unit], points)
+    alignment = found[name]
     start_m = reader.length(alignment, "staStart", 0.0)
     xyz = reader.with_profile(reader.plan(alignment), alignment, start_m)
     system = next((item.attrib for item in root.iterfind("{*}CoordinateSystem")), {})
@@ -149,14 +153,16 @@ class _Reader:
         line = line[np.abs(np.diff(line, prepend=np.inf)) > 1e-6]
         if len(line) < 2:
             raise self.invalid_value(alignment, "CoordGeom")
-        drawn_m, stated_m = np.abs(np.diff(line)).sum(), self.length(alignment, "length", 0.0)
+        drawn_m = np.abs(np.diff(line)).sum()
+        stated_m = self.length(alignment, "length", 0.0)
         if stated_m and abs(drawn_m - stated_m) > 1:
             journal.warn("warning.landxml_length", path=self.path.name, drawn=drawn_m, stated=stated_m)
         return line
 
     def vertices_of(self, element: Element) -> np.ndarray:
         """The vertices along one line, arc or spiral."""
-        start, end = self.point(element, "Start"), self.point(element, "End")
+        start = self.point(element, "Start")
+        end = self.point(element, "End")
         if _tag(element) == "IrregularLine":
             return np.r_[start, self.listed_points(element), end]
         if _tag(element) == "Line" or abs(end - start) < _MISFIT_M:
@@ -207,7 +213,8 @@ class _Reader:
         if (radius_m := abs(start - centre)) < _MISFIT_M:
             raise self.invalid_value(element, "Center")
         left = float(np.angle((end - centre) / (start - centre))) % math.tau
-        lengths, side = {1: radius_m * left, -1: radius_m * (math.tau - left)}, self.turn_sign(element)
+        lengths = {1: radius_m * left, -1: radius_m * (math.tau - left)}
+        side = self.turn_sign(element)
         # A file with east first is mirrored, and its lengths tell the way round where `rot` does not.
         stated_m = self.length(element, "length", lengths[side])
         side = next((way for way in (side, -side) if abs(lengths[way] - stated_m) < 1), 0)
@@ -219,7 +226,8 @@ class _Reader:
         """The length of a clothoid, and the curvature at each end: positive to the left."""
         if element.get("spiType", "clothoid").lower() != "clothoid":
             raise self.invalid_value(element, "spiType")
-        side, length_m = self.turn_sign(element), self.positive_length(element)
+        side = self.turn_sign(element)
+        length_m = self.positive_length(element)
         first, last = (self.curvature(element, name) for name in ("radiusStart", "radiusEnd"))
         if element.find("{*}PI") is not None and (first + last) / 2 * length_m < math.pi:
             side = 1 if _cross_product(self.point(element, "PI") - start, end - start) > 0 else -1
@@ -228,7 +236,8 @@ class _Reader:
     def with_profile(self, line: np.ndarray, alignment: Element, start_m: float) -> Floats:
         """The x, y and design level of points along the plan. The level is NaN without a profile."""
         stations = at = start_m + np.r_[0, np.cumsum(np.abs(np.diff(line)))]
-        profiles, z = alignment.findall("{*}Profile/{*}ProfAlign"), np.full(len(line), np.nan)
+        profiles = alignment.findall("{*}Profile/{*}ProfAlign")
+        z = np.full(len(line), np.nan)
         if profiles[1:]:
             journal.warn("warning.profiles", path=self.path.name, name=profiles[0].get("name", ""))
         if profiles:
@@ -239,13 +248,17 @@ class _Reader:
         return np.column_stack([np.interp(at, stations, line.real), np.interp(at, stations, line.imag), z])
 
     def levels(self, profile: Element, at: Floats) -> Floats:
-        """Straight grades between the points, and a parabola at each: a road's vertical circle is one."""
+        """Compute a profile's design levels at stations; NaN beyond its ends.
+
+        Straight grades between the points, and a parabola at each: a road's vertical circle is one.
+        """
         items = [item for item in profile if _tag(item) in _PROFILE]
         points = [self.numbers_in_metres(item.text, profile, _tag(item), least=2)[:2] for item in items]
         stations, levels = np.reshape(points, (-1, 2)).T
         if len(items) < 2 or (np.diff(stations) < 1e-3).any():
             raise self.invalid_value(profile, "PVI")
-        z, changes = np.interp(at, stations, levels), np.diff(np.diff(levels) / np.diff(stations))
+        z = np.interp(at, stations, levels)
+        changes = np.diff(np.diff(levels) / np.diff(stations))
         for item, station, change in zip(items[1:-1], stations[1:-1], changes, strict=True):
             half_m = self.length(item, "length", 0.0) / 2
             before, after = (self.length(item, name, half_m) for name in ("lengthIn", "lengthOut"))
@@ -257,7 +270,8 @@ class _Reader:
 
     def breaks(self, alignment: Element, start_m: float) -> list[tuple[float, float]]:
         """Each jump in the chainage: its distance from the start, and the chainage ahead."""
-        found, offset_m = [], start_m
+        found = []
+        offset_m = start_m
         for item in alignment.iterfind("{*}StaEquation"):
             if item.get("staIncrement", "increasing") != "increasing":
                 raise self.invalid_value(item, "staIncrement")

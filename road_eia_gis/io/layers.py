@@ -49,7 +49,7 @@ def read_table(kind: LayerKind, source: Source, folder: Path, *, note_unused: bo
 
 
 def merge(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
-    """Layers as one, in the CRS of the first."""
+    """Concatenate layers, in the CRS of the first that has one."""
     crs = next((frame.crs for frame in frames if frame.crs), None)
     same = [in_crs(frame, crs) if crs and frame.crs else frame.set_crs(crs) for frame in frames]
     return pd.concat(same, ignore_index=True)

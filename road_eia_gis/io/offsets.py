@@ -8,7 +8,9 @@ from pyproj import CRS, Transformer
 
 from road_eia_gis.arrays import Floats
 
-_AXIS_M, _ECCENTRICITY_2 = 6_378_245.0, 0.006693421622965943  # Krassowsky's ellipsoid
+# Krassowsky's ellipsoid
+_AXIS_M = 6_378_245.0
+_ECCENTRICITY_2 = 0.006693421622965943
 _BAIDU_WAVE = np.pi * 3000 / 180
 
 
@@ -22,7 +24,8 @@ def to_gcj02(lonlat: Floats) -> Floats:
     north_m += _sum_of_sines(y, {1: 20, 3: 40, 12: 160, 30: 320})
     latitude = np.radians(lonlat[:, 1])
     w2 = 1 - _ECCENTRICITY_2 * np.sin(latitude) ** 2
-    parallel_m, meridian_m = _AXIS_M * np.cos(latitude) / w2**0.5, _AXIS_M * (1 - _ECCENTRICITY_2) / w2**1.5
+    parallel_m = _AXIS_M * np.cos(latitude) / w2**0.5
+    meridian_m = _AXIS_M * (1 - _ECCENTRICITY_2) / w2**1.5
     return lonlat + np.degrees(np.column_stack([east_m / parallel_m, north_m / meridian_m]))
 
 

@@ -41,7 +41,10 @@ _DELETED = re.compile(
 
 
 def without_deleted(text: str, path: Path) -> str:
-    """An editor keeps what was deleted in its file, with a mark that GDAL takes no notice of."""
+    """Remove the elements that are marked as deleted from the text of an OpenStreetMap file.
+
+    An editor keeps what was deleted in its file, with a mark that GDAL takes no notice of.
+    """
     text, count = _DELETED.subn("", text)
     if count:
         journal.note("note.osm_deleted", path=path.name, count=count)

@@ -31,62 +31,69 @@ Line = tuple[int, str]
 
 
 def is_point_file(path: Path) -> bool:
-    """Whether a file is of either sort, going by its first lines."""
+    """Whether a file holds plot boundaries or CASS spot heights, going by its first lines."""
     if path.suffix.lower() not in (".txt", ".dat") or not path.is_file():
         return False
     with path.open("rb") as file:
         start = file.read(4096)
     texts = [start.decode(encoding, "ignore") for encoding in ("utf-8-sig", "gb18030", "utf-16")]
-    return any(_PLOTS in text or _is_cass(_lines(text)) for text in texts)
+    return any(_PLOTS in text or _is_cass(_numbered_lines(text)) for text in texts)
 
 
 def read_point_file(path: Path, encoding: str | None) -> gpd.GeoDataFrame:
     """Plots as polygons, or spot heights as points with Z. The index is the number of the line."""
     check_limit("max_unzipped_mb", path.stat().st_size / 1e6, path)
-    lines = _lines(decode(path.read_bytes(), path, encoding))
+    lines = _numbered_lines(decode(path.read_bytes(), path, encoding))
     check_limit("max_rows", len(lines), path)
     start = next((at for at, (_, text) in enumerate(lines) if text == _PLOTS), None)
     if start is None:
-        return _spots(_uncounted(lines), path)
+        return _parse_spot_heights(_without_count_line(lines), path)
     facts = {
         key.strip(): value.strip() for key, _, value in (text.partition("=") for _, text in lines[:start])
     }
-    return _plots(lines[start + 1 :], path).set_crs(_crs(facts), allow_override=True)
+    return _parse_plots(lines[start + 1 :], path).set_crs(_crs(facts), allow_override=True)
 
 
-def _lines(text: str) -> list[Line]:
+def _numbered_lines(text: str) -> list[Line]:
+    """List the lines of a text that are not blank, each with its number."""
     return [(row, fold(line).strip()) for row, line in enumerate(text.splitlines(), start=1) if line.strip()]
 
 
-def _uncounted(lines: list[Line]) -> list[Line]:
-    """Older versions of CASS begin with the number of points."""
+def _without_count_line(lines: list[Line]) -> list[Line]:
+    """Drop the first line if it is only the number of points, as older versions of CASS write."""
     return lines[1:] if lines and lines[0][1].isdigit() else lines
 
 
 def _is_cass(lines: list[Line]) -> bool:
-    return any(_SPOT.fullmatch(text) for _, text in _uncounted(lines)[:1])
+    """Whether the first line, after any count, is a spot height as CASS writes it."""
+    return any(_SPOT.fullmatch(text) for _, text in _without_count_line(lines)[:1])
 
 
-def _spots(lines: list[Line], path: Path) -> gpd.GeoDataFrame:
-    found = [_matched(_SPOT, line, "1,,450000.0,3540000.0,50.0", path) for line in lines]
+def _parse_spot_heights(lines: list[Line], path: Path) -> gpd.GeoDataFrame:
+    """Parse the lines of a CASS file into points with a name and a code."""
+    found = [_match_line(_SPOT, line, "1,,450000.0,3540000.0,50.0", path) for line in lines]
     journal.note("note.cass", path=path.name)
     points = [shapely.Point([float(number) for number in match.groups()[2:] if number]) for match in found]
     columns = {"name": [match[1] for match in found], "code": [match[2] for match in found]}
     return gpd.GeoDataFrame(columns, [row for row, _ in lines], geometry=points)
 
 
-def _plots(lines: list[Line], path: Path) -> gpd.GeoDataFrame:
-    """Each plot is a line of facts that ends in @, then its corners: number, ring, north, east."""
+def _parse_plots(lines: list[Line], path: Path) -> gpd.GeoDataFrame:
+    """Parse the lines of a boundary file into plots with a name, a number and a use.
+
+    Each plot is a line of facts that ends in @, then its corners: number, ring, north, east.
+    """
     starts = [at for at, (_, text) in enumerate(lines) if text.endswith("@")]
     if starts[:1] != [0]:
         row, text = lines[0] if lines else (1, _PLOTS)
         raise InputError("error.bad_line", path=path, row=row, text=text[:60], form="5,60.0,1,地块,面,,,,@")
-    rows, shapes = [], []
+    rows = []
+    shapes = []
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
         row, text = lines[start]
         count, _, number, name, shape, _, use, *_ = [cell.strip() for cell in text[:-1].split(",")] + [""] * 7
         corners = [
-            _matched(_CORNER, line, "J1,1,3540000.0,450000.0", path) for line in lines[start + 1 : end]
+            _match_line(_CORNER, line, "J1,1,3540000.0,450000.0", path) for line in lines[start + 1 : end]
         ]
         rings = [[(float(c[3]), float(c[2])) for c in ring] for _, ring in groupby(corners, lambda c: c[1])]
         if count.isdecimal() and len(corners) < int(
@@ -94,11 +101,12 @@ def _plots(lines: list[Line], path: Path) -> gpd.GeoDataFrame:
         ):  # more, where the closing points are not counted
             raise InputError("error.corner_count", path=path, row=row, wanted=count, count=len(corners))
         rows.append({"name": name or number or None, "plot": number, "use": use})
-        shapes.append(_shape(rings, shape, f"{path.name}:{row}"))
+        shapes.append(_plot_shape(rings, shape, f"{path.name}:{row}"))
     return gpd.GeoDataFrame(rows, [lines[start][0] for start in starts], geometry=shapes)
 
 
-def _shape(rings: list[list[tuple[float, float]]], shape: str, origin: str) -> shapely.Geometry:
+def _plot_shape(rings: list[list[tuple[float, float]]], shape: str, origin: str) -> shapely.Geometry:
+    """Make a plot's points, lines or area from its rings of corners. Too few corners are an error."""
     if shape == "点":
         return shapely.MultiPoint([point for ring in rings for point in ring])
     if not rings or min(len(set(ring)) for ring in rings) < (2 if shape == "线" else 3):
@@ -106,7 +114,8 @@ def _shape(rings: list[list[tuple[float, float]]], shape: str, origin: str) -> s
     return shapely.MultiLineString(rings) if shape == "线" else enclosed(list(map(shapely.LineString, rings)))
 
 
-def _matched(pattern: re.Pattern[str], line: Line, form: str, path: Path) -> re.Match[str]:
+def _match_line(pattern: re.Pattern[str], line: Line, form: str, path: Path) -> re.Match[str]:
+    """Match a line against a pattern, or raise an error that shows the `form` expected."""
     if not (match := pattern.fullmatch(line[1])):
         raise InputError("error.bad_line", path=path, row=line[0], text=line[1][:60], form=form)
     return match
@@ -117,7 +126,8 @@ def _crs(facts: dict[str, str]) -> CRS | None:
     if "WKT" in facts:
         with suppress(CRSError):
             return CRS.from_wkt(facts["WKT"])
-    name, zone = facts.get("坐标系", ""), facts.get("带号", "")
+    name = facts.get("坐标系", "")
+    zone = facts.get("带号", "")
     codes = next((codes for year, codes in _DATUMS.items() if year in name), None)
     if not codes or re.search("独立|地方|城市", name) or not re.fullmatch("[0-9]{2}", zone):
         return None

@@ -46,7 +46,7 @@ class Printed:
         return f"{self.path.name}:{number}"
 
     def with_cells(self, column: int, texts: Sequence[str]) -> "Printed":
-        """With other cells in one column."""
+        """Copy the table with other cells in one column."""
         pairs = zip(self.rows, texts, strict=True)
         return replace(
             self, rows=[(n, [*row[:column], text, *row[column + 1 :]]) for (n, row), text in pairs]
@@ -57,12 +57,12 @@ class Printed:
         return replace(self, headers=[*self.headers[:column], header, *self.headers[column + 1 :]])
 
     def with_column(self, name: str, texts: Sequence[str], unit: str = "") -> "Printed":
-        """With one more column."""
+        """Copy the table with one more column at its right."""
         wider = replace(self, headers=[*self.headers, parse_header(name)._replace(unit=unit)])
         return wider.with_cells(len(self.headers), texts)
 
     def naming(self, column: int, name: str) -> "Printed":
-        """With a column known as one of our fields. Messages still call it by its own header."""
+        """Copy the table with a column known as one of our fields. Messages still use its own header."""
         return self.with_header(column, self.headers[column]._replace(keys=(key_of(name),)))
 
     def without(self, columns: Sequence[int]) -> "Printed":
@@ -72,11 +72,13 @@ class Printed:
         return replace(self, headers=[self.headers[column] for column in kept], rows=rows)
 
     def filled_down(self, columns: Sequence[int], also: Sequence[int] = ()) -> "Printed":
-        """CSV keeps a merged cell in its first row only. Where these are all empty, they repeat the above.
+        """Fill cells from the row above, in the rows where all of `columns` are empty.
 
-        So then do those of `also` that are empty.
+        CSV keeps a merged cell in its first row only. In those rows, the empty cells of `also` are filled
+        too.
         """
-        rows, both = self.rows[:1], {*columns, *also}
+        rows = self.rows[:1]
+        both = {*columns, *also}
         for number, cells in self.rows[1:]:
             if not any(cells[column] for column in columns):
                 cells = [cell or rows[-1][1][n] if n in both else cell for n, cell in enumerate(cells)]

@@ -165,7 +165,10 @@ def _translate_osm_tags(work: _Translation) -> None:
 
 
 def _translate_osm_road(work: _Translation) -> None:
-    """A way's `height` is a structure's, its `shoulder` says yes or no, and its `lanes` are only its own."""
+    """Read OpenStreetMap's tags of a road, and set aside those that only look like our fields.
+
+    A way's `height` is a structure's, its `shoulder` says yes or no, and its `lanes` are only its own.
+    """
     if not pd.api.types.is_numeric_dtype(
         work.cells("height").infer_objects()
     ):  # tags are text: numbers are the user's
@@ -200,7 +203,7 @@ def _water_kinds(words: pd.Series) -> pd.Series:
 
 def _translate_overture_fields(work: _Translation) -> None:
     """Read the nested fields of Overture Maps' schema."""
-    names = work.cells("names").map(_nested)
+    names = work.cells("names").map(_parse_nested_value)
     work.derive("name", "names", names.map(lambda own: own.get("primary") if isinstance(own, dict) else None))
     if work.kind.name == "buildings":
         uses = work.cells("class").fillna(work.cells("subtype"))
@@ -217,7 +220,7 @@ def _translate_overture_fields(work: _Translation) -> None:
             _split_by_road_flags(work)
 
 
-def _nested(cell: Any) -> Any:
+def _parse_nested_value(cell: Any) -> Any:
     """A nested value, which formats without such values keep as JSON text."""
     if isinstance(cell, np.ndarray):
         return list(cell)
@@ -232,7 +235,7 @@ def _split_by_road_flags(work: _Translation) -> None:
     assert work.layer.shapes is not None
     pieces = [
         (row, start, end, road_type)
-        for row, rules in enumerate(work.cells("road_flags").map(_nested))
+        for row, rules in enumerate(work.cells("road_flags").map(_parse_nested_value))
         for start, end, road_type in _flagged_stretches(rules)
     ]
     rows, starts, ends, road_types = map(np.array, zip(*pieces, strict=True))
@@ -252,8 +255,10 @@ def _split_by_road_flags(work: _Translation) -> None:
 
 def _flagged_stretches(rules: Any) -> list[tuple[float, float, str | None]]:
     """The shares of a segment's length between which it is a bridge, a tunnel or neither."""
+    if not isinstance(rules, list):
+        rules = []
     structures = []
-    for rule in rules if isinstance(rules, list) else ():
+    for rule in rules:
         if isinstance(rule, dict) and rule.get("values") is not None:
             start, end = (0.0, 1.0) if rule.get("between") is None else rule["between"]
             structures += [

@@ -36,7 +36,10 @@ _MOST_PER_CELL = 4  # of a file's cells along the side of one of ours
 
 class _Dataset(rasterio.DatasetReader):
     def read_crs(self) -> rasterio.CRS | None:
-        """ArcGIS on Chinese Windows writes the name of a CRS in GBK, which rasterio takes for UTF-8."""
+        """Read the raster's CRS, even if its name is not in UTF-8.
+
+        ArcGIS on Chinese Windows writes the name of a CRS in GBK, which rasterio takes for UTF-8.
+        """
         try:
             return super().read_crs()
         except UnicodeDecodeError as error:
@@ -113,7 +116,7 @@ class Raster:
             return view.read(1)[::-1] * self.dataset.scales[0] + self.dataset.offsets[0]
 
     def read_without(self, void: Callable[[Floats], Bools], bounds: Bounds, cell_m: float) -> Floats:
-        """As `read`, but the file's cells that are `void` are dropped before any is interpolated."""
+        """Read the cells that fill the bounds, dropping those that are `void` before any is interpolated."""
         west, south, east, north = bounds
         values = np.full((round((north - south) / cell_m), round((east - west) / cell_m)), np.nan, np.float32)
         wider = west - cell_m, south - cell_m, east + cell_m, north + cell_m
@@ -144,13 +147,15 @@ class Raster:
         first, last = np.clip(ends, 0, (file.width, file.height)).astype(int)
         if (last <= first).any():
             return np.empty((0, 0), np.float32), file.transform
-        size, kept = last - first, np.minimum(last - first, most)
+        size = last - first
+        kept = np.minimum(last - first, most)
         coding = self.coding or self.declared_coding
         shape = (len(coding.bands), *kept[::-1])
         bands = file.read(coding.bands, window=Window(*first, *size), out_shape=shape, masked=True)
         with np.errstate(over="ignore"):  # a void may be the largest number of its type
             cells = coding.decode(bands).astype(np.float32)
-        (across, down), (column, row) = size / kept, first
+        across, down = size / kept
+        column, row = first
         return cells, Affine(*(matrix @ [[across, 0, column], [0, down, row], [0, 0, 1]]).flat[:6])
 
     def at(self, xy: Floats) -> Floats:

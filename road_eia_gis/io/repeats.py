@@ -18,7 +18,7 @@ _SAME_PLACE_M = 0.05
 def counted_once(layer: gpd.GeoDataFrame, kind: LayerKind) -> gpd.GeoDataFrame:
     """The layer, in metres, with one feature for each pair that agrees in outline and in its fields."""
     shapes = layer.geometry.to_numpy().copy()
-    pairs = _coinciding(shapes)
+    pairs = _coinciding_pairs(shapes)
     if not pairs:
         return layer
     names = [field.name for field in kind.fields]
@@ -62,7 +62,7 @@ def _are_two_records(layer: gpd.GeoDataFrame, one: int, other: int, in_two_files
     return bool((own_cells.iloc[0] != own_cells.iloc[1]).any())
 
 
-def _coinciding(shapes: Geometries) -> list[tuple[int, int]]:
+def _coinciding_pairs(shapes: Geometries) -> list[tuple[int, int]]:
     """The pairs of areas with much the same outline, and of points at one place."""
     rows = np.flatnonzero(np.isin(shapely.get_dimensions(shapes), (0, 2)))
     shapes = shapes[rows]

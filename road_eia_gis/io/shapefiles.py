@@ -13,14 +13,16 @@ from road_eia_gis.errors import InputError
 from road_eia_gis.io.files import companion
 from road_eia_gis.text.decoding import CHINESE, guess_encoding
 
-_SAMPLE, _BLOCK = 500, 20_000
+_SAMPLE = 500
+_BLOCK = 20_000
 _DELIBERATE = re.compile(r"950|big5|932|jis|949|euc-?kr|125[013-8]|8859-?[2-9]", re.IGNORECASE)
 """Code pages that no program writes by default on a Chinese or English system."""
 
 
 def shapefile_encoding(path: Path, given: str | None) -> str | None:
     """The encoding to decode with, or None to leave it to GDAL."""
-    table, label = companion(path, ".dbf"), companion(path, ".cpg")
+    table = companion(path, ".dbf")
+    label = companion(path, ".cpg")
     if not companion(path, ".shx"):
         raise InputError("error.missing_part", path=path, suffix=".shx")
     if table is None:

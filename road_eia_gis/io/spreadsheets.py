@@ -22,7 +22,8 @@ from road_eia_gis.text.decoding import decode
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".et")
 _DELIMITERS = "\t;,|，；"
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 _PERCENT = re.compile(rb'(?s)formatCode="[^"]*%|<cellXfs.*numFmtId="(9|10)".*</cellXfs>')
 _NO_RESULT = re.compile(rb'<c r="([A-Z]+[0-9]+)"[^>]*?(?: t="e"|><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)')
 

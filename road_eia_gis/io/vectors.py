@@ -87,13 +87,15 @@ class Selection:
 
     def _read_dataset(self, dataset: Dataset, **options: Any) -> gpd.GeoDataFrame:
         """Read one layer through GDAL, with the filter and the encoding applied."""
-        code, where = dataset.encoding, None if "fids" in options else self.where
+        code = dataset.encoding
+        where = None if "fids" in options else self.where
         if where and dataset.format != ".gpkg":  # OGR's own SQL takes Chinese names only in quotes
             where = _WORDS.sub(
                 lambda word: f'"{word[0]}"' if word[1] and not word[0].isascii() else word[0], where
             )
         if code:
-            options["encoding"], where = _BYTES, where and where.encode(code).decode(_BYTES)
+            options["encoding"] = _BYTES
+            where = where and where.encode(code).decode(_BYTES)
         frame = pyogrio.read_dataframe(
             dataset.file, dataset.layer, where=where, fid_as_index=True, on_invalid="fix", **options
         )

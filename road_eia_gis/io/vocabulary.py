@@ -43,7 +43,7 @@ def worded_codes(text: str, field: Field) -> list[str]:
 
 def _codes_in(plain: str, field: Field) -> list[str]:
     """The codes whose wording a plain text has, and which nothing in it denies."""
-    found = (code for code, pattern in _wordings(field.name, field.choices) if pattern.search(plain))
+    found = (code for code, pattern in _code_patterns(field.name, field.choices) if pattern.search(plain))
     unless = _vocabulary()["unless"]
     return [code for code in found if not (code in unless and re.search(unless[code], plain))]
 
@@ -64,12 +64,12 @@ def telling_words(kind: str) -> str:
 
 
 def first_of(codes: list[str], field: Field) -> str | None:
-    """Of some codes, the one that would win if one text pointed to them all."""
-    return next((code for code, _ in _wordings(field.name, field.choices) if code in codes), None)
+    """Pick the code with the best claim: the one that would win if one text pointed to them all."""
+    return next((code for code, _ in _code_patterns(field.name, field.choices) if code in codes), None)
 
 
 @cache
-def _wordings(name: str, choices: tuple[str, ...]) -> list[tuple[str, re.Pattern[str]]]:
+def _code_patterns(name: str, choices: tuple[str, ...]) -> list[tuple[str, re.Pattern[str]]]:
     """Each code with the pattern of the words that point to it, the one with the best claim first."""
     rows = ((key.removeprefix(f"{name}."), parts) for key, parts in _vocabulary()["contains"].items())
     return [(code, _compile_wording(parts)) for code, parts in rows if code in choices]
@@ -91,7 +91,8 @@ def _without_case_and_spaces(text: str) -> str:
 @cache
 def _spellings(choices: tuple[str, ...]) -> dict[str, str]:
     """The code that each known spelling of these choices stands for."""
-    words, values = catalogue(), _vocabulary()["values"]
+    words = catalogue()
+    values = _vocabulary()["values"]
     others = {
         _without_case_and_spaces(text): code
         for code in choices

@@ -21,7 +21,9 @@ _SMALL_RADIUS_M = 500.0
 
 def read_near(selection: Selection, coordinates: Coordinates, kind: LayerKind) -> gpd.GeoDataFrame:
     """The features in the box that reaches around the road and, if none is in reach, the nearest of all."""
-    road, reach_m, placement = coordinates.road, kind.reach_m or 0.0, coordinates.placement
+    road = coordinates.road
+    reach_m = kind.reach_m or 0.0
+    placement = coordinates.placement
     assert road is not None
     count = selection.count()
     if kind.bulk_reach_m and count > BULK:

@@ -46,19 +46,26 @@ class Layout:
 
 
 def arrange(name: str, table: pd.DataFrame, layout: Layout | None, language: str) -> Printed:
-    """The table in a layout. Without one, or if that would put two values in one cell, it is plain."""
-    if layout is None or not all(_fits(table, layout, block) for block in layout.blocks):
-        layout = _plain(table)
-    side = [column for column in layout.side if column in table and _worth_printing(table, column, layout)]
-    notes = list(_notes(name, table, layout, side, language))
+    """Arrange a result table for printing, in a layout.
+
+    Without one, or if that would put two values in one cell, it is printed plain.
+    """
+    if layout is None or not all(_block_fits_table(table, layout, block) for block in layout.blocks):
+        layout = _plain_layout(table)
+    side = [
+        column
+        for column in layout.side
+        if column in table and _is_column_worth_printing(table, column, layout)
+    ]
+    notes = list(_table_notes(name, table, layout, side, language))
     cells = list(zip(*(cells_of(table, column, language) for column in side), strict=True))
-    keys = _keys(table, side) if layout.blocks else list(range(len(table)))
+    keys = _printed_row_numbers(table, side) if layout.blocks else list(range(len(table)))
     rows = {key: list(row) for key, row in zip(keys, cells, strict=True)}
-    paths = [(*_group(layout, column, language), header(name, column, language)) for column in side]
+    paths = [(*_group_headings(layout, column, language), header(name, column, language)) for column in side]
     for block in layout.blocks:
         steady = replace(block, across=block.across[1:])
-        chosen = steady if block.usually_steady and _fits(table, layout, steady) else block
-        for path, by_key in _spread(name, table, keys, chosen, language).items():
+        chosen = steady if block.usually_steady and _block_fits_table(table, layout, steady) else block
+        for path, by_key in _pivot_block(name, table, keys, chosen, language).items():
             paths.append(path)
             for key, row in rows.items():
                 row.append(by_key.get(key, Cell(NONE)))
@@ -71,12 +78,14 @@ def arrange(name: str, table: pd.DataFrame, layout: Layout | None, language: str
     return printed
 
 
-def _plain(table: pd.DataFrame) -> Layout:
+def _plain_layout(table: pd.DataFrame) -> Layout:
+    """Make the layout that prints all of a table's columns as they stand."""
     columns = [str(column) for column in table]
     return Layout(columns, stubs=len(list(takewhile(_NAMING.__contains__, columns))))
 
 
-def _fits(table: pd.DataFrame, layout: Layout, block: Block) -> bool:
+def _block_fits_table(table: pd.DataFrame, layout: Layout, block: Block) -> bool:
+    """Whether a table has a block's columns, and would put no two different values in one cell."""
     case = [*(column for column in layout.side if column in table), *block.across]
     if not {*case, *block.values} <= set(table):
         return False
@@ -84,12 +93,16 @@ def _fits(table: pd.DataFrame, layout: Layout, block: Block) -> bool:
     return not again.any() or again.equals(table.duplicated([*case, *block.values]))
 
 
-def _keys(table: pd.DataFrame, side: list[str]) -> list[int]:
+def _printed_row_numbers(table: pd.DataFrame, side: list[str]) -> list[int]:
+    """Number the printed row that each row goes into: rows with equal `side` columns share one."""
     return table.groupby(side, sort=False, dropna=False).ngroup().tolist()
 
 
-def _worth_printing(table: pd.DataFrame, column: str, layout: Layout) -> bool:
-    """An empty column says nothing, nor does the only route. A clause shared by all rows goes below."""
+def _is_column_worth_printing(table: pd.DataFrame, column: str, layout: Layout) -> bool:
+    """False for an empty column, for the only route, and for a clause that all rows share.
+
+    Such a clause goes below the table.
+    """
     values = table[column].to_numpy(object)
     values = values[~pd.isna(values)]
     if column == "route" and not layout.blocks:
@@ -97,7 +110,10 @@ def _worth_printing(table: pd.DataFrame, column: str, layout: Layout) -> bool:
     return len(set(values)) > 1 if column == "clause" else len(values) > 0
 
 
-def _notes(name: str, table: pd.DataFrame, layout: Layout, side: list[str], language: str) -> Iterator[str]:
+def _table_notes(
+    name: str, table: pd.DataFrame, layout: Layout, side: list[str], language: str
+) -> Iterator[str]:
+    """Yield the notes below a table: its clauses, what a star means, and that columns were left out."""
     if "clause" in table and "clause" not in side and table["clause"].notna().any():
         clauses = [cell_text("clause", clause, language) for clause in table["clause"].dropna().unique()]
         yield say("text.clause_note", language, clause=clauses)
@@ -109,14 +125,15 @@ def _notes(name: str, table: pd.DataFrame, layout: Layout, side: list[str], lang
         yield say("text.more_columns", language, name=name)
 
 
-def _group(layout: Layout, column: str, language: str) -> list[str]:
+def _group_headings(layout: Layout, column: str, language: str) -> list[str]:
+    """List the headings that a layout sets above a column and its fellows."""
     return [say(key, language) for key, columns in layout.groups.items() if column in columns]
 
 
-def _spread(
+def _pivot_block(
     name: str, table: pd.DataFrame, keys: list[int], block: Block, language: str
 ) -> dict[tuple[str, ...], dict[int, Cell]]:
-    """For each new column's headings, its cell in each row."""
+    """Spread a block's values across a column for each case, and give the cells by headings and row."""
     texts = [_case_texts(table, column, language) for column in block.across]
     cases = list(zip(*texts, strict=True)) or [()] * len(table)
     values = {header(name, column, language): cells_of(table, column, language) for column in block.values}
@@ -130,6 +147,7 @@ def _spread(
 
 
 def _case_texts(table: pd.DataFrame, column: str, language: str) -> list[str]:
+    """Word a column's values as the headings of the columns that they are spread across."""
     texts = [cell.text for cell in cells_of(table, column, language)]
     if f"across.{column}" in catalogue():
         words = {text: Message(f"across.{column}", case=text).text(language) for text in set(texts)}

@@ -27,7 +27,7 @@ _BY_HAND = "process screening concerns zoning setting benefits managing consulta
 
 
 def write_book(document: Document) -> None:
-    """From the cover to the attachments."""
+    """Write the report book (报告书), from the cover to the attachments."""
     document.cover(contents=True)
     document.pages.write(_chapters(document))
 

@@ -45,6 +45,7 @@ class Cell(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The cell as it is printed: its text, or its number with the cell's decimals."""
         if isinstance(self.value, str):
             return self.value
         return f"{self.value:.2E}" if self.decimals is None else f"{self.value:.{self.decimals}f}"
@@ -64,18 +65,19 @@ def with_chainages(table: pd.DataFrame, prefixes: Mapping[str, str]) -> pd.DataF
 
 
 def _is_chainage(name: str) -> bool:
+    """Whether a column holds chainages, going by its name."""
     return name in ("from_m", "to_m") or name.endswith("chainage_m")
 
 
 def cells_of(table: pd.DataFrame, name: str, language: str) -> list[Cell]:
-    """One column of a table."""
+    """Turn one column of a table into printed cells, marking those that exceed a limit."""
     column = table[name].to_numpy(object)
     missing = pd.isna(column)
-    convert = cache(_converter(name, column[~missing], language))
+    convert = cache(_cell_converter(name, column[~missing], language))
     cells = [Cell(NONE) if none else convert(value) for value, none in zip(column, missing, strict=True)]
     if re.fullmatch(r"(\w+_)?excess(_after)?_db", name):
         verdicts = table.get("verdict", [None] * len(cells))
-        return [_excess(*row, language) for row in zip(cells, column, verdicts, strict=True)]
+        return [_excess_cell(*row, language) for row in zip(cells, column, verdicts, strict=True)]
     judge = _JUDGED.get(name)
     if judge in table:
         over = table[judge].isin(FAILING) if judge == "verdict" else table[judge] > 0
@@ -83,10 +85,11 @@ def cells_of(table: pd.DataFrame, name: str, language: str) -> list[Cell]:
     return cells
 
 
-def _converter(name: str, column: np.ndarray, language: str) -> Callable[[Any], Cell]:
+def _cell_converter(name: str, column: np.ndarray, language: str) -> Callable[[Any], Cell]:
+    """Make the function that turns each value of one column into a printed cell."""
     if _is_chainage(name):
         return lambda at: Cell(at if isinstance(at, str) else format_chainage(at))
-    decimals = _decimals(name, column)
+    decimals = _column_decimals(name, column)
 
     def convert(value: Any) -> Cell:
         if isinstance(value, bool | np.bool_):
@@ -95,12 +98,12 @@ def _converter(name: str, column: np.ndarray, language: str) -> Callable[[Any], 
             return Cell(cell_text(name, value, language) or NONE)
         if name == "grade":
             return Cell(say(f"value.grade_{int(float(value))}", language))
-        return _number(float(value), decimals)
+        return _number_cell(float(value), decimals)
 
     return convert
 
 
-def _decimals(name: str, column: np.ndarray) -> int | None:
+def _column_decimals(name: str, column: np.ndarray) -> int | None:
     """The decimals of a whole column, or None where each cell keeps its significant digits."""
     values = {float(value) for value in set(column) if isinstance(value, Real)}
     exact = next((n for n in range(3) if all(math.isclose(value, round(value, n)) for value in values)), None)
@@ -116,13 +119,14 @@ def _decimals(name: str, column: np.ndarray) -> int | None:
 
 
 def rounded(value: float, decimals: int) -> float:
-    """Half up, and blind to the last bits, so that one number reached in two ways prints alike."""
+    """Round half up, ignoring the last bits, so that one number reached in two ways prints alike."""
     if not math.isfinite(value):
         return value
     return float(Decimal(f"{value:.11g}").quantize(Decimal(1).scaleb(-decimals), context=_HALF_UP)) + 0.0
 
 
-def _number(value: float, decimals: int | None) -> Cell:
+def _number_cell(value: float, decimals: int | None) -> Cell:
+    """Make the cell of a number, rounded to `decimals` or else to its significant digits."""
     if not math.isfinite(value):
         return Cell(NONE)
     if decimals is None:
@@ -134,8 +138,11 @@ def _number(value: float, decimals: int | None) -> Cell:
     return Cell(rounded(value, decimals), decimals)
 
 
-def _excess(cell: Cell, excess_db: float, verdict: str | None, language: str) -> Cell:
-    """Reports print a word where there is no excess. One too small to show must still not read as 0."""
+def _excess_cell(cell: Cell, excess_db: float, verdict: str | None, language: str) -> Cell:
+    """Make the cell of an excess over a limit: the marked figure, or the verdict in words.
+
+    Reports print a word where there is no excess. One too small to show must still not read as 0.
+    """
     if excess_db > 0:
         return Cell(cell.value or "<0.1", cell.decimals, marked=True)
     if verdict is None:

@@ -19,7 +19,7 @@ _GLUE = "\u00a0"  # keeps a box on the line of its words
 def proposed(
     offered: Sequence[Proposal], phase: str, language: str, rows: Collection[str] = ROWS
 ) -> Iterator[Block]:
-    """A paragraph for each row of the checklist that has measures in a phase."""
+    """Write a paragraph for each row of the checklist that has measures in a phase."""
     for row in rows:
         if own := [each for each in offered if (each.row, each.phase) == (row, phase) and each.text]:
             lead = sentence("proposal", language, (phase, row), row=Message(f"checklist.{row}"))
@@ -53,24 +53,23 @@ def checklist(offered: Sequence[Proposal], results: Results, titled: bool) -> Ex
         for phase in PHASES
         for column in ("measures", "acceptance")
     ]
-    title, notes = say("checklist.title", language) * titled, [say("checklist.note", language)]
+    title = say("checklist.title", language) * titled
+    notes = [say("checklist.note", language)]
     return Exhibit(Label("table", "checklist"), Printed("checklist", title, header, rows, notes=notes))
 
 
 def noise_check(results: Results) -> Exhibit:
-    """Only what the run shows is ticked."""
+    """Build the self-check table for noise, ticking only what the run shows."""
     levels = table_of(results, "noise_receptors", "id", "zone", "verdict")
     measured = table_of(results, "noise_measurements", "name", "verdict")
-    ranges, plan = (
-        table_of(results, "ranges", "topic", "width_m"),
-        table_of(results, "monitoring_plan", "topic"),
-    )
+    ranges = table_of(results, "ranges", "topic", "width_m")
+    plan = table_of(results, "monitoring_plan", "topic")
     widest = ranges["width_m"][ranges["topic"] == "noise"].max()
     judged = measured[measured["verdict"].isin(["complies", "exceeds"])]
     share = (judged["verdict"] == "complies").groupby(judged["name"]).all().mean()
     after = table_of(results, "noise_mitigated", "id", "verdict")
     rows = {
-        "grade": _grades(results, "noise"),
+        "grade": _grade_boxes(results, "noise"),
         "range": {"at_200": widest == 200, "over_200": widest > 200, "under_200": widest < 200},
         "factor": {"leq": True, "lmax": False},
         "standard": {"national_standard": True, "local_standard": False},
@@ -87,8 +86,8 @@ def noise_check(results: Results) -> Exhibit:
         "share": f"{100 * share:.0f}%" if len(judged) else "",
         "source_survey": {"measured": False, "from_formula": True},
         "model": {"guideline_model": False, "model_as_given": True},
-        "before": _compliance(levels["verdict"]),
-        "after": _compliance([*after["verdict"], *levels["verdict"][~levels["id"].isin(after["id"])]]),
+        "before": _compliance_boxes(levels["verdict"]),
+        "after": _compliance_boxes([*after["verdict"], *levels["verdict"][~levels["id"].isin(after["id"])]]),
         "monitoring": {"at_targets": (plan["topic"] == "noise").any(), "at_boundary": False},
         "conclusion": {"feasible": False, "not_feasible": False},
     }
@@ -96,8 +95,9 @@ def noise_check(results: Results) -> Exhibit:
 
 
 def ecology_check(results: Results) -> Exhibit:
-    """Only what the run shows is ticked."""
-    areas, tables = table_of(results, "protected_areas", "kind", "relation"), results.tables
+    """Build the self-check table for ecology, ticking only what the run shows."""
+    areas = table_of(results, "protected_areas", "kind", "relation")
+    tables = results.tables
     near = set(areas["kind"][areas["relation"] != "outside"])
     kinds = (
         "national_park",
@@ -112,7 +112,7 @@ def ecology_check(results: Results) -> Exhibit:
     rows = {
         "targets": {term(kind): kind in near for kind in kinds},
         "impact": {"taking": True, "disturbing": True},
-        "grade": _grades(results, "ecology"),
+        "grade": _grade_boxes(results, "ecology"),
         "survey": {
             "collected": "protected_areas" in tables,
             "remote_sensing": "vegetation_cover" in tables,
@@ -127,12 +127,12 @@ def ecology_check(results: Results) -> Exhibit:
     return _self_check("ecology", rows, results.language)
 
 
-def _grades(results: Results, topic: str) -> dict:
+def _grade_boxes(results: Results, topic: str) -> dict:
     """Give a box for each grade, with that of the topic ticked."""
     return {term(f"grade_{grade}"): grade == grade_of(results, topic) for grade in (1, 2, 3)}
 
 
-def _compliance(verdicts: Collection[str]) -> dict:
+def _compliance_boxes(verdicts: Collection[str]) -> dict:
     """Give the boxes for compliance. Neither is ticked while a verdict is open and none fails."""
     return {"met": set(verdicts) == {"complies"}, "not_met": "exceeds" in set(verdicts)}
 
@@ -155,5 +155,6 @@ def _self_check(topic: str, rows: dict, language: str) -> Exhibit:
         for key, answers in rows.items()
     ]
     header: list[tuple[str, ...]] = [(say(f"self_check.{key}", language),) for key in ("item", "answer")]
-    title, notes = say(f"self_check.{topic}", language), [say("self_check.note", language)]
+    title = say(f"self_check.{topic}", language)
+    notes = [say("self_check.note", language)]
     return Exhibit(Label("table", f"check {topic}"), Printed("self_check", title, header, cells, notes=notes))

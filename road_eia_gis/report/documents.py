@@ -46,7 +46,7 @@ class Document:
         return say(key, self.language, **values)
 
     def cover(self, contents: bool) -> None:
-        """The cover, the contents, and the running title of the pages that follow."""
+        """Write the cover and the contents, and set the running title of the pages that follow."""
         under_the_code = is_in_force("生态环境法典", day_of_report(self.results.project.report.date))
         earlier = f"cover.{self.name}_before_the_code"
         title = self.say(earlier if earlier in catalogue() and not under_the_code else f"cover.{self.name}")
@@ -69,7 +69,7 @@ class Document:
         return Heading(1, f"chapter {key}", self.say(f"chapter.{key}"), numbered)
 
     def section(self, key: str, blocks: Sequence[Block] | None = None, level: int = 2) -> Iterator[Block]:
-        """A heading, its subject or other blocks, and its gap if it has one. Nothing if it is empty."""
+        """Give a section's blocks: its heading, its content, and its gap if it has one. Nothing if empty."""
         blocks = (
             self.subjects.blocks(key, method=None if key == "noise" else True) if blocks is None else blocks
         )
@@ -82,7 +82,7 @@ class Document:
         return [Gap(self.say(f"gap.{key}"))] if f"gap.{key}" in catalogue() else []
 
     def noise_model(self) -> list[Block]:
-        """The formulas, and then how the site was modelled."""
+        """Give the blocks on the noise model: the formulas, and then how the site was modelled."""
         if "noise_profile" not in self.results.tables:
             return []
         settings = self.results.project.noise
@@ -93,7 +93,7 @@ class Document:
         return [*formulas.traffic_noise(self.results), Prose([heights, *noise.points(self.results), *method])]
 
     def shown(self, exhibit: Exhibit) -> list[Block]:
-        """A table after the sentence that points to it."""
+        """Give a table, after the sentence that points to it."""
         return [Prose(self.subjects.pointers([exhibit])), exhibit]
 
     def unassessed(self) -> list[Message | str]:
@@ -110,12 +110,12 @@ class Document:
         """Write the list for the author, the maps that the text refers to, and the file."""
         self.pages.write(list_for_author(list(self.pages.asides), self.language))
         maps = self.subjects.maps
-        listed = [Prose([_listed(each.label, each.title)], "ListOfMaps") for each in maps]
+        listed = [Prose([_map_list_line(each.label, each.title)], "ListOfMaps") for each in maps]
         self.pages.write([self.chapter("maps", numbered=False), *listed] if maps else [])
         self.pages.maps(maps)
         self.pages.save(path, self.name, self._contents)
 
 
-def _listed(label: Label, title: str) -> Sentence:
+def _map_list_line(label: Label, title: str) -> Sentence:
     """Make one line of the list of maps."""
     return Sentence(f"list {label}", f"{HERE}  {title.replace(HERE, '')}", labels=[label])

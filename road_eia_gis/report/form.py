@@ -23,37 +23,39 @@ Rows = dict[str, list[Block]]
 
 
 def write_form(document: Document) -> None:
-    """The seven parts. The tables on noise are left to the special assessment."""
+    """Write the seven parts of the report form. The tables on noise are left to the special assessment."""
     document.cover(contents=False)
     wide, narrow = _NAME_PT[document.language]
     parts = {
-        "basics": _basics,
-        "works": _works,
-        "setting": _setting,
-        "impacts": _impacts,
-        "measures": _measures,
+        "basics": _basic_facts_part,
+        "works": _works_part,
+        "setting": _present_state_part,
+        "impacts": _impacts_part,
+        "measures": _measures_part,
     }
     for key, rows in parts.items():
         named = [(document.say(f"row.{row}"), blocks) for row, blocks in rows(document).items()]
-        document.pages.write([_part(document, key), Frame(named, wide if key == "basics" else narrow)])
+        document.pages.write(
+            [_part_heading(document, key), Frame(named, wide if key == "basics" else narrow)]
+        )
     results = document.results
     document.pages.write(
-        [_part(document, "checklist"), checklists.checklist(document.proposals, results, False)]
+        [_part_heading(document, "checklist"), checklists.checklist(document.proposals, results, False)]
     )
     conclusions = summary.conclusions(results, document.unassessed())
-    document.pages.write([_part(document, "conclusion"), *conclusions, *document.gap("verdict")])
+    document.pages.write([_part_heading(document, "conclusion"), *conclusions, *document.gap("verdict")])
     if document.subjects.assessed("land"):
         document.pages.write(
             [document.chapter("self_check", numbered=False), checklists.ecology_check(results)]
         )
 
 
-def _part(document: Document, key: str) -> Heading:
+def _part_heading(document: Document, key: str) -> Heading:
     """Give the heading of one of the seven parts."""
     return Heading(1, f"part {key}", document.say(f"part.{key}"), numbered=False)
 
 
-def _sections(document: Document, keys: Iterable[str]) -> list[Block]:
+def _subject_sections(document: Document, keys: Iterable[str]) -> list[Block]:
     """Give subjects under their headings, without methods. Those on noise are only summed up."""
     blocks: list[Block] = []
     for key in keys:
@@ -84,7 +86,7 @@ def _land_used(results: Results) -> Iterator[Sentence]:
         yield sentence("form_area", results.language, area=new_m2)
 
 
-def _basics(document: Document) -> Rows:
+def _basic_facts_part(document: Document) -> Rows:
     """Fill part one: the basic facts, and which special assessments are needed."""
     results = document.results
     language = document.language
@@ -100,7 +102,7 @@ def _basics(document: Document) -> Rows:
 
     lines = {key: [general.given(results, key)] for key in ("name", "code", "owner", "contact", "place")}
     rows: Rows = {key: [Prose(line, "FormText")] for key, line in lines.items()}
-    rows["coordinates"] = [Prose([line], "FormText") for line in _ends(results)]
+    rows["coordinates"] = [Prose([line], "FormText") for line in _route_end_positions(results)]
     lines = {
         "industry": [sentence("form_industry", language)],
         "size": [*_land_used(results), sentence("form_length", language, km=results.length_m / 1000)],
@@ -115,7 +117,7 @@ def _basics(document: Document) -> Rows:
     return rows | {"plans": document.gap("zoning"), "conformity": document.gap("screening")}
 
 
-def _ends(results: Results) -> Iterator[Sentence]:
+def _route_end_positions(results: Results) -> Iterator[Sentence]:
     """The longitude and latitude of each route's ends. A local grid has none."""
     if results.crs.geodetic_crs is None:
         yield Sentence("ends", Message("text.blank").text(results.language), wanted=True)
@@ -128,7 +130,7 @@ def _ends(results: Results) -> Iterator[Sentence]:
         yield sentence("form_ends", results.language, route, name=name, first=first, last=last)
 
 
-def _works(document: Document) -> Rows:
+def _works_part(document: Document) -> Rows:
     """Fill part two: what is built, where and how."""
     subjects = document.subjects
     traffic = Prose(list(general.traffic(document.results)))
@@ -141,28 +143,28 @@ def _works(document: Document) -> Rows:
     }
 
 
-def _setting(document: Document) -> Rows:
+def _present_state_part(document: Document) -> Rows:
     """Fill part three: the present state and its problems, the targets and the standards."""
     present = [key for key in of_phase("present") if key != "legacy"]
     return {
-        "present": [*document.gap("setting"), *_sections(document, present)],
+        "present": [*document.gap("setting"), *_subject_sections(document, present)],
         "legacy": document.subjects.blocks("legacy"),
-        "targets": _sections(document, ["scope", "targets"]),
+        "targets": _subject_sections(document, ["scope", "targets"]),
         "standards": [*document.subjects.blocks("standards"), *document.gap("standards")],
         "other": document.subjects.blocks("sources"),
     }
 
 
-def _impacts(document: Document) -> Rows:
+def _impacts_part(document: Document) -> Rows:
     """Fill part four, each finding under the phase that it belongs to."""
     return {
-        "construction": _sections(document, of_phase("construction")),
-        "operation": _sections(document, [*of_phase("operation"), *document.subjects.others()]),
-        "siting": [*_sections(document, of_phase("siting")), *document.gap("route_choice")],
+        "construction": _subject_sections(document, of_phase("construction")),
+        "operation": _subject_sections(document, [*of_phase("operation"), *document.subjects.others()]),
+        "siting": [*_subject_sections(document, of_phase("siting")), *document.gap("route_choice")],
     }
 
 
-def _measures(document: Document) -> Rows:
+def _measures_part(document: Document) -> Rows:
     """Fill part five: the measures of each phase, the monitoring and the investment."""
     language = document.language
     rows: Rows = {
@@ -172,15 +174,15 @@ def _measures(document: Document) -> Rows:
         ]
         for phase in ("construction", "operation")
     }
-    rows["operation_measures"] += _sections(document, ["noise_measures"])
+    rows["operation_measures"] += _subject_sections(document, ["noise_measures"])
     return rows | {
-        "other": _sections(document, ["monitoring"]),
+        "other": _subject_sections(document, ["monitoring"]),
         "investment": document.subjects.blocks("investment", False),
     }
 
 
 def write_noise_report(document: Document) -> None:
-    """The special assessment (声环境影响专项评价)."""
+    """Write the special assessment of noise (声环境影响专项评价)."""
     document.cover(contents=True)
     document.pages.write(_noise_chapters(document))
 

@@ -13,18 +13,19 @@ _POINT = ["id", "name", "distance_m", "zone", "floor", "height_m"]
 _AIR = ["id", "name", "pollutant"]
 
 
-def _each(names: str, across: Sequence[str], usually_steady: bool = False) -> list[Block]:
+def _block_for_each_column(names: str, across: Sequence[str], usually_steady: bool = False) -> list[Block]:
+    """Make a block for each column in `names`, which are separated by spaces."""
     return [Block([name], across, usually_steady=usually_steady) for name in names.split()]
 
 
 INCREASES = Layout(
     _POINT,
-    _each("increase_db", _CASE),
+    _block_for_each_column("increase_db", _CASE),
     stubs=4,
     title="heading.increases",
     most_rows=MOST_RECEPTOR_ROWS,
 )
-_TRAFFIC = Layout([*STRETCH, *_CASE], _each("flow speed", ["vehicle"]), stubs=4)
+_TRAFFIC = Layout([*STRETCH, *_CASE], _block_for_each_column("flow speed", ["vehicle"]), stubs=4)
 LAYOUTS = {
     "traffic": _TRAFFIC,
     "air_traffic": _TRAFFIC,
@@ -41,7 +42,8 @@ LAYOUTS = {
     ),
     "noise_receptors": Layout(
         _POINT,
-        _each("limit_db background_db", _CASE, True) + _each("contribution_db predicted_db excess_db", _CASE),
+        _block_for_each_column("limit_db background_db", _CASE, True)
+        + _block_for_each_column("contribution_db predicted_db excess_db", _CASE),
         stubs=4,
         most_rows=MOST_RECEPTOR_ROWS,
         elsewhere=[
@@ -56,7 +58,7 @@ LAYOUTS = {
     ),
     "noise_terms": Layout(
         ["id", "name", "point", "floor", "height_m", "term", "clause"],
-        _each("value_db", _CASE),
+        _block_for_each_column("value_db", _CASE),
         5,
         most_rows=0,
     ),
@@ -67,7 +69,9 @@ LAYOUTS = {
     ),
     "noise_mitigated": Layout(
         [*_POINT, "year"],
-        _each("limit_db predicted_db excess_db reduction_db after_db excess_after_db", ["period"]),
+        _block_for_each_column(
+            "limit_db predicted_db excess_db reduction_db after_db excess_after_db", ["period"]
+        ),
         stubs=6,
         most_rows=MOST_RECEPTOR_ROWS,
         elsewhere=["point", "verdict", "estimated"],
@@ -79,20 +83,22 @@ LAYOUTS = {
     ),
     "construction_compliance": Layout(
         ["construction_phase", "machine", "machines"],
-        _each("distance_m", ["limit_for", "period", "limit_db"]),
+        _block_for_each_column("distance_m", ["limit_for", "period", "limit_db"]),
         1,
     ),
     "construction_receptors": Layout(
         ["id", "name", "point", "zone", "construction_phase", "distance_m"],
-        _each("limit_db background_db contribution_db predicted_db excess_db", ["period"]),
+        _block_for_each_column("limit_db background_db contribution_db predicted_db excess_db", ["period"]),
         stubs=4,
         elsewhere=["verdict"],
     ),
     "air_emissions": Layout(
-        [*STRETCH, "pollutant", "averaging"], _each("emission_mg_m_s", ["year"]), stubs=4
+        [*STRETCH, "pollutant", "averaging"], _block_for_each_column("emission_mg_m_s", ["year"]), stubs=4
     ),
     "air_portals": Layout(
-        [*STRETCH, "tunnel_length_m", "pollutant", "averaging"], _each("emission_mg_m_s", ["year"]), stubs=5
+        [*STRETCH, "tunnel_length_m", "pollutant", "averaging"],
+        _block_for_each_column("emission_mg_m_s", ["year"]),
+        stubs=5,
     ),
     "air_profile": Layout(
         [*STRETCH, "year", "pollutant", "averaging", "weather", "wind_angle_deg"],
@@ -102,21 +108,24 @@ LAYOUTS = {
     ),
     "air_receptors": Layout(
         [*_AIR, "averaging", "weather"],
-        _each("limit_mg_m3 background_mg_m3", ["year"], True)
-        + _each("contribution_mg_m3 total_mg_m3 verdict", ["year"]),
+        _block_for_each_column("limit_mg_m3 background_mg_m3", ["year"], True)
+        + _block_for_each_column("contribution_mg_m3 total_mg_m3 verdict", ["year"]),
         stubs=3,
         most_rows=MOST_RECEPTOR_ROWS,
     ),
     "air_series": Layout(
         [*_AIR, "statistic"],
-        _each("limit_mg_m3", ["year"], True) + _each("total_mg_m3 times_over verdict", ["year"]),
+        _block_for_each_column("limit_mg_m3", ["year"], True)
+        + _block_for_each_column("total_mg_m3 times_over verdict", ["year"]),
         stubs=3,
     ),
     "air_stack_profile": Layout(
         ["name", "downwind_m"], [Block(["contribution_mg_m3", "share_of_limit_pct"], ["pollutant"])], stubs=1
     ),
     "noise_setback": Layout([*STRETCH, "year"], [Block(["from_boundary_m", "distance_m"], ["zone"])]),
-    "accidents": Layout(["id", *STRETCH, "length_m"], _each("vehicles_per_day accidents_per_year", ["year"])),
+    "accidents": Layout(
+        ["id", *STRETCH, "length_m"], _block_for_each_column("vehicles_per_day accidents_per_year", ["year"])
+    ),
 }
 FOR_MACHINES = ("noise_vertical",)
 """The tables that are left to their CSV files."""

@@ -62,7 +62,7 @@ Condition = Callable[[Results], list | None]
 """The names of what calls for a measure, which may be an empty list; None if nothing does."""
 
 
-def _rows(name: str, chosen: Callable[[pd.DataFrame], Any] | None = None) -> Condition:
+def _has_rows_condition(name: str, chosen: Callable[[pd.DataFrame], Any] | None = None) -> Condition:
     """Make the condition that a table has rows, or rows that `chosen` picks."""
 
     def condition(results: Results) -> list | None:
@@ -78,24 +78,24 @@ def _of_kind(*kinds: str) -> Callable[[pd.DataFrame], Any]:
     return lambda table: table["kind"].isin(kinds)
 
 
-def _touched(table: pd.DataFrame) -> Any:
+def _is_area_touched(table: pd.DataFrame) -> Any:
     """Pick the protected areas that are crossed or occupied."""
     return (table["relation"] == "crosses") | (table["occupied_area_m2"] > 0)
 
 
-def _failing(table: pd.DataFrame) -> Any:
+def _is_row_failing(table: pd.DataFrame) -> Any:
     """Pick the rows that fail their check."""
     return table["verdict"].isin(FAILING)
 
 
-def _measure(code: str) -> Condition:
+def _measure_condition(code: str) -> Condition:
     """Make the condition that one of the noise measures is proposed for a receptor."""
-    return _rows("noise_measures", lambda table: table["measure"] == code)
+    return _has_rows_condition("noise_measures", lambda table: table["measure"] == code)
 
 
 def _cured_outdoors(results: Results) -> list | None:
     """Name the receptors that the measures bring within the limit out of doors, in the years designed for."""
-    return _rows(
+    return _has_rows_condition(
         "noise_measures", lambda table: table.groupby("id")["excess_after_db"].transform("max") <= 0
     )(results)
 
@@ -104,40 +104,54 @@ _NOT_ECOLOGICAL = _of_kind("basic_farmland", "water_source", "cultural_relic", "
 CONDITIONS: dict[str, Condition] = {
     "always": lambda _: [],
     "tunnel": lambda results: [] if (results.layers["alignment"]["type"] == "tunnel").any() else None,
-    "sensitive_area": _rows("protected_areas", lambda table: _touched(table) & ~_NOT_ECOLOGICAL(table)),
-    "red_line": _rows("protected_areas", lambda table: _touched(table) & _of_kind("red_line")(table)),
-    "basic_farmland": _rows(
-        "protected_areas", lambda table: _touched(table) & _of_kind("basic_farmland")(table)
+    "sensitive_area": _has_rows_condition(
+        "protected_areas", lambda table: _is_area_touched(table) & ~_NOT_ECOLOGICAL(table)
     ),
-    "water_source": _rows("protected_areas", lambda table: _touched(table) & _of_kind("water_source")(table)),
-    "temporary_sites": _rows("sites", _of_kind("borrow_pit", "spoil_heap", "camp", "mixing_plant", "yard")),
-    "site_conflict": _rows("site_checks", _failing),
-    "dust_too_close": _rows("air_siting", _failing),
-    "mixing_plant": _rows("sites", _of_kind("mixing_plant")),
-    "camp": _rows("sites", _of_kind("camp")),
-    "facilities": _rows("sites", _of_kind("service_area", "toll_station", "depot")),
-    "water_crossing": _rows("water_crossings", lambda table: table["type"] != "tunnel"),
-    "wells": _rows("groundwater_targets", lambda table: table["relation"] != "outside"),
-    "construction_noise": _rows("construction_receptors", _failing),
-    "vibration": _rows("construction_vibration"),
-    "traffic_noise": _rows("noise_receptors", _failing),
+    "red_line": _has_rows_condition(
+        "protected_areas", lambda table: _is_area_touched(table) & _of_kind("red_line")(table)
+    ),
+    "basic_farmland": _has_rows_condition(
+        "protected_areas", lambda table: _is_area_touched(table) & _of_kind("basic_farmland")(table)
+    ),
+    "water_source": _has_rows_condition(
+        "protected_areas", lambda table: _is_area_touched(table) & _of_kind("water_source")(table)
+    ),
+    "temporary_sites": _has_rows_condition(
+        "sites", _of_kind("borrow_pit", "spoil_heap", "camp", "mixing_plant", "yard")
+    ),
+    "site_conflict": _has_rows_condition("site_checks", _is_row_failing),
+    "dust_too_close": _has_rows_condition("air_siting", _is_row_failing),
+    "mixing_plant": _has_rows_condition("sites", _of_kind("mixing_plant")),
+    "camp": _has_rows_condition("sites", _of_kind("camp")),
+    "facilities": _has_rows_condition("sites", _of_kind("service_area", "toll_station", "depot")),
+    "water_crossing": _has_rows_condition("water_crossings", lambda table: table["type"] != "tunnel"),
+    "wells": _has_rows_condition("groundwater_targets", lambda table: table["relation"] != "outside"),
+    "construction_noise": _has_rows_condition("construction_receptors", _is_row_failing),
+    "vibration": _has_rows_condition("construction_vibration"),
+    "traffic_noise": _has_rows_condition("noise_receptors", _is_row_failing),
     "cured_outdoors": _cured_outdoors,
-    "barriers": _measure("barrier"),
-    "quiet_pavement": _measure("quiet_pavement"),
-    "windows": _measure("windows"),
-    "noise_monitoring": _measure("monitor"),
-    "stacks": _rows("air_stacks"),
-    "spoil": _rows("earthwork", lambda table: table["spoil_m3"] > 0),
-    "demolition": _rows("demolition"),
-    "severed_roads": _rows("local_road_crossings", lambda table: table["relation"] == "severed"),
-    "risk_stretches": _rows("risk_stretches"),
-    "monitoring_of_works": _rows("monitoring_plan", lambda table: table["phase"] == "during_construction"),
-    "monitoring_of_road": _rows("monitoring_plan", lambda table: table["phase"] == "during_operation"),
+    "barriers": _measure_condition("barrier"),
+    "quiet_pavement": _measure_condition("quiet_pavement"),
+    "windows": _measure_condition("windows"),
+    "noise_monitoring": _measure_condition("monitor"),
+    "stacks": _has_rows_condition("air_stacks"),
+    "spoil": _has_rows_condition("earthwork", lambda table: table["spoil_m3"] > 0),
+    "demolition": _has_rows_condition("demolition"),
+    "severed_roads": _has_rows_condition(
+        "local_road_crossings", lambda table: table["relation"] == "severed"
+    ),
+    "risk_stretches": _has_rows_condition("risk_stretches"),
+    "monitoring_of_works": _has_rows_condition(
+        "monitoring_plan", lambda table: table["phase"] == "during_construction"
+    ),
+    "monitoring_of_road": _has_rows_condition(
+        "monitoring_plan", lambda table: table["phase"] == "during_operation"
+    ),
 }
 
 
 def read_measures(project: Project, folder: Path) -> list[_Measure]:
-    """Those of the user's file, or else ours."""
+    """Read and check the standard protection measures: from the user's file, or else from ours."""
     own = project.report.measures
     path = input_file(folder, own, "report.measures") if own else _OURS
     try:
@@ -162,7 +176,10 @@ def _with_names(text: str, names: str, language: str) -> str:
 
 
 def proposals(results: Results) -> Iterator[Proposal]:
-    """In the order of the file. `{names}` in a text stands for what calls for the measure."""
+    """Yield the standard measures that the results call for, in the order of their file.
+
+    `{names}` in a text stands for what calls for the measure.
+    """
     index = LANGUAGES.index(results.language)
     for measure in read_measures(results.project, results.folder):
         if (names := CONDITIONS[measure.when](results)) is not None:

@@ -41,16 +41,16 @@ _KEYS = {
 
 def parameter_table(results: Results, topic: str | None = None) -> pd.DataFrame:
     """List the parameters of one topic or of all, each with its value and its source."""
-    rows = list(_of_traffic(results)) if topic in (None, "noise") else []
+    rows = list(_speed_rows(results)) if topic in (None, "noise") else []
     used = {*results.tables, *table_of(results, "noise_measures", "measure")["measure"]}
     for keys in (keys for name, keys in _KEYS.items() if topic in (None, name)):
-        rows += [row for key, use in keys.items() if use in used for row in _of_key(results, key)]
+        rows += [row for key, use in keys.items() if use in used for row in _row_of_key(results, key)]
     if topic is None:
         rows += _other_defaults(results)
     return pd.DataFrame(rows, columns=["parameter_name", "parameter_value", "source"])
 
 
-def _of_traffic(results: Results) -> Iterator[tuple[Message, object, Message]]:
+def _speed_rows(results: Results) -> Iterator[tuple[Message, object, Message]]:
     """Say whether the speeds were given, or derived by the standard's formula."""
     if "traffic" not in results.tables:
         return
@@ -66,14 +66,18 @@ def _of_traffic(results: Results) -> Iterator[tuple[Message, object, Message]]:
         yield Message("parameter.speed"), extent, source
 
 
-def _of_key(results: Results, key: str) -> Iterator[tuple[Message, object, Message]]:
+def _row_of_key(results: Results, key: str) -> Iterator[tuple[Message, object, Message]]:
     """Give the row of one key of the project file, if it has a value."""
     *path, name = key.split(".")
     table = reduce(getattr, path, results.project)
     value = getattr(table, name)
     if key == "air.emission_stage" and (by_year := results.project.air.stage_by_year):
         for year, stage in by_year.items():
-            yield Message("parameter.stage_of_year", year=year), _worded(stage), Message("source.given")
+            yield (
+                Message("parameter.stage_of_year", year=year),
+                _value_in_words(stage),
+                Message("source.given"),
+            )
         if len(by_year) == results.tables["traffic"]["year"].nunique():
             return
     if key in ("air.roughness", "air.initial_spread") and results.project.air.model != SURFACE_LAYER:
@@ -82,7 +86,7 @@ def _of_key(results: Results, key: str) -> Iterator[tuple[Message, object, Messa
         default = is_default(results, key) or name not in table.model_fields_set
         yield (
             Message(f"parameter.{key}"),
-            _worded(value),
+            _value_in_words(value),
             Message("source.default" if default else "source.given"),
         )
 
@@ -93,22 +97,32 @@ def _other_defaults(results: Results) -> Iterator[tuple[Message, object, Message
     for each in results.journal.assumptions:
         key = each.values.get("key")
         if each.key == "assumption.runoff":
-            name = Message("parameter.runoff", pollutant=_worded(key))
-            yield name, _worded(each.values["value"]), Message("source.default")
+            name = Message("parameter.runoff", pollutant=_value_in_words(key))
+            yield name, _value_in_words(each.values["value"]), Message("source.default")
         elif each.key == "assumption.roughness":
-            yield Message("parameter.air.roughness"), _worded(each.values["value"]), Message("source.default")
+            yield (
+                Message("parameter.air.roughness"),
+                _value_in_words(each.values["value"]),
+                Message("source.default"),
+            )
         elif each.key == "assumption.default" and key not in listed and f"parameter.{key}" in catalogue():
-            yield Message(f"parameter.{key}"), _worded(each.values["value"]), Message("source.default")
+            yield (
+                Message(f"parameter.{key}"),
+                _value_in_words(each.values["value"]),
+                Message("source.default"),
+            )
 
 
 def with_stage_in_words(message: Message) -> Message:
     """Word the emission stages that a sentence of method gives as codes or files."""
     if "stage" not in message.values:
         return message
-    return Message(message.key, **message.values | {"stage": list(map(_worded, message.values["stage"]))})
+    return Message(
+        message.key, **message.values | {"stage": list(map(_value_in_words, message.values["stage"]))}
+    )
 
 
-def _worded(value: object) -> object:
+def _value_in_words(value: object) -> object:
     """Print a number as it was typed, and one of our codes in words."""
     if isinstance(value, int | float):
         return f"{value:.10g}"

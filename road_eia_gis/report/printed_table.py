@@ -49,6 +49,7 @@ class Printed:
 
     @property
     def depth(self) -> int:
+        """The number of rows in the header."""
         return max(map(len, self.header))
 
     def without(self, columns: Iterable[int]) -> "Printed":
@@ -71,13 +72,13 @@ class Printed:
     def spans(self) -> Iterator[Span]:
         """The merged cells of the header and of the stubs."""
         for row in range(self.depth):
-            for left, right in _runs([path[: row + 1] for path in self.header]):
+            for left, right in _runs_of_equal_keys([path[: row + 1] for path in self.header]):
                 last = len(self.header[left]) - 1
                 bottom = self.depth - 1 if row == last else row
                 if row <= last and (right > left or bottom > row):
                     yield Span(row, left, bottom, right)
         for column in range(self.stubs):
-            for top, bottom in _runs([tuple(row[: column + 1]) for row in self.rows]):
+            for top, bottom in _runs_of_equal_keys([tuple(row[: column + 1]) for row in self.rows]):
                 if bottom > top:
                     yield Span(self.depth + top, column, self.depth + bottom, column)
 
@@ -133,7 +134,7 @@ def _word_em(text: str) -> float:
     )
 
 
-def _runs(keys: list[tuple]) -> Iterator[tuple[int, int]]:
+def _runs_of_equal_keys(keys: list[tuple]) -> Iterator[tuple[int, int]]:
     """Give the first and the last index of each run of equal keys."""
     start = 0
     for _, run in groupby(keys):

@@ -28,7 +28,7 @@ def with_distinct_names(results: Results) -> Results:
     return replace(results, tables=tables)
 
 
-def _points(results: Results) -> pd.DataFrame:
+def _points_with_present_class(results: Results) -> pd.DataFrame:
     """Give the rows of `noise_receptors`, each with today's class. If that is not stored, 4a is unknown."""
     levels = table_of(results, "noise_receptors", *_RECORD, "point", "present_db")
     if "zone_today" in levels:
@@ -41,7 +41,9 @@ def classes_of(results: Results) -> pd.DataFrame:
 
     A class in which the survey has households, but no level was predicted, has `predicted` False.
     """
-    records = _points(results).reindex(columns=_RECORD).dropna(subset="zone").drop_duplicates()
+    records = (
+        _points_with_present_class(results).reindex(columns=_RECORD).dropna(subset="zone").drop_duplicates()
+    )
     known = set(zip(records["id"], records["zone"], strict=True))
     surveyed = [
         {"id": row["id"], "name": row["name"], "zone": zone, "predicted": False}
@@ -55,7 +57,7 @@ def classes_of(results: Results) -> pd.DataFrame:
 
 def with_sides(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """Add the side to the name of each receptor that lies on both sides of the road."""
-    points = _points(results)
+    points = _points_with_present_class(results)
     if "side" not in table and "point" in table:
         sides = points[["id", "point", "side"]].drop_duplicates(["id", "point"])
         side = table[["id", "point"]].merge(sides, how="left")["side"].to_numpy()
@@ -75,7 +77,7 @@ def present_levels(results: Results) -> pd.DataFrame:
     columns = ["id", "name", "zone", "period", "present_db", "limit_db", "excess_db", "verdict"]
     measurements = table_of(results, "noise_measurements", "receptor_name", "zone")
     measured = set(zip(measurements["receptor_name"], measurements["zone"], strict=True))
-    rows = _points(results).dropna(subset="present_db")
+    rows = _points_with_present_class(results).dropna(subset="present_db")
     records = zip(rows["name"], rows["zone_today"], strict=True)
     rows = rows[np.array([record not in measured for record in records], bool)]
     if rows.empty:

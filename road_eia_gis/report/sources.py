@@ -10,16 +10,18 @@ from road_eia_gis.words import Message
 
 
 def cited(results: Results, topic: str | None = None) -> pd.DataFrame:
-    """Each text that a clause or a sentence names, in all topics or in one."""
+    """Tabulate the laws and standards that a clause or a sentence names, in all topics or in one."""
     rows: list[tuple[str, Message | None]]
-    labels = labels_in(_texts(results, topic), results.rules, day_of_report(results.project.report.date))
+    labels = labels_in(
+        _citing_texts(results, topic), results.rules, day_of_report(results.project.report.date)
+    )
     rows = [(label, title_of(label)) for label in labels]
     if results.rules.path:
         rows.append((results.standard, Message("text.rule_file_title")))
     return pd.DataFrame(rows, columns=["label", "title"])
 
 
-def _texts(results: Results, topic: str | None) -> Iterator[str]:
+def _citing_texts(results: Results, topic: str | None) -> Iterator[str]:
     """Give every sentence and clause of one topic, or of all, in which a text may be named."""
     for part in results.parts:
         if topic in (None, part.topic):

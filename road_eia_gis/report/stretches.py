@@ -19,11 +19,12 @@ def fold_stretches(table: Printed, language: str) -> None:
     alike: dict[tuple, list[tuple[str, ...]]] = {}
     for stretch, rows in by_stretch.items():
         alike.setdefault(tuple(rows), []).append(stretch)
-    joined = {rows: _joined(stretches) for rows, stretches in alike.items()}
-    groups = [[[_label(spans, language), *row] for row in rows] for rows, spans in joined.items()]
+    joined = {rows: _join_adjacent_stretches(stretches) for rows, stretches in alike.items()}
+    groups = [[[_stretches_cell(spans, language), *row] for row in rows] for rows, spans in joined.items()]
     table.rows = [row for group in groups for row in group]
     table.header[:3] = [(say("column.stretch", language),)]
-    table.stubs, table.naming = max(table.stubs - 2, 1), table.naming - 2
+    table.stubs = max(table.stubs - 2, 1)
+    table.naming = table.naming - 2
     if any(len(spans) > _MOST_NAMED for spans in joined.values()):
         table.notes.append(say("text.stretches_note", language, name=table.name))
     shown = max(_EXCERPT_ROWS // len(groups[0]), 1)
@@ -33,7 +34,8 @@ def fold_stretches(table: Printed, language: str) -> None:
     )
 
 
-def _joined(stretches: list[tuple[str, ...]]) -> list[list[str]]:
+def _join_adjacent_stretches(stretches: list[tuple[str, ...]]) -> list[list[str]]:
+    """Join the stretches of a route that follow one another without a gap."""
     spans: list[list[str]] = []
     for route, start, end in stretches:
         if spans and (spans[-1][0], spans[-1][2]) == (route, start):
@@ -43,7 +45,8 @@ def _joined(stretches: list[tuple[str, ...]]) -> list[list[str]]:
     return spans
 
 
-def _label(spans: list[list[str]], language: str) -> Cell:
+def _stretches_cell(spans: list[list[str]], language: str) -> Cell:
+    """Make the cell that names the first few stretches, and their count if there are more."""
     named = "\n".join(f"{route} {start}~{end}" for route, start, end in spans[:_MOST_NAMED])
     more = len(spans) > _MOST_NAMED
     return Cell(say("text.stretches_and_more", language, named=named, count=len(spans)) if more else named)

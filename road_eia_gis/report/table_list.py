@@ -27,17 +27,20 @@ def printed_tables(results: Results) -> Iterator[Printed]:
 
 
 def print_table(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """One table of the results, which may give several printed ones."""
-    printer = _PRINTERS.get(name, _with_totals if name in TOTALS else _as_it_is)
+    """Arrange one table of the results for printing, which may give several printed ones."""
+    printer = _PRINTERS.get(name, _print_with_totals if name in TOTALS else _print_as_it_is)
     return printer(name, with_chainages(table, results.prefixes), results)
 
 
-def _as_it_is(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_as_it_is(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print a table in its own layout, or plain if it has none."""
     yield arrange(name, table, LAYOUTS.get(name), results.language)
 
 
-def _with_totals(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    language, added = results.language, table[[column for column in table if column.endswith(TOTALS[name])]]
+def _print_with_totals(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print a table with a last row of totals, and a note if some costs are missing from them."""
+    language = results.language
+    added = table[[column for column in table if column.endswith(TOTALS[name])]]
     totals = added.sum(min_count=1).to_frame().T
     printed = arrange(
         name,
@@ -52,20 +55,20 @@ def _with_totals(name: str, table: pd.DataFrame, results: Results) -> Iterator[P
     yield printed
 
 
-def _inventory(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """With the class of each receptor's nearest point."""
+def _print_inventory(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the inventory of receptors, with the acoustic class of each one's nearest point."""
     if "noise_receptors" in results.tables:
         zones = results.tables["noise_receptors"].groupby("id")["zone"].first()
         table = table.assign(zone=table["id"].map(zones))
     if "estimated" in table and not table["estimated"].any():
         table = table.drop(columns="estimated")
-    yield from _as_it_is(name, table, results)
+    yield from _print_as_it_is(name, table, results)
 
 
-def _compliance(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """Distances are rounded up, so that the limit is met at the printed one."""
+def _print_compliance_distances(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the distances at which limits are met, rounded up so that they hold at the printed one."""
     distances = np.ceil(table.filter(["distance_m", "from_boundary_m"]).replace(0, np.nan))
-    (printed,) = _as_it_is(name, table.assign(**distances), results)
+    (printed,) = _print_as_it_is(name, table.assign(**distances), results)
     for shown in filter(None, (printed, printed.excerpt)):
         shown.notes.append(say("text.rounded_up_note", results.language))
         if distances.isna().any(axis=None):
@@ -73,8 +76,8 @@ def _compliance(name: str, table: pd.DataFrame, results: Results) -> Iterator[Pr
     yield printed
 
 
-def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """The levels, three years to a page, and then the increases."""
+def _print_levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the receptors' levels, three years to a page, and then the increases."""
     years = sorted(table["year"].unique())
     for first in range(0, len(years), _YEARS_ACROSS):
         yield by_receptor(
@@ -85,7 +88,7 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
 
 
 def by_receptor(table: pd.DataFrame, layout: Layout, results: Results) -> Printed:
-    """The levels in a layout, with an excerpt of the worst receptors if there are many."""
+    """Arrange the noise levels in a layout, with an excerpt of the worst receptors if there are many."""
     language = results.language
     printed = arrange("noise_receptors", table, layout, language)
     for remark, rows in table.groupby("remark"):
@@ -108,8 +111,8 @@ def by_receptor(table: pd.DataFrame, layout: Layout, results: Results) -> Printe
 
 
 _PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] = {
-    "receptors": _inventory,
-    "noise_compliance": _compliance,
-    "construction_compliance": _compliance,
-    "noise_receptors": _levels,
+    "receptors": _print_inventory,
+    "noise_compliance": _print_compliance_distances,
+    "construction_compliance": _print_compliance_distances,
+    "noise_receptors": _print_levels,
 }

@@ -45,25 +45,32 @@ def in_workbook(table: Printed) -> bool:
 
 
 def write_workbook(results: Results, tables: Sequence[Printed], path: Path) -> None:
-    """Numbers are numbers, rounded as printed, and text is never a formula."""
-    tables = [*filter(in_workbook, tables), *_unchecked_rules(results), _statements(results)]
+    """Write the tables as an Excel workbook, with sheets of contents, unchecked rules and statements.
+
+    Numbers are numbers, rounded as printed, and text is never a formula.
+    """
+    tables = [*filter(in_workbook, tables), *_unchecked_rules_table(results), _statements_table(results)]
     names = [_sheet_name(number, table.title) for number, table in enumerate(tables, start=1)]
     book = _Book(results.language)
-    contents = _contents(results, tables, names)
+    contents = _contents_table(results, tables, names)
     book.add(contents.title, contents, links=set(names))
     for name, table in zip(names, tables, strict=True):
         book.add(name, table)
-    book.file.properties.creator, book.file.properties.title = "road-eia", legal(results.name)
+    book.file.properties.creator = "road-eia"
+    book.file.properties.title = legal(results.name)
     book.file.save(path)
 
 
 def _sheet_name(number: int, caption: str) -> str:
+    """Make a numbered sheet name from a caption, within the 31 characters and signs that Excel allows."""
     name = f"{number} " + re.sub(r"[\\/*?:\[\]']", " ", caption)
     return name if len(name) <= 31 else name[:30].rstrip() + "…"
 
 
-def _contents(results: Results, tables: Sequence[Printed], names: Sequence[str]) -> Printed:
-    language, shown = results.language, {table.name for table in tables}
+def _contents_table(results: Results, tables: Sequence[Printed], names: Sequence[str]) -> Printed:
+    """Build the table of contents: each sheet with its title and CSV file, and the tables without one."""
+    language = results.language
+    shown = {table.name for table in tables}
     rows = [(name, table.title, table.name) for name, table in zip(names, tables, strict=True)]
     for name, table in results.tables.items():
         if name not in shown:
@@ -77,7 +84,8 @@ def _contents(results: Results, tables: Sequence[Printed], names: Sequence[str])
     return Printed("", say("heading.contents", language), list(header), cells, notes=[results.name])
 
 
-def _unchecked_rules(results: Results) -> Iterator[Printed]:
+def _unchecked_rules_table(results: Results) -> Iterator[Printed]:
+    """Yield the table of rule values that were used but are not checked, if there are any."""
     language = results.language
     rows = [
         [
@@ -94,8 +102,10 @@ def _unchecked_rules(results: Results) -> Iterator[Printed]:
         yield Printed("", say("heading.unchecked", language), list(header), rows, stubs=1, notes=notes)
 
 
-def _statements(results: Results) -> Printed:
-    language, journal = results.language, results.journal
+def _statements_table(results: Results) -> Printed:
+    """Build the table of all findings, methods, assumptions, warnings and notes."""
+    language = results.language
+    journal = results.journal
     groups = [(term(part.topic), [*part.findings, *part.method]) for part in results.parts]
     groups += [
         (say(f"section.{name}", language), getattr(journal, name))
@@ -119,8 +129,10 @@ class _Book:
         self._styles: dict[tuple[str, int | None], Any] = {}
 
     def add(self, name: str, table: Printed, links: set[str] | None = None) -> None:
-        """A sheet with the title, the table and its notes, set up for printing."""
-        sheet, grid, last = self.file.create_sheet(name), table.grid(), len(table.header) - 1
+        """Add a sheet with the title, the table and its notes, set up for printing."""
+        sheet = self.file.create_sheet(name)
+        grid = table.grid()
+        last = len(table.header) - 1
         longest = [max((width_em(row[n].text) for row in table.rows), default=0) for n in range(last + 1)]
         widths = [
             max(fair, min(most / 2, 60)) + 1.5
@@ -129,36 +141,40 @@ class _Book:
         lines = [table.title, *[""] * len(grid), *filter(None, table.notes)]
         spans = [Span(top + 1, left, bottom + 1, right) for top, left, bottom, right in table.spans()]
         spans += [Span(row, 0, row, last) for row, text in enumerate(lines) if text and last]
-        _set_up(sheet, table, widths, spans)
+        _set_up_sheet(sheet, table, widths, spans)
         rows = [[Cell(text)] if text else grid[row - 1] for row, text in enumerate(lines)]
-        covered = {place for span in spans for place in _covered(span)}
-        for row, (cells, height) in enumerate(zip(rows, _heights(rows, widths, spans), strict=True)):
+        covered = {place for span in spans for place in _hidden_cells(span)}
+        for row, (cells, height) in enumerate(zip(rows, _row_heights(rows, widths, spans), strict=True)):
             sheet.row_dimensions[row + 1].height = height + (8 if row == 0 else 0)
             look = (
                 "title" if row == 0 else "header" if row <= table.depth else "note" if lines[row] else "body"
             )
             sheet.append(
-                self._cell(sheet, Cell("") if (row, n) in covered else cell, look, longest[n], links)
+                self._make_cell(sheet, Cell("") if (row, n) in covered else cell, look, longest[n], links)
                 for n, cell in enumerate(cells)
             )
 
-    def _cell(self, sheet: Any, cell: Cell, look: str, longest: float, links: set[str] | None) -> Any:
+    def _make_cell(self, sheet: Any, cell: Cell, look: str, longest: float, links: set[str] | None) -> Any:
+        """Make a styled spreadsheet cell from a printed one. Text is never taken for a formula."""
         made = WriteOnlyCell(sheet)
         if isinstance(cell.value, str):
-            made.value, made.data_type = legal(cell.value) or None, "s"
+            made.value = legal(cell.value) or None
+            made.data_type = "s"
         else:
             made.value = cell.value
         if look == "body":
             look = "marked" if cell.marked else "prose" if longest > _PROSE_EM or links else look
         if links and cell.value in links:
-            look, made.hyperlink = "link", Hyperlink("", location=f"{quote_sheetname(cell.text)}!A1")
+            look = "link"
+            made.hyperlink = Hyperlink("", location=f"{quote_sheetname(cell.text)}!A1")
         key = (look, -1 if isinstance(cell.value, str) else cell.decimals)
         if key not in self._styles:
-            self._styles[key] = self._style(WriteOnlyCell(sheet), *key)
+            self._styles[key] = self._make_style(WriteOnlyCell(sheet), *key)
         made._style = copy(self._styles[key])  # looking each part of a style up again takes ten times as long
         return made
 
-    def _style(self, model: Any, look: str, decimals: int | None) -> Any:
+    def _make_style(self, model: Any, look: str, decimals: int | None) -> Any:
+        """Give the cell `model` a look and a number format, and return its style for other cells to copy."""
         style = _LOOKS[look]
         model.font = Font(**{"name": self._font, "size": 10} | style.get("font", {}))
         model.alignment = Alignment(style.get("align", "center"), "center", wrap_text=True)
@@ -172,7 +188,8 @@ class _Book:
         return model._style
 
 
-def _set_up(sheet: Any, table: Printed, widths: list[float], spans: list[Span]) -> None:
+def _set_up_sheet(sheet: Any, table: Printed, widths: list[float], spans: list[Span]) -> None:
+    """Set a sheet's column widths, merged cells, frozen header and page for printing."""
     for column, width in enumerate(widths, start=1):
         sheet.column_dimensions[get_column_letter(column)].width = 1.9 * width
     ranges = (CellRange(None, left + 1, top + 1, right + 1, bottom + 1) for top, left, bottom, right in spans)
@@ -181,19 +198,24 @@ def _set_up(sheet: Any, table: Printed, widths: list[float], spans: list[Span]) 
     sheet.print_title_rows = f"1:{table.depth + 1}"
     sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = 9, 0  # A4, one page wide
+    sheet.page_setup.paperSize = 9  # A4
+    sheet.page_setup.fitToHeight = 0  # one page wide
     sheet.page_setup.orientation = "landscape" if sum(widths) > _PORTRAIT_EM else "portrait"
     sheet.print_options.horizontalCentered = True
 
 
-def _covered(span: Span) -> Iterator[tuple[int, int]]:
+def _hidden_cells(span: Span) -> Iterator[tuple[int, int]]:
+    """Yield the row and the column of each cell of a merged span but its first."""
     for row in range(span.top, span.bottom + 1):
         yield from ((row, n) for n in range(span.left, span.right + 1) if (row, n) != span[:2])
 
 
-def _heights(rows: list[list[Cell]], widths: list[float], spans: list[Span]) -> Iterator[float]:
-    """Spreadsheets do not fit a row to its merged cells, so every height is set."""
-    span_at = {place: span for span in spans for place in (span[:2], *_covered(span))}
+def _row_heights(rows: list[list[Cell]], widths: list[float], spans: list[Span]) -> Iterator[float]:
+    """Yield each row's height in points, from the lines that its texts wrap to.
+
+    Spreadsheets do not fit a row to its merged cells, so every height is set.
+    """
+    span_at = {place: span for span in spans for place in (span[:2], *_hidden_cells(span))}
     for row, cells in enumerate(rows):
         lines = 1.0
         for n, cell in enumerate(cells):

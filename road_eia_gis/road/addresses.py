@@ -52,14 +52,14 @@ def find_portions(
     routes: Sequence[Route], name: str | None, prefix: str, where: object, chainages: Sequence[float] = ()
 ) -> list[Portion]:
     """What a row names or, failing that, what has the prefix of its chainages. `where` is for messages."""
-    found = _find(routes, name, prefix, where)
+    found = _find_by_name_or_prefix(routes, name, prefix, where)
     by_road = _by_road_chainage(found)
     by_own = _by_own_chainage(found) if len(chainages) else []
     if not by_own:
         return by_road
     members = [member for _, member in found if member]
-    fits_road = _fit(by_road, chainages)
-    fits_own = _fit(by_own, chainages)
+    fits_road = _chainages_fit(by_road, chainages)
+    fits_own = _chainages_fit(by_own, chainages)
     is_own = fits_own and not fits_road
     if fits_own and fits_road:
         is_own = members[0].counts_own_chainage or _is_lot_from_zero(members)
@@ -85,8 +85,8 @@ def settle_numbering(routes: list[Route], design: RoadDesign) -> list[Route]:
     for name, chainages in given.items():
         found = _members_named(routes, name)
         if by_own := _by_own_chainage(found):
-            fits_road = _fit(_by_road_chainage(found), chainages)
-            if _fit(by_own, chainages) != fits_road:
+            fits_road = _chainages_fit(_by_road_chainage(found), chainages)
+            if _chainages_fit(by_own, chainages) != fits_road:
                 changes[name] = {"own_start": None} if fits_road else {"counts_own_chainage": True}
     return [
         replace(route, members=tuple(replace(each, **changes.get(each.name, {})) for each in route.members))
@@ -94,13 +94,13 @@ def settle_numbering(routes: list[Route], design: RoadDesign) -> list[Route]:
     ]
 
 
-def _find(routes: Sequence[Route], name: str | None, prefix: str, where: object) -> _Found:
+def _find_by_name_or_prefix(routes: Sequence[Route], name: str | None, prefix: str, where: object) -> _Found:
     """The routes or members that have a name, or else a prefix."""
     if name:
         # A table of stakes calls a route by its prefix, and a report says 主线 or A匝道.
-        found = _with_name(routes, name) or _with_prefix(routes, prefix_in(name))
+        found = _portions_with_name(routes, name) or _portions_with_prefix(routes, prefix_in(name))
         if not found and name.endswith("K"):
-            found = _with_prefix(routes, name[:-1])
+            found = _portions_with_prefix(routes, name[:-1])
         if not found and name in (MAIN, "主线", "K"):
             found = [(routes[0], None)]
         if not found:
@@ -109,7 +109,7 @@ def _find(routes: Sequence[Route], name: str | None, prefix: str, where: object)
             hint = suggestion(name, list(dict.fromkeys(known))[:30])
             raise InputError("error.unknown_route", where=where, name=name, hint=hint)
         return found
-    if found := _with_prefix(routes, prefix):
+    if found := _portions_with_prefix(routes, prefix):
         return found
     if prefix not in MAIN_PREFIXES:
         raise InputError("error.which_route", origin=where, prefix=prefix)
@@ -123,7 +123,7 @@ def _members_named(routes: Sequence[Route], name: str) -> _Found:
     return [(route, member) for route in routes for member in route.members if member.name == name]
 
 
-def _with_name(routes: Sequence[Route], name: str) -> _Found:
+def _portions_with_name(routes: Sequence[Route], name: str) -> _Found:
     """What has a name. That of a road takes in its split stretches, but no lot of another name."""
     found = _members_named(routes, name)
     for route in routes:
@@ -133,7 +133,7 @@ def _with_name(routes: Sequence[Route], name: str) -> _Found:
     return found
 
 
-def _with_prefix(routes: Sequence[Route], prefix: str) -> _Found:
+def _portions_with_prefix(routes: Sequence[Route], prefix: str) -> _Found:
     """The one route or lot with a chainage prefix; or for ZK and YK, all stretches of that carriageway."""
     if not prefix:
         return []
@@ -178,7 +178,7 @@ def _by_own_chainage(found: _Found) -> list[Portion]:
     return portions if differs else []
 
 
-def _fit(portions: Sequence[Portion], chainages: Sequence[float]) -> bool:
+def _chainages_fit(portions: Sequence[Portion], chainages: Sequence[float]) -> bool:
     """Whether every chainage lies on one of the portions."""
     return all(nearest_portion(portions, each).miss_m(each) <= OVERRUN_M for each in chainages)
 

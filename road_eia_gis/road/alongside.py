@@ -32,13 +32,18 @@ class Alongside:
         count = max(int(line.stations[-1] // _STEP_M), 1)
         at = (np.arange(count) + 0.5) * line.stations[-1] / count
         own = np.searchsorted(line.stations, at) - 1
-        at, own = at[line.feature[own] != GAP], own[line.feature[own] != GAP]
-        xy, drawn = along(line.xyz[:, :2], line.stations, at), np.flatnonzero(other.feature != GAP)
-        start, way = other.xyz[:-1, :2], _segment_headings(other)
+        at = at[line.feature[own] != GAP]
+        own = own[line.feature[own] != GAP]
+        xy = along(line.xyz[:, :2], line.stations, at)
+        drawn = np.flatnonzero(other.feature != GAP)
+        start = other.xyz[:-1, :2]
+        way = _segment_headings(other)
         segments = shapely.linestrings(np.stack([start, other.xyz[1:, :2]], axis=1)[drawn])
         nearest = drawn[shapely.STRtree(segments).nearest(shapely.points(xy))]
-        (dx, dy), (east, north) = (xy - start[nearest]).T, way[nearest].T
-        ahead, left = dx * east + dy * north, east * dy - north * dx
+        dx, dy = (xy - start[nearest]).T
+        east, north = way[nearest].T
+        ahead = dx * east + dy * north
+        left = east * dy - north * dx
         foot = np.clip(ahead, 0, np.diff(other.stations)[nearest])
         abreast = np.abs(ahead - foot) <= np.abs(left) / 2
         agreement = (_segment_headings(line)[own] * way[nearest]).sum(axis=1) * abreast

@@ -6,15 +6,20 @@ import shapely
 from road_eia_gis.arrays import Floats
 from road_eia_gis.errors import InputError
 
-_STEP_M, _TOLERANCE_M = 0.25, 0.005
+_STEP_M = 0.25
+_TOLERANCE_M = 0.005
 _OVERLAP_M = 0.5  # curves that meet without a straight overlap by the table's rounding
 _STRAIGHT_RAD = 1e-6
 
 
 def through_intersections(xy: Floats, curves: Floats, origins: list[str]) -> Floats:
-    """The vertices of the line. `curves` has each point's radius and its two transition lengths."""
+    """Compute the vertices of a line through intersection points, with a curve at each.
+
+    `curves` has each point's radius and its two transition lengths.
+    """
     legs = np.diff(xy[:, 0] + 1j * xy[:, 1])
-    parts, used_m = [xy[:1]], 0.0
+    parts = [xy[:1]]
+    used_m = 0.0
     for index in range(1, len(xy) - 1):
         turn = float(np.angle(legs[index] / legs[index - 1]))
         points, before_m, after_m = _left_turn(abs(turn), curves[index], origins[index])

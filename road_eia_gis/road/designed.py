@@ -26,7 +26,7 @@ _BESIDE_BREAK_M = 10.5  # a break is put midway between two posts, which must be
 
 
 def read_designed(kind: LayerKind, source: Source, folder: Path) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The line with the road's fields, and any posts that its broken chainage needs."""
+    """Read a LandXML alignment as a road layer, with any posts that its broken chainage needs."""
     path = input_file(folder, source.path, "layers.road")
     for key in (key for key in ("where", "xy_unit", "axes") if getattr(source, key)):
         raise InputError("error.table_filter", path=path, key=key)
@@ -38,10 +38,8 @@ def read_designed(kind: LayerKind, source: Source, folder: Path) -> tuple[gpd.Ge
     own = parse_crs(alignment.crs, f"{path.name}: CoordinateSystem") if alignment.crs else None
     in_metres = source.model_copy(update={"xy_unit": "m"})
     placement = Coordinates(alignment.xyz[:, :2], own, in_metres, path, None).placement
-    crs, posts = (
-        placement.true_crs,
-        pd.DataFrame(_posts_between_breaks(alignment, prefix), columns=["name", "geometry"]),
-    )
+    crs = placement.true_crs
+    posts = pd.DataFrame(_posts_between_breaks(alignment, prefix), columns=["name", "geometry"])
     line, *points = placement.shapes(np.array([_simplified_line(alignment), *posts.pop("geometry")]), crs)
     posts = gpd.GeoDataFrame(posts.assign(origin=frame["origin"].iloc[0]), geometry=points, crs=crs)
     return gpd.GeoDataFrame(frame, geometry=[line], crs=crs), posts
@@ -49,8 +47,10 @@ def read_designed(kind: LayerKind, source: Source, folder: Path) -> tuple[gpd.Ge
 
 def _simplified_line(alignment: Alignment) -> shapely.LineString:
     """The alignment as a line, without the vertices that neither the plan nor the profile needs."""
-    xyz, stations = alignment.xyz, stations_of(alignment.xyz)
-    order, level = np.arange(len(xyz)), np.nan_to_num(xyz[:, 2], nan=-1e4)
+    xyz = alignment.xyz
+    stations = stations_of(alignment.xyz)
+    order = np.arange(len(xyz))
+    level = np.nan_to_num(xyz[:, 2], nan=-1e4)
     views = shapely.linestrings([np.c_[xyz[:, :2], order], np.c_[stations, level, order]])
     kept = shapely.get_coordinates(
         shapely.simplify(views, _TRUE_TO_M, preserve_topology=False), include_z=True
@@ -60,10 +60,13 @@ def _simplified_line(alignment: Alignment) -> shapely.LineString:
 
 def _posts_between_breaks(alignment: Alignment, prefix: str) -> list[tuple[str, shapely.Point]]:
     """Posts along each run between breaks in the chainage. A line without breaks needs none."""
-    stations, posts = stations_of(alignment.xyz), []
+    stations = stations_of(alignment.xyz)
+    posts = []
     runs = [(0.0, alignment.start_m), *(run for run in alignment.breaks if 0 <= run[0] < stations[-1])]
+    if len(runs) == 1:
+        return []
     ends = [*(start_m for start_m, _ in runs[1:]), stations[-1]]
-    for (start_m, chainage_m), end_m in zip(runs, ends, strict=True) if runs[1:] else ():
+    for (start_m, chainage_m), end_m in zip(runs, ends, strict=True):
         if (room_m := end_m - start_m - 2 * _BESIDE_BREAK_M) > 0:
             at = _BESIDE_BREAK_M + np.linspace(0, room_m, int(room_m // _POSTS_APART_M) + 2)
             points = shapely.points(along(alignment.xyz[:, :2], stations, start_m + at))

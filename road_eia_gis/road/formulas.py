@@ -19,5 +19,5 @@ def running_speed(lane_flow: Number, share: Number, design_speed: Number, fit: S
 
 
 def outer_lane_offset(lanes: Number, lane_width_m: Number, median_m: Number) -> Number:
-    """From the centre line to the centre of the outermost lane, in metres."""
+    """The distance from the centre line to the centre of the outermost lane, in metres."""
     return median_m / 2 + (lanes / 2 - 0.5) * lane_width_m

@@ -21,7 +21,9 @@ _TOUCH_M = 0.001
 _ONE_WAY_VOTE = 0.001
 LONGEST_GAP_M = 50.0
 STRAIGHT_ON = 0.94  # the cosine of 20°
-_ASIDE_M, _ASIDE_SHARE = 2.0, 0.2  # how far one end may lie beside the way that the other points
+# How far one end may lie beside the way that the other points.
+_ASIDE_M = 2.0
+_ASIDE_SHARE = 0.2
 _LOOK_AHEAD_M = 100.0  # a ramp leaves on a tangent, so its first metres are as straight as the main line
 
 
@@ -72,7 +74,7 @@ class Chain:
         return Chain(self.at(at), self.feature_at((at[:-1] + at[1:]) / 2), end_m - start_m, steps_m)
 
     def as_drawn(self) -> "Chain":
-        """Running the way that most of its length was drawn."""
+        """The chain, turned to run the way that most of its length was drawn."""
         return self if self.drawn_m >= 0 else self.reversed()
 
 
@@ -86,7 +88,7 @@ def join(pieces: list[Piece], is_one_way: Bools) -> list[Chain]:
     ]
     # Plain joints first: only whole stretches between junctions show which way is straight on.
     for choose in (_exact_joints, _plain_joints, _straightest_joints):
-        chains = list(_link(chains, choose(chains)))
+        chains = list(_link_chains(chains, choose(chains)))
     return sorted(chains, key=lambda chain: -chain.length_m)
 
 
@@ -106,13 +108,14 @@ def across_gaps(chains: list[Chain]) -> tuple[list[Chain], float]:
     for way in (outward[pairs[:, 0]], -outward[pairs[:, 1]]):
         plain &= ((gap * way).sum(axis=1) > 0) & is_in_line(gap, way)
     pairs = pairs[plain][np.argsort(length[plain], kind="stable")]
-    linked = sorted(_link(chains, pairs), key=lambda chain: -chain.length_m)
+    linked = sorted(_link_chains(chains, pairs), key=lambda chain: -chain.length_m)
     return linked, sum(chain.length_m for chain in linked) - sum(chain.length_m for chain in chains)
 
 
 def string_together(chains: list[Chain]) -> Chain:
     """One chain from the separate parts of a named route, each added at the end nearest to it."""
-    whole, rest = chains[0], chains[1:]
+    whole = chains[0]
+    rest = chains[1:]
     while rest:
         ends = np.array([chain.xyz[[0, -1], :2] for chain in rest])
         gaps = np.linalg.norm(ends[:, :, None] - whole.xyz[[0, -1], :2], axis=-1)
@@ -125,7 +128,7 @@ def string_together(chains: list[Chain]) -> Chain:
 
 
 def outline(chain: Chain) -> shapely.LineString:
-    """The chain in plan."""
+    """The chain as a line in plan, without heights."""
     return shapely.LineString(chain.xyz[:, :2])
 
 
@@ -151,7 +154,8 @@ def _plain_joints(chains: list[Chain], reach_m: float = JOIN_M) -> Ints:
 
 def _exact_joints(chains: list[Chain]) -> Ints:
     """Ends that touch, with no loose end nearby. Pieces under a metre long would look like junctions."""
-    touching, near = _plain_joints(chains, _TOUCH_M), ends_within(chains, JOIN_M)
+    touching = _plain_joints(chains, _TOUCH_M)
+    near = ends_within(chains, JOIN_M)
     contested = near[~np.isin(near, touching).all(axis=1)]
     return touching[~np.isin(touching, contested).any(axis=1)]
 
@@ -200,7 +204,7 @@ def walks(count: int, pairs: Ints) -> Iterator[list[tuple[int, bool]]]:
         yield walk
 
 
-def _link(chains: list[Chain], pairs: Ints) -> Iterator[Chain]:
+def _link_chains(chains: list[Chain], pairs: Ints) -> Iterator[Chain]:
     """Join chains at pairs of their ends, taken in the order given."""
     for walk in walks(len(chains), pairs):
         yield _concatenate([chains[n].reversed() if is_against else chains[n] for n, is_against in walk])

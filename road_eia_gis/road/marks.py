@@ -11,7 +11,8 @@ from road_eia_gis.arrays import Bools, Floats, Geometries
 
 _LONGEST_M = 50.0
 _FEWEST = 5
-_GAP_M, _TOUCH_M = 30.0, 0.5
+_GAP_M = 30.0
+_TOUCH_M = 0.5
 _STRAIGHT_ON = np.cos(np.radians(30))
 
 

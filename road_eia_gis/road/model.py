@@ -34,13 +34,13 @@ class Segments:
 
     @classmethod
     def of(cls, lines: Geometries, sections: Ints) -> "Segments":
-        """From lines whose Z is the station."""
+        """Split lines, whose Z is the station, into their straight segments."""
         points, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
         keep = (line[1:] == line[:-1]) & (np.diff(points[:, :2], axis=0) != 0).any(axis=1)
         return cls(points[:-1][keep], points[1:][keep], sections[line[1:][keep]])
 
     def drawn(self) -> "Segments":
-        """Without the sidesteps from a road's centre line to one carriageway, which are no road."""
+        """The segments less the sidesteps from a road's centre line to one carriageway, which are no road."""
         run = self.end - self.start
         is_road = run[:, 2] > np.hypot(*run[:, :2].T) / 2
         return Segments(self.start[is_road], self.end[is_road], self.section[is_road])
@@ -115,7 +115,8 @@ class RoadModel:
 
     def strip(self, width_m: Number, flat_ends: bool = False) -> BaseGeometry:
         """The ground within a width, one for all or one for each section, of the centre line."""
-        widths, lines = np.broadcast_to(width_m, len(self.sections)), self.sections.geometry.to_numpy()
+        widths = np.broadcast_to(width_m, len(self.sections))
+        lines = self.sections.geometry.to_numpy()
         parts = [widen(lines[widths == width], width, flat_ends) for width in np.unique(widths[widths > 0])]
         return united([*parts, *self._patches_at_joints(widths)] if flat_ends else parts)
 
@@ -155,18 +156,22 @@ class RoadModel:
         segments = self.sources if open_only and self.in_the_open.any() else self.segments
         nearest = segments.tree.nearest(shapes)
         links = shapely.get_coordinates(shapely.shortest_line(shapes, segments.lines[nearest]))
-        own, foot = links[0::2], links[1::2]
-        start, ahead = segments.start[nearest], (segments.end - segments.start)[nearest]
+        own = links[0::2]
+        foot = links[1::2]
+        start = segments.start[nearest]
+        ahead = (segments.end - segments.start)[nearest]
         share = np.hypot(*(foot - start[:, :2]).T) / np.hypot(*ahead[:, :2].T)
         found = pd.DataFrame(
             {"section": segments.section[nearest], "station_m": start[:, 2] + share * ahead[:, 2]}
         )
         found.insert(0, "route", self.sections["route"].to_numpy()[found["section"]])
-        chainage, left = np.zeros(len(found)), np.zeros(len(found), bool)
+        chainage = np.zeros(len(found))
+        left = np.zeros(len(found), bool)
         for name, rows in found.groupby("route").indices.items():
             stations = found["station_m"].to_numpy()[rows]
             chainage[rows] = self.routes[name].chainage(stations)
-            (east, north), (dx, dy) = self.routes[name].heading(stations).T, (own - foot)[rows].T
+            east, north = self.routes[name].heading(stations).T
+            dx, dy = (own - foot)[rows].T
             left[rows] = east * dy - north * dx > 0
         found = found.assign(chainage_m=chainage, side=np.where(left, "left", "right"))
         found["distance_m"] = np.hypot(*(own - foot).T)
@@ -194,7 +199,8 @@ class RoadModel:
         area, hit = segments.tree.query(areas, "intersects")
         parts, pair = shapely.get_parts(segments.lines[hit] & areas[area], return_index=True)
         parts, pair = parts[shapely.length(parts) > 0], pair[shapely.length(parts) > 0]
-        area, hit = area[pair], hit[pair]
+        area = area[pair]
+        hit = hit[pair]
         ends = [shapely.line_locate_point(segments.lines[hit], shapely.get_point(parts, i)) for i in (0, -1)]
         start, end = np.sort(ends, axis=0) + segments.start[hit, 2]
         return pd.DataFrame({"area": area, "section": segments.section[hit], "start_m": start, "end_m": end})

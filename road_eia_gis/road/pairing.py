@@ -62,7 +62,7 @@ def pair_carriageways(
         are_halves = kinds[number] == kinds[partner] == {"half"}
         has_rows = has_own_rows(second, first, [*design.sections, *design.traffic])
         if are_halves and not has_rows and _are_alike(second, first, view, looks):
-            left[partner] = _merge(first, second.reversed() if view.is_opposed else second)
+            left[partner] = _merge_carriageways(first, second.reversed() if view.is_opposed else second)
             merged.add(partner)
         else:
             pairs.append((partner, second))
@@ -179,7 +179,7 @@ def _are_alike(second: Route, first: Route, view: Alongside, looks: Ints) -> boo
     return bool(is_same.all() and not (np.abs(rise_m) > _SAME_LEVEL_M).any())
 
 
-def _merge(first: Route, second: Route) -> Route:
+def _merge_carriageways(first: Route, second: Route) -> Route:
     """The line between two carriageways that run the same way, with the chainage of the first."""
     view = Alongside.of(second.chain, first.chain)
     is_even = _between_tapers(view)

@@ -17,7 +17,9 @@ from road_eia_gis.road.route import BREAK_M, Route
 
 _REACH_M = 50.0
 _TIE_M = 1.0  # at a junction a post is as near to a ramp as to its own route
-_SLACK_M, _SLACK_SHARE = 10.0, 0.01  # what a drawn line may differ from its posts without a break
+# What a drawn line may differ from its posts without a break.
+_SLACK_M = 10.0
+_SLACK_SHARE = 0.01
 _MIN_SPACING_M = 20.0
 _ONE_DIGIT = re.compile(r"\+[0-9]$")
 
@@ -46,7 +48,8 @@ def _without_lead_in(fitted: list[Route], routes: list[Route], posts: pd.DataFra
     if main is routes[0] or main.knot_chainages[0] > -2 * _REACH_M:
         return routes
     zero_m = main.station(0.0)
-    lead_in, rest = main.chain.part(0, zero_m), main.chain.part(zero_m, main.end_m)
+    lead_in = main.chain.part(0, zero_m)
+    rest = main.chain.part(zero_m, main.end_m)
     if shapely.dwithin(outline(lead_in), posts["point"].to_numpy(), _TIE_M).sum() < 3:
         return routes
     extra = Route.starting_at(f"route_{len(routes) + 1}", lead_in, 0.0)
@@ -60,7 +63,8 @@ def _fit_all_routes(routes: list[Route], posts: pd.DataFrame) -> tuple[list[Rout
     near = posts.iloc[post].assign(route=line)
     near["distance"] = shapely.distance(lines[line], near["point"].to_numpy())
     near = near[near["distance"] <= near.groupby(level=0)["distance"].transform("min") + _TIE_M]
-    result, used = list(routes), set()
+    result = list(routes)
+    used = set()
     for index, own in near.groupby("route"):
         own = own[own["prefix"] == own["prefix"].mode()[0]]
         stations = shapely.line_locate_point(lines[index], own["point"].to_numpy())
@@ -77,7 +81,8 @@ def _parse_posts(layer: gpd.GeoDataFrame) -> pd.DataFrame:
     if names.str.contains(_ONE_DIGIT).mean() > 0.5:
         journal.note("note.hundred_metre_posts")
         names = names.map(lambda name: name + "00" if _ONE_DIGIT.search(name) else name)
-    rows, unread = [], []
+    rows = []
+    unread = []
     for name, given, point in zip(names, layer["name"], layer.geometry.centroid, strict=True):
         try:
             rows.append((*parse_chainage(name), point))
@@ -97,7 +102,8 @@ def _fit_route(route: Route, stations: Floats, chainages: Floats) -> tuple[Route
         route = route.reversed()
         stations = end_m - stations
     kept = _trusted_posts(stations, chainages, end_m)
-    at, offset = stations[kept], (chainages - stations)[kept]
+    at = stations[kept]
+    offset = (chainages - stations)[kept]
     knots = [(0.0, offset[0]), *zip(at, offset, strict=True), (end_m, offset[-1])]
     for index in np.flatnonzero(~_posts_agree(at, offset, 1)):
         middle = (at[index] + at[index + 1]) / 2
@@ -116,7 +122,8 @@ def _trusted_posts(stations: Floats, chainages: Floats, end_m: float) -> Ints:
     order = np.argsort(stations, kind="stable")
     on_line = order[(stations[order] > 0) & (stations[order] < end_m)]
     order = on_line if len(on_line) > 1 else order
-    at, offset = stations[order], (chainages - stations)[order]
+    at = stations[order]
+    offset = (chainages - stations)[order]
     if len(order) > 2:
         fits = _posts_agree(at, offset, 1)
         lone = ~fits[:-1] & ~fits[1:] & _posts_agree(at, offset, 2)

@@ -55,7 +55,7 @@ ROAD_FIELDS = (
 
 
 def road_kind(traffic: Sequence[TrafficRow]) -> LayerKind:
-    """The road layer, with the columns that the traffic names."""
+    """Declare the fields of the road layer, including the columns that the traffic names."""
     names = sorted({name for row in traffic for name in row.columns()})
     columns = (Field(COLUMN + name, "number", minimum=0, header=name) for name in names)
     return LayerKind("road", ("line",), (*ROAD_FIELDS, *columns), keep_repeats=True, keeps_measures=True)
@@ -67,10 +67,12 @@ def read_road(project: Project, folder: Path) -> _WithPosts:
     for row in project.sections:
         question_settings(row.model_dump(), "road", row.key(project.sections, "sections"))
     read = gather(
-        lambda source: _read(road_kind(project.traffic), source, project, folder), project.layers.road
+        lambda source: _read_road_source(road_kind(project.traffic), source, project, folder),
+        project.layers.road,
     )
     crs = working_crs(merge([frame[["geometry"]] for frame, _ in read]).geometry, project.crs)
-    lines, stakes = [], []
+    lines = []
+    stakes = []
     for frame, posts in read:
         frame = in_crs(frame, crs)
         line, marks = from_stakes(frame) if "chainage" in frame else (frame, posts)
@@ -86,7 +88,8 @@ def read_road(project: Project, folder: Path) -> _WithPosts:
     return layer, merge(stakes) if stakes else None
 
 
-def _read(kind: LayerKind, source: Source, project: Project, folder: Path) -> _WithPosts:
+def _read_road_source(kind: LayerKind, source: Source, project: Project, folder: Path) -> _WithPosts:
+    """Read one source of the road (lines, a table of points or LandXML), and any posts that it brings."""
     if is_plain_table(source):
         table: dict[str, Any] = {"shapes": ("line", "point"), "fields": kind.fields + STAKE_FIELDS}
         kind = PrintedKind(**vars(kind) | table, rearrange=one_row_a_point)

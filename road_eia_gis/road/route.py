@@ -158,7 +158,8 @@ class Route:
 
     def station(self, chainage_m: float, after_m: float = -1.0) -> float:
         """The first station beyond `after_m` with this chainage, or the nearest place if none has it."""
-        stations, chainages = self.knot_stations, self.knot_chainages
+        stations = self.knot_stations
+        chainages = self.knot_chainages
         runs = np.flatnonzero(np.diff(stations) >= 2 * BREAK_M)
         nearest = np.clip(chainage_m, chainages[runs], chainages[runs + 1])
         found = (
@@ -188,6 +189,7 @@ class Route:
 
     def heading(self, station_m: Floats) -> Floats:
         """Unit vectors along the route at stations."""
-        xy, stations = self.chain.xyz[:, :2], self.chain.stations
+        xy = self.chain.xyz[:, :2]
+        stations = self.chain.stations
         step = along(xy, stations, station_m + 0.5) - along(xy, stations, station_m - 0.5)
         return step / np.maximum(np.linalg.norm(step, axis=1, keepdims=True), 1e-12)

@@ -32,7 +32,8 @@ def find_routes(layer: gpd.GeoDataFrame, traffic_columns: list[str], settings: R
 
 def _lines_of_name(name: str, chains: list[Chain], one_way: Bools) -> list[tuple[str, Chain]]:
     """The parts of a named route as one line, and as a second where they are its other carriageway."""
-    first, second = chains[:1], list[Chain]()
+    first = chains[:1]
+    second = list[Chain]()
     for chain in chains[1:]:
         beside = one_way[chain.feature].any() and any(Alongside.of(chain, own).share > 0.5 for own in first)
         (second if beside else first).append(chain)
@@ -44,11 +45,13 @@ def _numbered_route(
     number: int, name: str, chain: Chain, layer: pd.DataFrame, settings: RoadSettings
 ) -> Route:
     """Make a route of a chain, with a name, a prefix and a first chainage. Number 1 is the main line."""
-    chain, main = chain.as_drawn(), number == 1
+    chain = chain.as_drawn()
+    main = number == 1
     own = layer["start_chainage"].iloc[chain.feature[0]]
     start_m, prefix = (settings.start_chainage, settings.prefix) if main else (0.0, "")
     if pd.notna(own):
-        start_m, prefix = own.start, own.prefix
+        start_m = own.start
+        prefix = own.prefix
     route = Route.starting_at(name or (MAIN if main else f"route_{number}"), chain, start_m)
     return replace(route, prefix=prefix or prefix_in(name), numbered=pd.notna(own))
 
@@ -59,7 +62,8 @@ def _without_twins(pieces: list[Piece], layer: gpd.GeoDataFrame, traffic_columns
     structure = layer["type"].isin(["bridge", "tunnel"]).to_numpy()
     dropped: set[int] = set()
     for one, other in twins(pieces):
-        a, b = pieces[one].feature, pieces[other].feature
+        a = pieces[one].feature
+        b = pieces[other].feature
         if (traffic[a] != traffic[b]).any():
             journal.warn("warning.twins_differ", one=layer["origin"].iloc[a], other=layer["origin"].iloc[b])
         elif not dropped & {one, other}:

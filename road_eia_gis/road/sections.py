@@ -34,7 +34,7 @@ _SHORTEST_M = 1.0  # a drawn line and its chainages never agree to the centimetr
 def cut_sections(
     routes: list[Route], layer: gpd.GeoDataFrame, design: RoadDesign, traffic_columns: list[str]
 ) -> pd.DataFrame:
-    """One row for each section.
+    """Cut the routes into sections, each with one cross-section and one traffic, a row for each.
 
     Besides the keys of `[road]` it has the layer's traffic columns and, for each year, `row_<year>`: the
     index of the traffic row that applies, or -1.
@@ -42,7 +42,8 @@ def cut_sections(
     rows: list[tuple[Stretch, str]] = [(r, r.key(design.sections, "sections")) for r in design.sections]
     rows += [(row, row.key(design.traffic)) for row in design.traffic]
     covered = gather(lambda item: spans_of_row(*item, routes, design), rows)
-    overrides, forecasts = covered[: len(design.sections)], covered[len(design.sections) :]
+    overrides = covered[: len(design.sections)]
+    forecasts = covered[len(design.sections) :]
     cuts_m: dict[str, list[float]] = {route.name: [] for route in routes}
     for name, *stations in (span for spans in covered for span in spans):
         cuts_m[name] += stations
@@ -54,21 +55,24 @@ def cut_sections(
     stretches = stretches.fillna(design.road.model_dump(include=set(KEYS), exclude_none=True))
     for section, spans in zip(design.sections, overrides, strict=True):
         for key, value in section.model_dump(include=set(KEYS), exclude_none=True).items():
-            stretches.loc[_within(stretches, spans), key] = value
+            stretches.loc[_stretches_within(stretches, spans), key] = value
     years = [f"row_{year}" for year in sorted({row.year for row in design.traffic})]
     stretches[years] = -1
     for index, (row, spans) in enumerate(zip(design.traffic, forecasts, strict=True)):
-        stretches.loc[_within(stretches, spans), f"row_{row.year}"] = index
+        stretches.loc[_stretches_within(stretches, spans), f"row_{row.year}"] = index
     apart_m = np.full(len(stretches), np.nan)
     for route in routes:
         for member in (member for member in route.members if member.apart_m is not None):
-            apart_m[_within(stretches, [(route.name, member.start_m, member.end_m)])] = member.apart_m
+            apart_m[_stretches_within(stretches, [(route.name, member.start_m, member.end_m)])] = (
+                member.apart_m
+            )
     return _merge_alike(_with_defaults(stretches, apart_m), ["route", "run", *KEYS, *traffic_columns, *years])
 
 
 def _uniform_stretches(route: Route, given: Sequence[float]) -> list[tuple[str, float, float, int, int]]:
     """The stretches between all places where anything may change. `run` steps at gaps and breaks."""
-    stations, features = route.chain.stations, route.chain.feature
+    stations = route.chain.stations
+    features = route.chain.feature
     fixed = np.unique(np.r_[stations[run_starts(features == GAP)], route.end_m, route.breaks])
     cuts = _cuts_without_slivers(fixed, np.unique(np.r_[stations[run_starts(features)], given]))
     middles = (cuts[:-1] + cuts[1:]) / 2
@@ -88,7 +92,7 @@ def _cuts_without_slivers(fixed: Floats, others: Floats) -> Floats:
     return cuts[np.r_[True, np.diff(cuts) > 0.001]]
 
 
-def _within(stretches: pd.DataFrame, spans: Sequence[Span]) -> Bools:
+def _stretches_within(stretches: pd.DataFrame, spans: Sequence[Span]) -> Bools:
     """The stretches whose middle lies in one of the spans."""
     middles_m = (stretches["start_m"].to_numpy() + stretches["end_m"].to_numpy()) / 2
     rows_of_route = stretches.groupby("route").indices
@@ -133,7 +137,7 @@ def _with_defaults(stretches: pd.DataFrame, apart_m: Floats) -> pd.DataFrame:
         given = stretches[key].to_numpy(float)
         # A width that leaves out the road was measured from one carriageway.
         given = given + np.nan_to_num(apart_m / 2) * (given < edge)
-        if key == "land_take":  # by default, to the toe of an embankment or the brow of a cutting
+        if key == "land_take":  # by default, to the toe of an embankment or the crest of a cutting
             slope_m = (stretches["height"].abs() * stretches["side_slope"]).to_numpy(float)
             inner = np.maximum(inner, edge + slope_m * (stretches["type"] == "ground").to_numpy())
         inner = widths[key] = np.where(np.isnan(given), inner, given)

@@ -33,7 +33,7 @@ def splice(steps: Sequence[tuple[Route, bool]], settings: RoadSettings, across_g
     starts_m = [0.0]
     ends_m = []
     for route in routes[1:]:
-        chain, end_m, start_m = _append(chain, route.chain, across_gaps)
+        chain, end_m, start_m = _append_chain(chain, route.chain, across_gaps)
         ends_m.append(end_m)
         starts_m.append(start_m)
     ends_m.append(float(chain.stations[-1]))
@@ -67,7 +67,7 @@ def _trend(values: Sequence[float]) -> int:
     return int(np.sign(np.diff(values)).sum())
 
 
-def _append(chain: Chain, following: Chain, across_gap: bool) -> tuple[Chain, float, float]:
+def _append_chain(chain: Chain, following: Chain, across_gap: bool) -> tuple[Chain, float, float]:
     """Join one chain to the end of another.
 
     Gives the whole, the station at which the first now ends, and that at which the second starts.
@@ -77,14 +77,14 @@ def _append(chain: Chain, following: Chain, across_gap: bool) -> tuple[Chain, fl
     gap = (following.xyz[0] - chain.xyz[-1])[:2]
     if across_gap:
         chain = _drawn_on(chain, following.xyz[0], GAP)
-        return _continued(chain, following), end_m, float(chain.stations[-1])
+        return _chains_as_one(chain, following), end_m, float(chain.stations[-1])
     ahead_m = float(gap @ heading)
     overlap_m = min(-ahead_m, following.stations[-1] / 2) if ahead_m < -JOIN_M else 0.0
     if overlap_m:
         following = following.part(overlap_m, following.stations[-1])
         gap = (following.xyz[0] - chain.xyz[-1])[:2]
     if np.hypot(*gap) <= _SNAP_M:
-        return _continued(chain, following), end_m, end_m - overlap_m
+        return _chains_as_one(chain, following), end_m, end_m - overlap_m
     if ahead_m > 0 and is_in_line(gap, heading):
         chain = _drawn_on(chain, following.xyz[0], chain.feature[-1])
     else:
@@ -92,7 +92,7 @@ def _append(chain: Chain, following: Chain, across_gap: bool) -> tuple[Chain, fl
             chain = _drawn_on(chain, chain.xyz[-1] + np.r_[ahead_m * heading, 0], chain.feature[-1])
         chain = _drawn_on(chain, following.xyz[0], GAP, SIDESTEP_M)
     end_m = float(chain.stations[-1])
-    return _continued(chain, following), end_m, end_m - overlap_m
+    return _chains_as_one(chain, following), end_m, end_m - overlap_m
 
 
 def _drawn_on(chain: Chain, point: Floats, feature: int, step_m: float | None = None) -> Chain:
@@ -103,7 +103,7 @@ def _drawn_on(chain: Chain, point: Floats, feature: int, step_m: float | None = 
     return Chain(np.r_[chain.xyz, [point]], np.r_[chain.feature, feature], chain.drawn_m, steps_m)
 
 
-def _continued(chain: Chain, following: Chain) -> Chain:
+def _chains_as_one(chain: Chain, following: Chain) -> Chain:
     """Two chains as one, in which the end of the first takes the place of the start of the second."""
     whole = _drawn_on(chain, following.xyz[1], following.feature[0])
     return Chain(

@@ -15,7 +15,7 @@ _SYMBOL = re.compile(r"(?i)(?:R|L[SH]?[12]?) ?= ?")
 
 
 def one_row_a_point(table: Printed) -> Printed:
-    """With whole chainages, and with all that is said of an intersection point in one row."""
+    """Rearrange a table of stakes: one row for each intersection point, and chainages written whole."""
     columns = table.columns()
     if {"x", "y", "radius"} <= columns.keys():
         table = _joined_rows(table, columns)
@@ -32,7 +32,8 @@ def _whole_chainages(cells: list[str]) -> list[str]:
     # At a break, K1+500=K1+520, the road goes on with the second.
     texts = [without_labels(fold(cell).upper()).rpartition("=")[2].strip() for cell in cells]
     labels = [match[0] if (match := _JOINED_LABEL.match(text)) else "" for text in texts]
-    whole, last = [], ""
+    whole = []
+    last = ""
     for row, (text, label) in enumerate(zip(texts, labels, strict=True)):
         # No two points in a row have one label, so there ZH in ZHK0+300 is the prefix of a route.
         if label == "JD" or labels[max(row - 1, 0) : row + 2].count(label) == 1:
@@ -53,9 +54,11 @@ def _joined_rows(table: Printed, columns: dict[str, int]) -> Printed:
             points[-1].append((number, cells))
         else:
             points.append([(number, cells)])
-    rows, second = [], []
+    rows = []
+    second = []
     for point in points:
-        number, cells = point[0][0], list(point[0][1])
+        number = point[0][0]
+        cells = list(point[0][1])
         for name, column in columns.items():
             texts = [
                 _SYMBOL.sub("", fold(row[column])) if name != "route" else row[column] for _, row in point

@@ -21,8 +21,10 @@ STAKE_FIELDS = (
     ),
 )
 _OWN = [field.name for field in STAKE_FIELDS]
-_SLACK_M, _SLACK_SHARE = 5.0, 0.02
-_CORNER_DEG, _LEG_M = 10.0, 150.0
+_SLACK_M = 5.0
+_SLACK_SHARE = 0.02
+_CORNER_DEG = 10.0
+_LEG_M = 150.0
 
 
 def from_stakes(table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
@@ -34,7 +36,8 @@ def from_stakes(table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataF
     prefixes = _attribute_of_spans(points["chainage"], "prefix").ffill().fillna("")
     if prefixes.nunique() > 1:
         points["route"] = points["route"].fillna((prefixes + "K").where(prefixes != "").astype("str"))
-    lines, posts = [table[drawn]], [points[:0]]
+    lines = [table[drawn]]
+    posts = [points[:0]]
     for _, rows in points.groupby(points["route"].fillna(""), sort=False):
         rows = rows[~rows.geometry.geom_equals_exact(rows.geometry.shift(), 0.001)]
         if len(rows) < 2:
@@ -104,7 +107,8 @@ def _line_by_intersections(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         [rows["radius"], rows["transition_in"].fillna(both), rows["transition_out"].fillna(both)]
     )
     line = shapely.LineString(through_intersections(_coordinates(rows), curves, list(rows["origin"])))
-    origin, (first, last) = rows["origin"].iloc[0], rows["metres"].to_numpy()[[0, -1]]
+    origin = rows["origin"].iloc[0]
+    first, last = rows["metres"].to_numpy()[[0, -1]]
     journal.note("note.intersections", origin=origin, count=len(rows) - 2, length=line.length)
     if abs(last - first - line.length) > 1:
         journal.warn("warning.table_length", origin=origin, stated=last - first, length=line.length)

@@ -19,7 +19,8 @@ VEHICLES = ("small", "medium", "large")
 PERIODS = ("day", "night")
 HOURS = (*PERIODS, "peak", "mean")
 """The hours for which flows are kept: a mean one of the day, of the night and of all 24, and the peak."""
-DAY_HOURS, NIGHT_HOURS = 16, 8
+DAY_HOURS = 16
+NIGHT_HOURS = 8
 COLUMN = "column:"
 """The prefix under which the road layer's traffic columns are kept, clear of our own field names."""
 _AT_NIGHT = np.array([[hour == "night"] for hour in HOURS])
@@ -41,7 +42,10 @@ class Traffic:
     """The rows of `[[traffic]]` whose flows are those of one carriageway."""
 
     def of(self, year: int, hour: str) -> tuple[Floats, Floats]:
-        """Vehicles an hour and km/h, each [section, vehicle]. The speed is NaN where nothing drives."""
+        """Look up the flows in vehicles an hour and the speeds in km/h, each [section, vehicle].
+
+        The speed is NaN where nothing drives.
+        """
         index = self.years.index(year), HOURS.index(hour)
         return self.flows[index], self.speeds[index]
 
@@ -117,7 +121,8 @@ def _given_flows(row: TrafficRow) -> tuple[object, ...]:
 def _check_cover(sections: pd.DataFrame, year: int) -> None:
     """Refuse a main line that lacks traffic in a year, and warn of other routes that do."""
     bare = sections[sections[f"row_{year}"] < 0]
-    length_m, main = (bare["end_m"] - bare["start_m"]), bare["route"] == sections["route"].iloc[0]
+    length_m = bare["end_m"] - bare["start_m"]
+    main = bare["route"] == sections["route"].iloc[0]
     if length_m[main].sum() > OVERRUN_M:
         raise InputError("error.main_without_traffic", year=year, length=length_m[main].sum())
     if length_m.sum() > 1:
@@ -140,13 +145,16 @@ class _RowReader:
         return np.array([self.rules["traffic.pcu"][name] for name in _CLASSES])
 
     def hourly(self) -> Floats:
-        """Vehicles an hour [hour of HOURS, section, class]."""
+        """Work out a traffic row's flows, in vehicles an hour [hour of HOURS, section, class]."""
         row = self.row
         if row.day and row.night:
-            day, night = self._amounts_by_class(row.day), self._amounts_by_class(row.night)
+            day = self._amounts_by_class(row.day)
+            night = self._amounts_by_class(row.night)
         else:
-            daily, share = self._daily_flows(), self._checked_share(row.day_share, "day_share")
-            day, night = daily * share / DAY_HOURS, daily * (1 - share) / NIGHT_HOURS
+            daily = self._daily_flows()
+            share = self._checked_share(row.day_share, "day_share")
+            day = daily * share / DAY_HOURS
+            night = daily * (1 - share) / NIGHT_HOURS
         daily = day * DAY_HOURS + night * NIGHT_HOURS
         row.assume_defaults("traffic", "peak_hour_share")
         peak = daily * self._checked_share(row.peak_hour_share, "peak_hour_share")
@@ -156,7 +164,8 @@ class _RowReader:
         """The speed of each of these flows, as given or by the formula. It is NaN where nothing drives."""
         speeds = np.full_like(flows, np.nan)
         for index, vehicle in enumerate(VEHICLES):
-            given, driven = getattr(self.row.speed, vehicle), flows[..., index] > 0
+            given = getattr(self.row.speed, vehicle)
+            driven = flows[..., index] > 0
             if driven.any():
                 speed = self._formula_speeds(flows, index) if given is None else self._on_each_section(given)
                 if (at_night := getattr(self.row.night_speed, vehicle)) is not None:
@@ -168,15 +177,14 @@ class _RowReader:
 
     def _formula_speeds(self, flows: Floats, index: int) -> Floats:
         """The running speed of one class of vehicle, by the formula of the rules."""
-        rule, total = self.rules["traffic.speed"], flows.sum(axis=-1)
+        rule = self.rules["traffic.speed"]
+        total = flows.sum(axis=-1)
         lane_flow = total / self.sections["lanes"].to_numpy()
         if (lane_flow > rule["max_lane_flow"]).any():
             journal.warn("warning.lane_flow_capped", limit=rule["max_lane_flow"])
         journal.assume("assumption.speed_formula", clause=rule["clause"])
-        lane_flow, share = (
-            np.minimum(lane_flow, rule["max_lane_flow"]),
-            flows[..., index] / np.maximum(total, 1e-12),
-        )
+        lane_flow = np.minimum(lane_flow, rule["max_lane_flow"])
+        share = flows[..., index] / np.maximum(total, 1e-12)
         design = self.sections["design_speed"].to_numpy()
         return np.asarray(running_speed(lane_flow, share, design, rule[VEHICLES[index]]))
 

@@ -21,8 +21,8 @@ _PLACE = ("route", "stretch", "from", "to")
 
 
 def one_year_a_row(table: Printed) -> Printed:
-    """With the year and the place of each value in its own row."""
-    return _sections_as_places(_column_groups_as_rows(_merged_cells_filled(table)))
+    """Rearrange a traffic table so that each row has its own year and place."""
+    return _sections_as_places(_column_groups_as_rows(_fill_merged_labels(table)))
 
 
 def _section_column(table: Printed) -> int | None:
@@ -31,9 +31,13 @@ def _section_column(table: Printed) -> int | None:
     return next((n for n in free if set(table.headers[n].keys) & set(_SECTION_HEADERS)), None)
 
 
-def _merged_cells_filled(table: Printed) -> Printed:
-    """A label that stands left of another holds for the rows below, if the first row has one."""
-    columns, section = table.columns(), _section_column(table)
+def _fill_merged_labels(table: Printed) -> Printed:
+    """Fill the labels of year, period and place down the rows that their merged cells span.
+
+    A label that stands left of another holds for the rows below, if the first row has one.
+    """
+    columns = table.columns()
+    section = _section_column(table)
     place = [columns[name] for name in _PLACE if name in columns] + ([] if section is None else [section])
     groups = [place, *([columns[name]] for name in ("year", "period", "vehicle") if name in columns)]
     for group in sorted(filter(None, groups))[:-1]:
@@ -57,7 +61,8 @@ def _column_groups_as_rows(table: Printed) -> Printed:
     finest = [key for key in groups if not any(other != key and _covers(key, other) for other in groups)]
     if finest == [("", "")]:
         return table
-    headers, rows = list(dict.fromkeys(header for _, header in split)), []
+    headers = list(dict.fromkeys(header for _, header in split))
+    rows = []
     for key in finest:
         own = {header: n for other in groups if _covers(other, key) for header, n in groups[other].items()}
         rows += [(n, [cells[own[h]] if h in own else "" for h in headers]) for n, cells in table.rows]
@@ -91,8 +96,9 @@ def _labels_of(header: Header, years: bool, routes: bool) -> tuple[tuple[str, st
 
 
 def _sections_as_places(table: Printed) -> Printed:
-    """A column 路段 holds ranges of chainages, or the names of routes."""
-    column, columns = _section_column(table), table.columns()
+    """Turn a column 路段, of ranges of chainages or names of routes, into `stretch` and `route`."""
+    column = _section_column(table)
+    columns = table.columns()
     if column is None or columns.keys() & set(_PLACE[1:]) or any(map(table.is_settled, _PLACE)):
         return table
     texts = ["" if cell in _EVERYWHERE else cell for cell in table.cells(column)]

@@ -139,7 +139,7 @@ def _warn_of_empty_cells(table: pd.DataFrame, headers: dict[str, Header]) -> Non
 
 
 def _warn_of_other_counts(table: pd.DataFrame, headers: dict[str, Header], name: str) -> None:
-    """The words around the flows may say that they are of one direction, or in pcu."""
+    """Warn if the headers or remarks say that the flows are of one direction, or in pcu."""
     flows = [header.text for field, header in headers.items() if field in (*_FLOWS, "pcu_per_day")]
     said = [text for text in (*table.attrs["remarks"], *flows) if _ONE_WAY.search(text)]
     if "pcu_per_day" not in headers and "pcu" not in table.attrs["unit"].lower():
@@ -149,7 +149,10 @@ def _warn_of_other_counts(table: pd.DataFrame, headers: dict[str, Header], name:
 
 
 def _warn_of_missing_rows(forecasts: "list[_Forecast]") -> None:
-    """Where the classes run down the page, a gap is a row that one year or period lacks."""
+    """Warn of a class of vehicle that one year or period lacks and others have.
+
+    Where the classes run down the page, a gap is a row that one year or period lacks.
+    """
     given = [(f, set(f.classes[period])) for f in forecasts for period in PERIODS if period in f.classes]
     usual = set(VEHICLES).intersection(name for _, names in given for name in names)
     for forecast, names in given:
@@ -167,11 +170,10 @@ def _year_and_stretch(row: dict[str, Any]) -> dict[str, Any]:
     )
     if len(years) != 1:
         raise InputError("error.traffic_year", origin=row["origin"])
-    first, last = row["stretch"] or row["from"], row["stretch"] or row["to"]
-    start, end = (
-        first and exact_chainage(first.start, first.prefix),
-        last and exact_chainage(last.end, last.prefix),
-    )
+    first = row["stretch"] or row["from"]
+    last = row["stretch"] or row["to"]
+    start = first and exact_chainage(first.start, first.prefix)
+    end = last and exact_chainage(last.end, last.prefix)
     return {"year": int(years[0]), "route": row["route"], "from": start, "to": end}
 
 
@@ -199,7 +201,8 @@ class _Forecast:
     def row(self) -> TrafficRow:
         """The row of `[[traffic]]` that these values make."""
         groups = {name: self._without_total(values) for name, values in self.groups.items()}
-        single, peak = groups.pop("", {}), groups.pop("peak", None)
+        single = groups.pop("", {})
+        peak = groups.pop("peak", None)
         groups.pop("mean", None)
         if "day" in groups:  # the other forms then only repeat it
             if self.groups.keys() & {"daily", "mix", "mean"} or single.keys() & {"pcu_per_day", "day_share"}:
@@ -225,7 +228,8 @@ class _Forecast:
         if row["pcu_per_day"] is not None:
             self._check_unit("pcu_per_day", "daily")
         for name, (period, vehicle) in _SPEEDS.items():
-            period, vehicle = period or row["period"], vehicle or row["vehicle"]
+            period = period or row["period"]
+            vehicle = vehicle or row["vehicle"]
             if row[name] is not None and period in (*PERIODS, "daily", None) and vehicle in (*VEHICLES, None):
                 group = "night_speed" if period == "night" else "speed"
                 yield from ((group, each, row[name]) for each in ([vehicle] if vehicle else VEHICLES))
@@ -240,11 +244,15 @@ class _Forecast:
                 yield period, vehicle, row[name]
 
     def _check_unit(self, name: str, period: str) -> None:
-        """Flows are vehicles, not pcu: an hour for a period, a day for a day."""
+        """Refuse a column whose unit or header does not fit its flows.
+
+        Flows are vehicles, not pcu: an hour for a period, a day for a day.
+        """
         header = self.headers.get(name)
         if header is None:
             return
-        shares, hourly = re.search("比例|车型比", header.text), "小时" in header.text
+        shares = re.search("比例|车型比", header.text)
+        hourly = "小时" in header.text
         if (shares and period != "mix") or (hourly and period == "daily"):
             raise InputError("error.traffic_meaning", origin=self.origin, column=header.text)
         if not header.unit:

@@ -34,7 +34,10 @@ def unite(
     attributes: list[str],
     design: RoadDesign,
 ) -> list[Route]:
-    """The routes of the road, the main line first. `attributes` are the columns that make two lines alike."""
+    """Unite the drawn lots and carriageways into the routes of the road, the main line first.
+
+    `attributes` are the columns that make two lines alike.
+    """
     drawing = _drawing_of(drawn, layer, design)
     unbroken = {route.name: list(_unbroken_stretches(route, layer, drawing)) for route in drawn}
     routes = [stretch for stretches in unbroken.values() for stretch in stretches]
@@ -57,7 +60,7 @@ def unite(
     routes = _with_unique_names([*routes, *_second_carriageways(routes, pairs, design.road)])
     routes[1:] = sorted(routes[1:], key=lambda route: order[route.members[0].name])
     for route in routes:
-        _report(route)
+        _report_lots_and_gaps(route)
     return settle_numbering(routes, design)
 
 
@@ -171,7 +174,7 @@ def _second_carriageways(
             yield follow(second, routes[number], features)
 
 
-def _report(route: Route) -> None:
+def _report_lots_and_gaps(route: Route) -> None:
     """Say of which lots a route was made, and warn of its gaps."""
     names = list(dict.fromkeys(member.name for member in route.members))
     if len({member.start_m for member in route.members}) > 1 and len(names) > 1:

@@ -44,7 +44,7 @@ def with_tables(project: Project, folder: Path) -> Project:
 
 
 def filled_sheets(project: Project, folder: Path) -> dict[str, Source]:
-    """Those of `SHEETS` that have anything under their header."""
+    """Find those `SHEETS` of the project's workbook that have anything under their header."""
     if (source := project.workbook) is None:
         return {}
     path = input_file(folder, source.path, "workbook")
@@ -115,7 +115,7 @@ def _road_settings(own: RoadSettings, source: Source, folder: Path) -> RoadSetti
         given["start_chainage"] = exact_chainage(own.start_chainage, own.prefix)
     if twice := [f"road.{key}" for key, value in given.items() if row.get(key, value) != value]:
         journal.warn("warning.workbook_overridden", origin=row["origin"], keys=twice)
-    return _validated(RoadSettings, row | given)
+    return _validated_row(RoadSettings, row | given)
 
 
 def _section_row(row: dict[str, Any]) -> SectionRow:
@@ -123,10 +123,10 @@ def _section_row(row: dict[str, Any]) -> SectionRow:
     # In a form, a chainage that was forgotten must not make a tunnel of all the rest.
     if ("from" in row) != ("to" in row) or not row.keys() & {"from", "route"}:
         raise InputError("error.section_ends", origin=row["origin"])
-    return _validated(SectionRow, row).from_table(row["origin"])
+    return _validated_row(SectionRow, row).from_table(row["origin"])
 
 
-def _validated(table: type[T], row: dict[str, Any]) -> T:
+def _validated_row(table: type[T], row: dict[str, Any]) -> T:
     """Check a row against a table of the project file, and name the row's origin in any error."""
     try:
         return table.model_validate({key: value for key, value in row.items() if key != "origin"})
@@ -140,7 +140,8 @@ def _validated(table: type[T], row: dict[str, Any]) -> T:
 
 def _problem_in_words(error: ErrorDetails) -> Message:
     """What is wrong with one value, as a message."""
-    context, wanted = error.get("ctx", {}), f"wanted.{error['type']}"
+    context = error.get("ctx", {})
+    wanted = f"wanted.{error['type']}"
     if "error" in context:
         return context["error"].args[0]
     problem = Message(wanted, **context) if wanted in catalogue() else error["msg"]

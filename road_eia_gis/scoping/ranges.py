@@ -90,7 +90,9 @@ def site_ranges(sites: shapely.Geometry, grade: int, general: shapely.Geometry, 
 def crossing_ranges(road: RoadModel, crossings: pd.DataFrame, rule: Rule) -> Iterator[Row]:
     """The wider ecology range at each crossing of an ecologically sensitive area."""
     width = rule["crossing_m"]
-    for row in crossings.itertuples() if width else ():
+    if not width:
+        return
+    for row in crossings.itertuples():
         longer = road.line(row.route, row.start_m - width, row.end_m + width)
         crossing = road.line(row.route, row.start_m, row.end_m)
         shape = widen(np.array([longer]), width, flat_ends=True).union(widen(np.array([crossing]), width))

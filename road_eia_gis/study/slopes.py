@@ -11,7 +11,7 @@ from road_eia_gis.study.roadbed import Roadbed
 
 
 def side_slopes(road: RoadModel, natural: Ground) -> pd.DataFrame:
-    """Find the toe or the brow of the slopes beside the road on the ground.
+    """Find the toe or the crest of the slopes beside the road on the ground.
 
     A row is a stretch of one `section`, with `route`, `start_m`, `end_m` and `reach_m` from the centre line.
     With terrain it is one side of a short piece of road, and also has the `outline` of its earthworks.

@@ -45,7 +45,7 @@ def test_a_long_wall_gives_the_line_formula(tmp_path, wall_m, height_m):
     [
         # The source is 1 m over the surface, and the road's edge 3.375 m from it.
         ({"height": 8}, [(0, 9), (3.375, 8), (18, 1.2)]),
-        # The brow lies 5 × 1.5 m beyond the edge.
+        # The crest lies 5 × 1.5 m beyond the edge.
         ({"height": -5}, [(0, -4), (10.875, 0), (60, 1.2)]),
         ({"height": 9, "type": "bridge", "crash_wall": 1.2}, [(0, 10), (3.375, 10.2), (45, 1.2)]),
     ],

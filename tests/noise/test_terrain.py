@@ -50,7 +50,7 @@ def test_a_ridge_screens_like_a_wall(tmp_path):
     endless = line_formula(path_difference((0, 1), (64, 6), (96, 6), (160, 1.2)))
     assert found["term_terrain"][1] == pytest.approx(
         walls["term_barriers"][1], abs=0.4
-    )  # cells round its brows
+    )  # cells round its crests
     assert -found["term_terrain"][1] == pytest.approx(endless, abs=0.7)
 
 

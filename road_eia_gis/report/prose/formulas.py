@@ -30,16 +30,19 @@ _EQUATIONS = {
 
 
 def of(subject: str, results: Results) -> Iterator[Block]:
-    """The formulas of one subject."""
+    """Give the equations that the method of one subject prints."""
     dispersion = ["surface_layer", "vertical"] if results.project.air.model == SURFACE_LAYER else ["plume"]
     names = {"construction_noise": ["machine"], "air": ["emission", *dispersion]}.get(subject, [])
-    for name in names + ["mixing"] * (subject == "water" and "river_prediction" in results.tables):
+    if subject == "water" and "river_prediction" in results.tables:
+        names.append("mixing")
+    for name in names:
         yield from _formula(name, results)
 
 
 def traffic_noise(results: Results) -> Iterator[Block]:
-    """The model from the source level to the predicted level, with the values that it was given."""
-    rules, settings = results.rules, results.project.noise
+    """Give the equations of traffic noise, from source level to predicted level, with the values used."""
+    rules = results.rules
+    settings = results.project.noise
 
     def clause(name: str) -> str:
         return rules[f"noise.{name}"]["clause"]

@@ -69,8 +69,9 @@ def _both_ways(sections: pd.DataFrame) -> pd.Series:
 
 
 def routes(results: Results) -> Iterator[Sentence]:
-    """Each route with its chainages, and the bridges and tunnels."""
-    language, road = results.language, results.layers["alignment"]
+    """Describe each route with its chainages, and count the bridges and tunnels."""
+    language = results.language
+    road = results.layers["alignment"]
     each = [
         Message(
             "prose.one_route",
@@ -108,7 +109,7 @@ def parameters(results: Results, topic: str | None = None) -> Iterator[Sentence]
 
 
 def grades(results: Results) -> Iterator[Sentence]:
-    """The grades in one sentence. The reasons are in the table."""
+    """State the evaluation grades in one sentence. The reasons are in the table."""
     topics = table_of(results, "grades", "topic")["topic"].unique()
     found = {topic: grade for topic in topics if (grade := grade_of(results, topic))}
     items = [Message("prose.one_grade", topic=term(t), grade=term(f"grade_{g}")) for t, g in found.items()]
@@ -118,7 +119,7 @@ def grades(results: Results) -> Iterator[Sentence]:
 
 
 def ranges(results: Results) -> Iterator[Sentence]:
-    """The usual width of each range."""
+    """State the usual width of each evaluation range, and whether it is wider in places."""
     table = table_of(results, "ranges", "basis", "topic", "width_m")
     usual = table[table["basis"] == "general"].groupby("width_m")["topic"]
     items = [Message("prose.one_range", topics=terms(topics), width=width) for width, topics in usual]
@@ -181,8 +182,9 @@ def waste(results: Results, phase: str) -> Iterator[Sentence]:
 
 
 def traffic(results: Results) -> Iterator[Sentence]:
-    """The hourly flows of the busiest stretch, year by year."""
-    table, road = table_of(results, "traffic"), results.layers["alignment"]
+    """State the hourly flows of the busiest stretch, year by year."""
+    table = table_of(results, "traffic")
+    road = results.layers["alignment"]
     if len(table):
         table = table.merge(road[["route", "from_m", "carriageway"]].drop_duplicates(["route", "from_m"]))
         flows = (

@@ -23,16 +23,16 @@ _SHARE = ("investment", "investment_no_share")
 
 
 def conclusions(results: Results, unassessed: list[Message | str]) -> Iterator[Prose]:
-    """A paragraph for ecology, one for noise, one for air, water and risk, and what remains."""
-    yield Prose(list(_ecology(results)))
+    """Write the conclusions: on ecology, on noise, on air, water and risk, and on what remains."""
+    yield Prose(list(_ecology_conclusion(results)))
     yield Prose(list(of_noise(results)))
     yield Prose([*air.verdict(results), *_air_water_and_risk(results)])
-    yield Prose(list(_rest(results, unassessed)))
+    yield Prose(list(_closing_sentences(results, unassessed)))
     yield from to_check(results)
 
 
 def to_check(results: Results) -> Iterator[Prose]:
-    """The run's own notes are in the workbook, but the author must know that there are some."""
+    """Tell the author how many assumptions, warnings and unchecked rules the workbook lists."""
     counts = {name: len(getattr(results.journal, name)) for name in ("assumptions", "warnings")}
     counts["rules"] = len(results.unchecked_rules)
     if any(counts.values()):
@@ -42,7 +42,7 @@ def to_check(results: Results) -> Iterator[Prose]:
 
 
 def of_noise(results: Results) -> Iterator[Sentence]:
-    """Construction, operation, the measures and what they leave."""
+    """Sum up noise: construction, operation, the measures and what they leave."""
     language = results.language
     yield from noise.construction(results)
     yield from noise.verdict(results)
@@ -59,18 +59,18 @@ def of_noise(results: Results) -> Iterator[Sentence]:
     yield from noise.estimates(results)
 
 
-def _ecology(results: Results) -> Iterator[Sentence]:
+def _ecology_conclusion(results: Results) -> Iterator[Sentence]:
     """Sum up the land used, the protected areas, and the sites that must move."""
     yield from land.permanent_and_temporary(results)
     yield from general.areas_touched(results)
-    if names := _failing(results, "site_checks", "air_siting"):
+    if names := _failing_names(results, "site_checks", "air_siting"):
         yield sentence("sum_sites", results.language, "", True, names=named(names))
 
 
 def _air_water_and_risk(results: Results) -> Iterator[Sentence]:
     """Sum up the region's air, the waters, the sewage and the risk of spills."""
     language = results.language
-    if (percentile := finding(results, "air_percentile")) and _failing(results, "air_receptors"):
+    if (percentile := finding(results, "air_percentile")) and _failing_names(results, "air_receptors"):
         yield sentence("as_found", language, "percentile", True, text=percentile)
     if finding(results, "not_attaining"):
         yield sentence("sum_attainment", language, "", True)
@@ -79,7 +79,7 @@ def _air_water_and_risk(results: Results) -> Iterator[Sentence]:
     if len(crossings := table_of(results, "water_crossings")):
         yield sentence("sum_crossings", language, count=len(crossings), names=named(crossings["name"]))
     for key, tables in _WATERS.items():
-        if names := _failing(results, *tables.split()):
+        if names := _failing_names(results, *tables.split()):
             yield sentence(key, language, "", True, names=named(names))
     for part in results.parts:
         for each in part.findings:
@@ -89,7 +89,7 @@ def _air_water_and_risk(results: Results) -> Iterator[Sentence]:
         yield sentence("sum_risk", language, "", True, count=len(stretches))
 
 
-def _rest(results: Results, unassessed: list[Message | str]) -> Iterator[Sentence]:
+def _closing_sentences(results: Results, unassessed: list[Message | str]) -> Iterator[Sentence]:
     """Give the investment, and all that the conclusions do not cover."""
     if investment := finding(results, *_SHARE):
         yield sentence("as_found", results.language, "investment", text=investment)
@@ -97,14 +97,14 @@ def _rest(results: Results, unassessed: list[Message | str]) -> Iterator[Sentenc
         yield sentence("sum_missing", results.language, "", True, names=unassessed)
 
 
-def _failing(results: Results, *names: str) -> list[object]:
+def _failing_names(results: Results, *names: str) -> list[object]:
     """Name the rows of these tables that fail their check."""
     tables = (table_of(results, name, "name", "verdict") for name in names)
     return [name for table in tables for name in table["name"][table["verdict"].isin(FAILING)]]
 
 
 def special_assessments(results: Results) -> Iterator[Sentence]:
-    """Whether noise, ecology and groundwater need one. What is not known never gives "no"."""
+    """Tell whether noise, ecology and groundwater need a special assessment. The unknown is never "no"."""
     for topic, (needed, names) in {
         "noise": _for_noise(results),
         "ecology": _for_ecology(results),
@@ -119,7 +119,7 @@ def _for_noise(results: Results) -> tuple[bool | None, list]:
     """Tell whether noise needs a special assessment, and for which receptors."""
     table = table_of(results, "receptors", "name", "in_noise_range")
     names = list(table["name"][table["in_noise_range"].astype(bool)])
-    return _answer(names, len(table) > 0 or "receptors" in results.project.none_found), names
+    return _needs_assessment(names, len(table) > 0 or "receptors" in results.project.none_found), names
 
 
 def _for_ecology(results: Results) -> tuple[bool | None, list]:
@@ -128,7 +128,7 @@ def _for_ecology(results: Results) -> tuple[bool | None, list]:
     touched = table[(table["relation"] != "outside") & ~table["kind"].isin(_NOT_FOR_ECOLOGY)]
     names = names_in(touched)
     surveyed = len(table) > 0 or "protected_areas" in results.project.none_found
-    return _answer(names, surveyed and not overlay_doubts(results)), names
+    return _needs_assessment(names, surveyed and not overlay_doubts(results)), names
 
 
 def _for_groundwater(results: Results) -> tuple[bool | None, list[Message]]:
@@ -137,6 +137,6 @@ def _for_groundwater(results: Results) -> tuple[bool | None, list[Message]]:
     return (results.project.report.soluble_rock if tunnels else False), []
 
 
-def _answer(names: list, surveyed: bool) -> bool | None:
-    """True if anything calls for one, False if a survey found nothing, and None without a survey."""
+def _needs_assessment(names: list, surveyed: bool) -> bool | None:
+    """Tell whether a special assessment is needed: None if nothing calls for one but there is no survey."""
     return True if names else False if surveyed else None

@@ -153,7 +153,8 @@ def _part_at_bookmark(bookmark: Bookmark, text: Text) -> Part | None:
 
 def _is_inside_field(bookmark: Bookmark, text: Text) -> bool:
     """Tell whether a bookmark and its text have become the value of a field, as WPS makes of a link."""
-    start, end = bookmark.nodes[0], bookmark.nodes[-1]
+    start = bookmark.nodes[0]
+    end = bookmark.nodes[-1]
     if not text.string.endswith(marks.FIELD, 0, bookmark.start) or start.getparent() is not end.getparent():
         return False
     return any(node.findtext(_T) for node in siblings_from(start, end))
@@ -266,7 +267,8 @@ def _isolate_sentence(part: Part) -> list[Any]:
     Return nothing if its ends have different parents, as when one is in a link. Sentences must be
     isolated from the last to the first, since two may share a text element.
     """
-    first, last = part.pieces[0].nodes[0], part.pieces[-1].nodes[-1]
+    first = part.pieces[0].nodes[0]
+    last = part.pieces[-1].nodes[-1]
     if last.tag == _T:
         _split_text(last, part.start + len(part.content) - part.pieces[-1].start)
         if last.getnext() is not None:

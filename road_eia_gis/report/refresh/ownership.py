@@ -74,7 +74,8 @@ class Ownership:
 
         The range stays around a replacement, but removing the part could leave it with nothing.
         """
-        first, last = part.nodes[0], part.nodes[-1]
+        first = part.nodes[0]
+        last = part.nodes[-1]
         if part.mark.kind == marks.PICTURE:
             first = last = first.getparent()
         before = self._first_with_content(first.itersiblings(preceding=True))

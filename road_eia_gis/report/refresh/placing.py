@@ -11,7 +11,8 @@ from road_eia_gis.report.refresh.finding import Part, find_parts
 from road_eia_gis.report.word import marks
 from road_eia_gis.report.word.frames import rows_with_one_name
 
-_ROW, _CELL = qn("w:tr"), qn("w:tc")
+_ROW = qn("w:tr")
+_CELL = qn("w:tc")
 
 
 def add_new_parts(

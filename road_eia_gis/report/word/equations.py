@@ -15,47 +15,64 @@ _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr
 
 
 def equation_xml(source: str) -> str:
-    """An equation that stands on a line of its own."""
-    return _tag("oMathPara", _tag("oMath", _until(deque(_TOKEN.findall(source)), None)))
+    """Convert an equation in a subset of TeX to Word's XML, to stand on a line of its own."""
+    return _math_element(
+        "oMathPara", _math_element("oMath", _convert_until(deque(_TOKEN.findall(source)), None))
+    )
 
 
-def _until(tokens: deque[str], end: str | None) -> str:
+def _convert_until(tokens: deque[str], end: str | None) -> str:
+    """Consume tokens up to `end` and convert them to XML, with their subscripts and superscripts."""
     xml = ""
     while tokens and (token := tokens.popleft()) != end:
-        base, scripts = _atom(token, tokens), {}
+        base = _convert_token(token, tokens)
+        scripts = {}
         while tokens and tokens[0] in _SCRIPTS:
             place = _SCRIPTS[tokens.popleft()]
-            scripts[place] = _group(tokens, place)
+            scripts[place] = _convert_argument(tokens, place)
         name = "s" + "".join(place.capitalize() for place in scripts)
-        xml += _tag(name, _tag("e", base) + "".join(scripts.values())) if scripts else base
+        xml += _math_element(name, _math_element("e", base) + "".join(scripts.values())) if scripts else base
     return xml
 
 
-def _group(tokens: deque[str], name: str) -> str:
-    return _tag(name, _atom(tokens.popleft(), tokens))
+def _convert_argument(tokens: deque[str], name: str) -> str:
+    """Consume the next token or braced group, and wrap its XML in the element `name`."""
+    return _math_element(name, _convert_token(tokens.popleft(), tokens))
 
 
-def _atom(token: str, tokens: deque[str]) -> str:
+def _convert_token(token: str, tokens: deque[str]) -> str:
+    """Convert one token to XML, consuming any group, bracket or arguments that it opens."""
     match token:
         case "{":
-            return _until(tokens, "}")
+            return _convert_until(tokens, "}")
         case "(" | "[":
             ends = f'<m:begChr m:val="{token}"/><m:endChr m:val="{_CLOSING[token]}"/>'
-            return _tag("d", _tag("dPr", ends) + _tag("e", _until(tokens, _CLOSING[token])))
+            return _math_element(
+                "d", _math_element("dPr", ends) + _math_element("e", _convert_until(tokens, _CLOSING[token]))
+            )
         case r"\frac":
-            return _tag("f", _group(tokens, "num") + _group(tokens, "den"))
+            return _math_element("f", _convert_argument(tokens, "num") + _convert_argument(tokens, "den"))
         case r"\sqrt":
-            return _tag("rad", '<m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/>' + _group(tokens, "e"))
+            return _math_element(
+                "rad", '<m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/>' + _convert_argument(tokens, "e")
+            )
         case r"\sum":
             sign = '<m:naryPr><m:chr m:val="∑"/><m:supHide m:val="1"/></m:naryPr>'
-            return _tag("nary", sign + _group(tokens, "sub") + "<m:sup/>" + _group(tokens, "e"))
+            return _math_element(
+                "nary", sign + _convert_argument(tokens, "sub") + "<m:sup/>" + _convert_argument(tokens, "e")
+            )
         case r"\int":
             sign = '<m:naryPr><m:chr m:val="∫"/></m:naryPr>'
-            return _tag("nary", sign + "".join(_group(tokens, name) for name in ("sub", "sup", "e")))
+            return _math_element(
+                "nary", sign + "".join(_convert_argument(tokens, name) for name in ("sub", "sup", "e"))
+            )
     upright = token.startswith(r"\text")
     text = escape(token[6:-1] if upright else token)
-    return _tag("r", "<m:rPr><m:nor/></m:rPr>" * upright + _FONT + f'<m:t xml:space="preserve">{text}</m:t>')
+    return _math_element(
+        "r", "<m:rPr><m:nor/></m:rPr>" * upright + _FONT + f'<m:t xml:space="preserve">{text}</m:t>'
+    )
 
 
-def _tag(name: str, content: str) -> str:
+def _math_element(name: str, content: str) -> str:
+    """Wrap XML in an element of Word's namespace for equations."""
     return f"<m:{name}>{content}</m:{name}>"

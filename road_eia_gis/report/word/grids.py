@@ -28,7 +28,7 @@ def page_wide_parts(table: Printed, page_pt: float) -> Iterator[Printed]:
 
     def fits(columns: list[int]) -> bool:
         """True if these columns are few enough to read, and go across the page in small type."""
-        width_pt = _points([least[n] for n in columns], _SMALL)
+        width_pt = _width_in_points([least[n] for n in columns], _SMALL)
         return len(columns) <= _MOST_COLUMNS and width_pt <= _SQUEEZE * page_pt
 
     parts = [list(naming)]
@@ -47,25 +47,28 @@ def page_wide_parts(table: Printed, page_pt: float) -> Iterator[Printed]:
 def table_xml(table: Printed, page_pt: float) -> str:
     """The table across the whole page, in small type if need be, with its header repeated on each."""
     roomy = [(2 * least + fair) / 3 for least, fair in table.widths_em()]
-    style = _LARGE if _points(roomy, _LARGE) <= page_pt else _SMALL
-    widths, grid = _widths(table, style, page_pt), table.grid()
+    style = _LARGE if _width_in_points(roomy, _LARGE) <= page_pt else _SMALL
+    widths = _column_widths(table, style, page_pt)
+    grid = table.grid()
     spans = {(row, span.left): span for span in table.spans() for row in range(span.top, span.bottom + 1)}
     prose = [any(width_em(row[n].text) > _PROSE_EM for row in table.rows) for n in range(len(widths))]
     rows = []
     for row, cells in enumerate(grid):
-        heading, column, xml = row < table.depth, 0, ""
+        heading = row < table.depth
+        column = 0
+        xml = ""
         first = spans.get((row, 0), Span(row, 0, row, 0))  # a page break would cut a merged cell's text
         keep = _stays_with_next(table, row) or row < first.bottom <= first.top + _KEPT_TOGETHER
         while column < len(cells):
             span = spans.get((row, column), Span(row, column, row, column))
             layout = "<w:keepNext/>" * keep + '<w:jc w:val="left"/>' * (prose[column] and not heading)
             room_em = (sum(widths[span.left : span.right + 1]) / 20 - _PADDING_PT) / TABLE_SIZES_PT[style]
-            text = _text(cells[column], heading, room_em) if row == span.top else ""
-            frame = _cell_properties(span, row, widths, _fill(table, cells[column], heading))
+            text = _cell_text_xml(cells[column], heading, room_em) if row == span.top else ""
+            frame = _cell_properties(span, row, widths, _cell_fill(table, cells[column], heading))
             xml += f"<w:tc>{frame}{paragraph(style, text, layout)}</w:tc>"
             column = span.right + 1
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{xml}</w:tr>")
-    return _table(widths, rows, CELL_MARGIN_PT)
+    return _table_element(widths, rows, CELL_MARGIN_PT)
 
 
 def frame_xml(rows: Sequence[FrameRow], name_pt: float, page_pt: float) -> str:
@@ -97,11 +100,14 @@ def frame_xml(rows: Sequence[FrameRow], name_pt: float, page_pt: float) -> str:
             f"<w:tr>{'<w:trPr><w:cantSplit/></w:trPr>' * row.whole}<w:tc>{left}{name}</w:tc>"
             f"<w:tc>{right}{paragraph('FormText', '')}</w:tc></w:tr>"
         )
-    return _table(widths, xml, FRAME_MARGIN_PT)
+    return _table_element(widths, xml, FRAME_MARGIN_PT)
 
 
-def _table(widths: list[int], rows: list[str], margin_pt: float) -> str:
-    """Borders and margins are the table's own, as LibreOffice saves no table style."""
+def _table_element(widths: list[int], rows: list[str], margin_pt: float) -> str:
+    """Wrap rows in a `w:tbl` with fixed column widths, borders and cell margins.
+
+    Borders and margins are the table's own, as LibreOffice saves no table style.
+    """
     columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     margins = "".join(f'<w:{side} w:w="{round(20 * margin_pt)}" w:type="dxa"/>' for side in ("left", "right"))
     return (
@@ -112,7 +118,7 @@ def _table(widths: list[int], rows: list[str], margin_pt: float) -> str:
     )
 
 
-def _fill(table: Printed, cell: Cell, heading: bool) -> str:
+def _cell_fill(table: Printed, cell: Cell, heading: bool) -> str:
     """Give a cell's background colour, or nothing."""
     if table.shaded:
         return ASIDE_FILL
@@ -120,33 +126,40 @@ def _fill(table: Printed, cell: Cell, heading: bool) -> str:
 
 
 def _stays_with_next(table: Printed, row: int) -> bool:
-    """No page break falls in a short table, just below a header, or between a table and its notes."""
+    """Whether a table's row must stay on the page of what follows it.
+
+    No page break falls in a short table, just below a header, or between a table and its notes.
+    """
     last = table.depth + len(table.rows) - 1
     return bool(table.notes) if row == last else last < _KEPT_TOGETHER or row < table.depth + 2
 
 
-def _points(widths_em: list[float], style: str) -> float:
+def _width_in_points(widths_em: list[float], style: str) -> float:
     """Give the width in points of columns in one style, with their padding."""
     return sum(widths_em) * TABLE_SIZES_PT[style] + _PADDING_PT * len(widths_em)
 
 
-def _widths(table: Printed, style: str, page: float) -> list[int]:
-    """In twentieths of a point. Room beyond the least goes first to the columns whose text would wrap."""
+def _column_widths(table: Printed, style: str, page: float) -> list[int]:
+    """Share the page's width among a table's columns, in twentieths of a point.
+
+    Room beyond the least goes first to the columns whose text would wrap.
+    """
     least, fair = (
-        [_points([width], style) for width in side] for side in zip(*table.widths_em(), strict=True)
+        [_width_in_points([width], style) for width in side] for side in zip(*table.widths_em(), strict=True)
     )
     share = min(max(page - sum(least), 0) / max(sum(fair) - sum(least), 1), 1)
     widths = [low + share * (high - low) for low, high in zip(least, fair, strict=True)]
     if sum(widths) > page:  # only the cells' widths are generous, so the headings keep theirs
         firm = [
-            min(_points([em], style), width) for em, width in zip(table.heading_ems(), widths, strict=True)
+            min(_width_in_points([em], style), width)
+            for em, width in zip(table.heading_ems(), widths, strict=True)
         ]
         share = max(page - sum(firm), 0) / max(sum(widths) - sum(firm), 1)
         widths = [low + share * (high - low) for low, high in zip(firm, widths, strict=True)]
     return [round(20 * width * page / sum(widths)) for width in widths]
 
 
-def _wrapped(heading: str, room_em: float) -> str:
+def _wrap_heading(heading: str, room_em: float) -> str:
     """Break a heading that is wider than its column, so that no character is left alone on a line."""
     if width_em(heading) <= room_em:
         return heading
@@ -158,10 +171,10 @@ def _wrapped(heading: str, room_em: float) -> str:
     return f"{words}\n{bracket}{unit}" if bracket else words
 
 
-def _text(cell: Cell, heading: bool, room_em: float) -> str:
+def _cell_text_xml(cell: Cell, heading: bool, room_em: float) -> str:
     """Write a cell's text. A heading that must wrap does so before its unit, and in lines of equal length."""
     if heading:
-        return run(_wrapped(cell.text, room_em), "<w:b/>")
+        return run(_wrap_heading(cell.text, room_em), "<w:b/>")
     return run(cell.text, '<w:b/><w:color w:val="C00000"/>' * cell.marked)
 
 

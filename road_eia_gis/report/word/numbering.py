@@ -47,6 +47,6 @@ def fields(body: Any) -> Iterator[tuple[str, Any, list[Any]]]:
 
 
 def show(values: list[Any], text: str) -> None:
-    """Set the value of a field."""
+    """Write a text into the elements that hold a field's value."""
     for index, node in enumerate(values):
         node.text = "" if index else text

@@ -54,9 +54,12 @@ class Pages:
     """A document being written."""
 
     def __init__(self, language: str) -> None:
-        self.language, self.file, self._words = language, new_document(language), label_words(language)
+        self.language = language
+        self.file = new_document(language)
+        self._words = label_words(language)
         self._last = self._place = self.file.sections[0]._sectPr
-        self._width_pt, self._scope = TEXT_WIDTH_PT, ""
+        self._width_pt = TEXT_WIDTH_PT
+        self._scope = ""
         self.place = ""
         """The heading, or the row of the form, that is being written."""
         self.asides: list[Aside] = []
@@ -68,42 +71,44 @@ class Pages:
         self._contents: Any = None
         self._end_of_front: Any = None
         section = self.file.sections[0]
-        section.page_width, section.page_height = Mm(210), Mm(297)
+        section.page_width = Mm(210)
+        section.page_height = Mm(297)
         margin = Mm(MARGIN_MM)
         section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = margin
         section.header_distance = section.footer_distance = Mm(12)
 
     def write(self, blocks: Iterable[Block]) -> None:
-        """Add blocks at the end."""
+        """Add paragraphs, headings, tables and other blocks at the end of the document."""
         for block in blocks:
             match block:
                 case Prose(sentences, style) if sentences:
-                    self._prose(sentences, style)
+                    self._add_prose(sentences, style)
                 case Gap(wanted):
                     self.asides.append(
                         Aside(self.place, text := say("text.gap", self.language, wanted=wanted))
                     )
-                    self._add(paragraph("Gap", run(text)))
+                    self._add_elements(paragraph("Gap", run(text)))
                 case Heading():
-                    self._heading(block)
+                    self._add_heading(block)
                 case Exhibit():
-                    self._table(block)
+                    self._add_table(block)
                 case Picture():
-                    self._chart(block)
+                    self._add_chart(block)
                 case Equation(source):
-                    self._equation(source)
+                    self._add_equation(source)
                 case Frame():
-                    self._frame(block)
+                    self._add_form_part(block)
 
     def contents(self) -> None:
-        """The place of the table of contents, which `save` fills."""
+        """Reserve the place of the table of contents, which `save` fills."""
         title = run(say("heading.contents", self.language))
-        (self._contents,) = self._add(paragraph("TOCHeading", title, "<w:pageBreakBefore/>"))
+        (self._contents,) = self._add_elements(paragraph("TOCHeading", title, "<w:pageBreakBefore/>"))
 
     def start_body(self, running_title: str) -> None:
         """End the front matter. From here on, pages carry the title and their number."""
         self._end_of_front = self._new_section()
-        section, properties = self.file.sections[-1], self.file.core_properties
+        section = self.file.sections[-1]
+        properties = self.file.core_properties
         for place, xml in (
             (section.header, paragraph("Header", run(running_title))),
             (section.footer, paragraph("Footer", field("PAGE", "1"))),
@@ -111,11 +116,13 @@ class Pages:
             place.is_linked_to_previous = False
             place._element[:] = elements(xml)
         self._last.pgMar.addnext(*elements('<w:pgNumType w:start="1"/>'))
-        properties.title, properties.author, properties.comments = legal(running_title)[:255], "road-eia", ""
+        properties.title = legal(running_title)[:255]
+        properties.author = "road-eia"
+        properties.comments = ""
         properties.created = properties.modified = datetime.now(UTC)
 
     def maps(self, sheets: Sequence[Picture]) -> None:
-        """Each on a page of its own size, so that its printed scale is true."""
+        """Add each map sheet on a page of its own size, so that its printed scale is true."""
         if not sheets:
             return
         self._new_section()
@@ -133,7 +140,7 @@ class Pages:
                 self._new_section()
             last_size = size
             caption = self._caption(sheet.label, sheet.title)
-            shape = self._picture(sheet, paragraph("MapCaption", caption, "<w:pageBreakBefore/>"))
+            shape = self._add_picture(sheet, paragraph("MapCaption", caption, "<w:pageBreakBefore/>"))
             section.page_width = shape.width
             section.page_height = shape.height
             section.orientation = WD_ORIENT.LANDSCAPE if shape.width > shape.height else WD_ORIENT.PORTRAIT
@@ -149,22 +156,26 @@ class Pages:
         marks.write_register(self.file, register)
         package.save(self.file, path)
 
-    def _prose(self, sentences: Iterable[Sentence], style: str) -> None:
+    def _add_prose(self, sentences: Iterable[Sentence], style: str) -> None:
         """Add a paragraph. Each aside in it is shaded, and noted for the author's list."""
         parts = [part for each in sentences for part in parted(each, self.language)]
         self.asides += [Aside(self.place, typeset(part.text, self.language)) for part in parts if part.wanted]
         between = run(" ") if self.language == "en" else ""
-        self._add(paragraph(style, between.join(map(self._sentence, parts))))
+        self._add_elements(paragraph(style, between.join(map(self._sentence, parts))))
 
-    def _equation(self, source: str) -> None:
+    def _add_equation(self, source: str) -> None:
         """Add an equation, on the page of the words that lead to it."""
-        (added,) = self._add(paragraph("Equation", self._marked(marks.FIXED, source) + equation_xml(source)))
+        (added,) = self._add_elements(
+            paragraph("Equation", self._marked_runs(marks.FIXED, source) + equation_xml(source))
+        )
         for properties in added.xpath("preceding-sibling::*[1]/w:pPr"):
             properties.keepNext_val = True
 
-    def _heading(self, heading: Heading) -> None:
+    def _add_heading(self, heading: Heading) -> None:
         """Add a heading, and note it for the contents."""
-        level, layout, number = heading.level, "", ""
+        level = heading.level
+        layout = ""
+        number = ""
         if heading.numbered and level < 4:
             self._numbers = [*self._numbers, 0][:level]
             self._numbers[-1] += 1
@@ -173,12 +184,12 @@ class Pages:
             layout = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
         self._scope = heading.key
         self.place = number + heading.text
-        name = f"_Toc{int(Mark.of(marks.FIXED, self._unique('entry')).key, 16)}"  # the same in every run
+        name = f"_Toc{int(Mark.of(marks.FIXED, self._unique_slot('entry')).key, 16)}"  # the same in every run
         self._entries.append((level, number + heading.text, name))
-        text = self._marked(marks.FIXED, "", self._bookmark(name, run(heading.text)))
-        self._add(paragraph(f"Heading{level}", text, layout))
+        text = self._marked_runs(marks.FIXED, "", self._bookmark(name, run(heading.text)))
+        self._add_elements(paragraph(f"Heading{level}", text, layout))
 
-    def _table(self, exhibit: Exhibit) -> None:
+    def _add_table(self, exhibit: Exhibit) -> None:
         """Add a table with its caption and notes, in several parts if it is too wide."""
         label, table = exhibit
         for index, part in enumerate(page_wide_parts(table, self._width_pt)):
@@ -187,15 +198,15 @@ class Pages:
                     f"{label}{index}", say("text.continued", self.language, label=HERE), labels=[label]
                 )
                 caption = self._sentence(again) if index else self._caption(label, table.title)
-                self._add(paragraph("Caption", caption, "<w:keepNext/>"))
-            (grid,) = self._add(table_xml(part, self._width_pt))
-            name = Mark.of(marks.TABLE, self._unique(f"{label} grid"), marks.table_text(grid)).name
+                self._add_elements(paragraph("Caption", caption, "<w:keepNext/>"))
+            (grid,) = self._add_elements(table_xml(part, self._width_pt))
+            name = Mark.of(marks.TABLE, self._unique_slot(f"{label} grid"), marks.table_text(grid)).name
             first = next(grid.iter(qn("w:p")))
             first.insert(1, (ends := elements(self._bookmark(name, "")))[0])
             first.append(ends[1])
-        self._notes(label, table.notes)
+        self._add_table_notes(label, table.notes)
 
-    def _notes(self, label: Label, notes: Sequence[str]) -> None:
+    def _add_table_notes(self, label: Label, notes: Sequence[str]) -> None:
         """Add the notes below a table, their asides last."""
         between = say("text.between_sentences", self.language)
         halves = [split_aside(note) for note in notes]
@@ -203,32 +214,33 @@ class Pages:
         sentences = [Sentence(f"{label} notes", filed)] if filed else []
         sentences += [Sentence(f"{label} aside", aside) for _, aside in halves if aside]
         if sentences:
-            self._prose(sentences, "TableNote")
+            self._add_prose(sentences, "TableNote")
         else:
-            self._add(paragraph("TableEnd", ""))
+            self._add_elements(paragraph("TableEnd", ""))
 
-    def _chart(self, chart: Picture) -> None:
+    def _add_chart(self, chart: Picture) -> None:
         """Add a chart at the width of the text, above its caption."""
-        shape = self._picture(chart, paragraph("Figure", ""))
+        shape = self._add_picture(chart, paragraph("Figure", ""))
         widest = Pt(min(_CHART_PT[0], self._width_pt))
         scale = min(widest / shape.width, Pt(_CHART_PT[1]) / shape.height, 1)
-        shape.width, shape.height = round(shape.width * scale), round(shape.height * scale)
-        self._add(paragraph("Caption", self._caption(chart.label, chart.title)))
+        shape.width = round(shape.width * scale)
+        shape.height = round(shape.height * scale)
+        self._add_elements(paragraph("Caption", self._caption(chart.label, chart.title)))
 
-    def _picture(self, picture: Picture, xml: str) -> Any:
+    def _add_picture(self, picture: Picture, xml: str) -> Any:
         """Add a paragraph with a marked picture at its end, and return the picture."""
         self._counts["picture"] += 1
         shape = InlineShape(package.inline_picture(self.file, picture.path, self._counts["picture"]))
-        self._add(xml)[0].add_r().add_drawing(shape._inline)
-        mark = Mark.of(marks.PICTURE, self._unique(f"{picture.label} image"), picture.path.read_bytes())
+        self._add_elements(xml)[0].add_r().add_drawing(shape._inline)
+        mark = Mark.of(marks.PICTURE, self._unique_slot(f"{picture.label} image"), picture.path.read_bytes())
         shape._inline.docPr.set("name", mark.name)
         shape._inline.docPr.set("descr", legal(picture.title))
         return shape
 
-    def _frame(self, frame: Frame) -> None:
+    def _add_form_part(self, frame: Frame) -> None:
         """Add a part of the report form, with the blocks of each row in the cell beside its name."""
         rows = list(rows_of(frame))
-        (grid,) = self._add(frame_xml(rows, frame.name_pt, TEXT_WIDTH_PT))
+        (grid,) = self._add_elements(frame_xml(rows, frame.name_pt, TEXT_WIDTH_PT))
         self._width_pt = TEXT_WIDTH_PT - frame.name_pt - 2 * FRAME_MARGIN_PT
         part = self._scope
         for element, row in zip(grid.tr_lst, rows, strict=True):
@@ -237,13 +249,13 @@ class Pages:
             if row.name is not None:
                 self._scope = f"{part} {row.name}"
                 self.place = row.name
-                name_cell.p_lst[0].extend(elements(self._marked(marks.FIXED, "row")))
+                name_cell.p_lst[0].extend(elements(self._marked_runs(marks.FIXED, "row")))
             self.write(row.blocks)
             if len(cell.p_lst) > 1:
                 cell.remove(self._place)
         self._place = self._last
         self._width_pt = TEXT_WIDTH_PT
-        self._add(paragraph("TableEnd", ""))
+        self._add_elements(paragraph("TableEnd", ""))
 
     def _sentence(self, sentence: Sentence) -> str:
         """Write a marked sentence, with a field for each label that it refers to."""
@@ -251,12 +263,12 @@ class Pages:
         texts = [legal(typeset(text, self.language)).translate({9: " ", 10: " ", 13: " "}) for text in texts]
         words = (run(text, SHADE * sentence.wanted) if text else "" for text in texts)
         links = (
-            field(f"REF {_reference(label)} \\h", self.printed_numbers.get(label, "?"))
+            field(f"REF {_caption_bookmark(label)} \\h", self.printed_numbers.get(label, "?"))
             for label in sentence.labels
         )
         xml = "".join(map("".join, zip_longest(words, links, fillvalue="")))
         kind = marks.WANTED if sentence.wanted else marks.VERDICT if sentence.verdict else marks.SENTENCE
-        return self._marked(kind, sentence.slot, xml, marks.FIELD.join(texts))
+        return self._marked_runs(kind, sentence.slot, xml, marks.FIELD.join(texts))
 
     def _caption(self, label: Label, title: str) -> str:
         """Write a caption: its label, which references point to, and its title."""
@@ -265,14 +277,14 @@ class Pages:
         if label in self.printed_numbers:  # a hidden count keeps it a caption, to Word and to `refresh`
             printed = self._sentence(Sentence(f"{label} number", self.printed_numbers[label]))
             counted = printed + field(f"SEQ {word} \\h", "")
-        number = self._bookmark(_reference(label), counted)
+        number = self._bookmark(_caption_bookmark(label), counted)
         return number + run("  ") + self._sentence(Sentence(str(label), title))
 
-    def _marked(self, kind: str, slot: str, xml: str = "", text: str = "") -> str:
+    def _marked_runs(self, kind: str, slot: str, xml: str = "", text: str = "") -> str:
         """Wrap runs in the hidden bookmark by which `refresh` knows them."""
-        return self._bookmark(Mark.of(kind, self._unique(slot), text).name, xml)
+        return self._bookmark(Mark.of(kind, self._unique_slot(slot), text).name, xml)
 
-    def _unique(self, slot: str) -> str:
+    def _unique_slot(self, slot: str) -> str:
         """Make a slot unique: under the present heading, and by its count there."""
         slot = f"{self._scope}/{slot}"
         self._counts[slot] += 1
@@ -283,7 +295,7 @@ class Pages:
         self._counts["bookmark"] += 1
         return bookmark(self._counts["bookmark"], name, content)
 
-    def _add(self, xml: str) -> list[Any]:
+    def _add_elements(self, xml: str) -> list[Any]:
         """Insert elements where the writing has got to, and return them."""
         added = elements(xml)
         for element in added:
@@ -291,8 +303,11 @@ class Pages:
         return added
 
     def _new_section(self) -> Any:
-        """A paragraph of ours that `refresh` never removes carries the settings of the section that ends."""
-        (end,) = self._add(paragraph("TableEnd", ""))
+        """End the present section of pages, and return the paragraph that ends it.
+
+        A paragraph of ours that `refresh` never removes carries the settings of the section that ends.
+        """
+        (end,) = self._add_elements(paragraph("TableEnd", ""))
         end.pPr.append(deepcopy(self._last))
         for start in self._last.xpath("w:pgNumType"):
             self._last.remove(start)
@@ -317,6 +332,6 @@ class Pages:
             self._contents.addnext(element)
 
 
-def _reference(label: Label) -> str:
+def _caption_bookmark(label: Label) -> str:
     """Name the bookmark of a caption."""
     return numbering.REFERENCE + Mark.of(marks.FIXED, str(label)).key

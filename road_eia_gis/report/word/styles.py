@@ -13,7 +13,10 @@ CELL_MARGIN_PT = 1.4
 TABLE_SIZES_PT = {"TableText": 9.0, "TableTextSmall": 7.5}
 ASIDE_FILL = "FFF2CC"
 SHADE = f'<w:shd w:val="clear" w:color="auto" w:fill="{ASIDE_FILL}"/>'
-_LATIN, _SONG, _HEI, _FANG = "Times New Roman", "宋体", "黑体", "仿宋"
+_LATIN = "Times New Roman"
+_SONG = "宋体"
+_HEI = "黑体"
+_FANG = "仿宋"
 _NUMBERING = 90
 _HOLDING_PICTURES = ("Figure", "Equation")  # an exact line height would crop them
 
@@ -67,9 +70,9 @@ def looks(language: str) -> dict[str, Look]:
 def new_document(language: str) -> Any:
     """An empty document with our styles and no others."""
     document = docx.Document()
-    styles = "".join(_style(key, look, language) for key, look in looks(language).items())
+    styles = "".join(_style_xml(key, look, language) for key, look in looks(language).items())
     document.styles.element[:] = elements(_DEFAULTS + styles + _TABLE_STYLE)
-    document.part.numbering_part.element[:] = elements(_heading_numbers())
+    document.part.numbering_part.element[:] = elements(_heading_numbering_xml())
     settings = document.settings.element
     compatibility = settings.find(qn("w:compat"))
     for old in compatibility.findall(qn("w:compatSetting")):
@@ -78,14 +81,16 @@ def new_document(language: str) -> Any:
     return document
 
 
-def _style(key: str, look: Look, language: str) -> str:
+def _style_xml(key: str, look: Look, language: str) -> str:
+    """Write the XML that defines one paragraph style."""
     level = int(key[-1]) - 1 if key.startswith("Heading") else None
     rule = "atLeast" if key in _HOLDING_PICTURES else "exact"
     before, after, line = (round(20 * points) for points in (look.before, look.after, look.line))
     layout = "<w:keepNext/>" * look.keep
     if level in range(3):
         layout += f'<w:numPr><w:ilvl w:val="{level}"/><w:numId w:val="{_NUMBERING}"/></w:numPr>'
-    layout += SHADE * (key == "Gap")
+    if key == "Gap":
+        layout += SHADE
     if key in ("TOC1", "TOC2"):
         layout += (
             f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{round(20 * TEXT_WIDTH_PT)}"/></w:tabs>'
@@ -93,21 +98,23 @@ def _style(key: str, look: Look, language: str) -> str:
     layout += f'<w:spacing w:before="{before}" w:after="{after}" w:line="{line}" w:lineRule="{rule}"/>'
     layout += f'<w:ind w:left="{360 * (key == "TOC2")}" w:firstLine="{round(20 * look.indent * look.size)}"/>'
     layout += f'<w:jc w:val="{look.align}"/>' + f'<w:outlineLvl w:val="{level}"/>' * (level is not None)
-    font = _font(look.font, look.size, bold=look.font == _HEI and (language != "zh" or level == 3))
+    font = _font_xml(look.font, look.size, bold=look.font == _HEI and (language != "zh" or level == 3))
     return (
         f'<w:style w:type="paragraph" w:styleId="{key}"><w:name w:val="{look.name}"/>'
         f'<w:basedOn w:val="Normal"/><w:qFormat/><w:pPr>{layout}</w:pPr><w:rPr>{font}</w:rPr></w:style>'
     )
 
 
-def _font(chinese: str, size_pt: float, bold: bool = False) -> str:
+def _font_xml(chinese: str, size_pt: float, bold: bool = False) -> str:
+    """Write the run properties for a Chinese font with our Latin one, in a size."""
     return (
         f'<w:rFonts w:ascii="{_LATIN}" w:hAnsi="{_LATIN}" w:eastAsia="{chinese}" w:cs="{_LATIN}"/>'
         f'{"<w:b/>" * bold}<w:sz w:val="{round(2 * size_pt)}"/>'
     )
 
 
-def _heading_numbers() -> str:
+def _heading_numbering_xml() -> str:
+    """Write the XML that numbers three levels of headings as 1, 1.1 and 1.1.1."""
     levels = "".join(
         f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
         f'<w:pStyle w:val="Heading{level + 1}"/><w:suff w:val="space"/><w:lvlText w:val="{text}"/></w:lvl>'
@@ -121,7 +128,7 @@ def _heading_numbers() -> str:
 
 # Our text has its own spaces around figures, and lines that break alike everywhere can be counted.
 _DEFAULTS = (
-    f"<w:docDefaults><w:rPrDefault><w:rPr>{_font(_SONG, 12)}"
+    f"<w:docDefaults><w:rPrDefault><w:rPr>{_font_xml(_SONG, 12)}"
     '<w:lang w:val="en-GB" w:eastAsia="zh-CN"/></w:rPr></w:rPrDefault></w:docDefaults>'
     '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/><w:pPr>'
     '<w:widowControl/><w:overflowPunct w:val="0"/><w:autoSpaceDE w:val="0"/><w:autoSpaceDN w:val="0"/>'

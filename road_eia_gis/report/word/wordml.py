@@ -20,13 +20,13 @@ def elements(xml: str) -> list[Any]:
 
 
 def run(text: str, properties: str = "") -> str:
-    """Text, whatever characters it has."""
+    """Write the XML of a run of text, escaping its characters and keeping its line breaks."""
     lines = (f'<w:t xml:space="preserve">{line}</w:t>' for line in escape(legal(text)).split("\n"))
     return f"<w:r><w:rPr>{properties}</w:rPr>{'<w:br/>'.join(lines)}</w:r>"
 
 
 def paragraph(style: str, content: str, properties: str = "") -> str:
-    """A paragraph of runs."""
+    """Write the XML of a paragraph in a style, round the XML of its runs."""
     return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{properties}</w:pPr>{content}</w:p>'
 
 
@@ -42,12 +42,12 @@ def field(code: str, value: str) -> str:
 
 
 def bookmark(number: int, name: str, content: str) -> str:
-    """Runs that a field can refer to."""
+    """Wrap the XML of runs in a bookmark, which a field can refer to."""
     return f'<w:bookmarkStart w:id="{number}" w:name="{name}"/>{content}<w:bookmarkEnd w:id="{number}"/>'
 
 
 def for_word(runs: str) -> str:
-    """Runs whose content Word 2013 and later reads, and other programs pass over."""
+    """Wrap runs so that Word 2013 and later reads their content, and other programs pass over it."""
     start = f'<w:r><mc:AlternateContent {_CHOICE_NAMESPACES}><mc:Choice Requires="w15">'
     end = "</mc:Choice><mc:Fallback/></mc:AlternateContent></w:r>"
     return runs.replace("<w:r>", start).replace("</w:r>", end)
@@ -70,6 +70,7 @@ def fill_page(inline: Any) -> None:
 
 
 def _field_character(kind: str) -> str:
+    """Write the run that begins, separates or ends a field."""
     return f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>'
 
 
