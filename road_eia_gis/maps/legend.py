@@ -65,7 +65,7 @@ def legend_rows(canvas: Canvas, entries: list[Entry]) -> list[tuple[Symbol | Non
 
 
 def own_wording(entry: Entry, style: SheetStyle, language: str) -> str:
-    """The text of an entry before the style rewords it."""
+    """A legend entry's text, with the style's renamed labels, before `legend.wording` replaces it."""
     text = one_line(text_of(renamed(entry.label, style.labels), language))
     return capital(text) if isinstance(entry.label, Message) else text
 

@@ -71,7 +71,7 @@ def find_portions(
 
 
 def nearest_portion(portions: Sequence[Portion], chainage_m: float) -> Portion:
-    """The portion that has a chainage, or else the one that comes nearest to it."""
+    """Of these routes or parts of routes, the one that holds the chainage, or else the nearest."""
     return min(portions, key=lambda portion: portion.miss_m(chainage_m))
 
 

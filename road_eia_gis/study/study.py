@@ -76,7 +76,7 @@ class Study:
         return self.layers_read.get(kind.name)
 
     def found_none(self, kind: LayerKind) -> bool:
-        """Whether a survey looked for such features and found none. That is a finding; no layer is not."""
+        """Whether the project lists this layer in `none_found`: surveyed, with nothing found."""
         return kind.name in self.project.none_found
 
     def named(self, kind: LayerKind) -> gpd.GeoDataFrame | None:
