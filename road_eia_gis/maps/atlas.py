@@ -1,5 +1,6 @@
 """Which sheets a run gets, in what order, and under what names and numbers."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -76,6 +77,7 @@ class Atlas:
         for page in self._default_pages():
             available.append(page._replace(name=file_stem(page.name, (each.name for each in available))))
         self._warn_of_unused_keys([page.name for page in available])
+        self._warn_of_unknown_fields()
         chosen = _pages_matching(available, self.options.sheets, "maps.sheets", each_must_match=False)
         maps = [page.name for page in chosen if not isinstance(page.content, Chart)]
         figure_numbers = {name: self.options.figure_label(number) for number, name in enumerate(maps, 1)}
@@ -176,6 +178,12 @@ class Atlas:
                 hint = suggestion(name, sorted(known))
                 hint = hint if "word" in hint.values else suggestion(name, sorted(known)[:20])
                 journal.warn("warning.label_unused", name=name, hint=hint)
+
+    def _warn_of_unknown_fields(self) -> None:
+        """Name each `{word}` of the title block that is not filled in, since it may be a slip."""
+        for label, text in self.options.title_block_rows(project="", title="", figure="", scale=""):
+            for word in re.findall(r"\{\w+\}", text):
+                journal.warn("warning.title_block_field", label=label, word=word)
 
     def _default_pages(self) -> list[_PlannedPage]:
         """Every page that the results have the layers for."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import shapely
@@ -20,6 +20,8 @@ from road_eia_gis.project.maps import SheetStyle, layer_style
 from road_eia_gis.shapes import clip, single_parts
 from road_eia_gis.words import text_of
 
+_CASING_OVER_IMAGE = 0.45  # with less, a dark line is lost on a dark photograph
+
 
 class Canvas:
     """A frame being drawn. Shapes are in the page's units: `visible` brings them there from the ground."""
@@ -35,8 +37,6 @@ class Canvas:
         self.style = style
         self.over_image = False
         """Whether the base image lies under this sheet."""
-        self._paper = tuple(np.add(self.page.frame, (-2, -2, 2, 2)))
-        self._ground = shapely.transform(shapely.box(*self._paper), view.to_ground).bounds
 
     def shows(self, layer: str) -> bool:
         """False for a layer that the style hides."""
@@ -46,16 +46,20 @@ class Canvas:
         """A symbol with the colour and width that the style gives a layer."""
         return restyled(symbol, layer_style(self.style.layers, layer), self.page.zoom)
 
-    def visible(self, shapes: Geometries, detail: float = 0.03) -> Geometries:
-        """The single parts in view, on the page, without the bends that are smaller than `detail`."""
-        parts = _clip(shapes, self._ground)
+    def visible(self, shapes: Geometries, detail: float = 0.03, margin: float = 0.0) -> Geometries:
+        """The single parts in view, on the page, without the bends that are smaller than `detail`.
+
+        With a `margin`, what lies so far beyond the frame counts as in view.
+        """
+        frame, paper, ground = _windows(self.view, margin)
+        parts = _clip(shapes, ground)
         if not len(parts):
             return parts
         parts = shapely.transform(parts, self.view.to_page)
         simple = shapely.simplify(parts, detail, preserve_topology=False)
         parts = np.where(shapely.is_empty(simple), parts, simple)
-        parts = _clip(parts, self._paper) if self.view.angle_deg else shapely.get_parts(parts)
-        return parts[shapely.intersects(self.page.frame_box, parts)]
+        parts = _clip(parts, paper) if self.view.angle_deg else shapely.get_parts(parts)
+        return parts[shapely.intersects(frame, parts)]
 
     def draw(self, shapes: Geometries | list, symbol: Symbol, clipped: bool = True) -> None:
         """Draw single points, or single polygons and lines as one path."""
@@ -131,10 +135,20 @@ class Canvas:
         frame = self.page.frame if clipped else None
         strokes = [symbol]
         if symbol.casing:
-            strokes.insert(0, Symbol("white", symbol.width + 2 * symbol.casing, order=symbol.order - 0.01))
+            casing = max(symbol.casing, _CASING_OVER_IMAGE) if self.over_image else symbol.casing
+            strokes.insert(0, Symbol("white", symbol.width + 2 * casing, order=symbol.order - 0.01))
         if symbol.core:
             strokes.append(Symbol(symbol.core, 0.45 * symbol.width, order=symbol.order + 0.01))
         self.drawing.marks += [Mark(points, codes, stroke, frame) for stroke in strokes]
+
+
+@lru_cache(maxsize=16)
+def _windows(view: View, margin: float) -> tuple[shapely.Polygon, Bounds, Bounds]:
+    """A frame with a margin, and the slightly larger bounds that clip shapes on the page and the ground."""
+    outwards = np.array([-1, -1, 1, 1])
+    paper = shapely.box(*(view.page.frame + (margin + 2) * outwards))
+    ground = shapely.transform(paper, view.to_ground)
+    return shapely.box(*(view.page.frame + margin * outwards)), paper.bounds, ground.bounds
 
 
 @cache

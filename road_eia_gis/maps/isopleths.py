@@ -21,6 +21,7 @@ _LABEL_EVERY = 110
 _LIMIT_DASHES = ((), (4, 2), (6, 1.5, 1, 1.5), (1, 1.5))
 _OPACITY_OVER_IMAGE = 0.75
 _COARSE_CELL = 1.2  # on paper: the contours of larger cells show their corners
+_CELLS_BEYOND_FRAME = 2  # that are rounded too, so that bands and lines agree up to the frame
 _SPECK_AREA = 25.0  # on paper: a ring that is smaller could not hold its value
 _ON_BANDS = Symbol(colours.CONTOUR, 0.25, order=3)
 _ALONE = Symbol(colours.CONTOUR_ALONE, 0.7, casing=0.3, order=3)
@@ -33,12 +34,12 @@ def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None
     entries = [] if manner == "lines" else _draw_bands(canvas, item)
     plain = canvas.styled(_ALONE if manner == "lines" else _ON_BANDS, "contours")
     road_land = None
-    if land_take is not None and item.cell_m >= _COARSE_CELL * canvas.view.metres:
+    if item.is_of_road and land_take is not None and item.cell_m >= _COARSE_CELL * canvas.view.metres:
         road_land = shapely.union_all(shapely.make_valid(canvas.visible(land_take)))
     to_label: list[tuple[float, Geometries, str | None]] = []
     for level, lines in _visible_contours(canvas, item):
         if level in item.limits and canvas.shows("limit_contours"):
-            symbol = _limit_symbol(canvas, item, level)
+            symbol = _limit_symbol(canvas, item, level, manner)
             entries.append(Entry(item.limits[level], symbol, (item.label.key, 2, level), "limit_contours"))
             to_label.insert(0, (level, lines, symbol.line))
         elif manner != "bands" and canvas.shows("contours"):
@@ -61,10 +62,11 @@ def _beyond(lines: Geometries, road_land: shapely.Geometry) -> Geometries:
     return lines[shapely.length(shapely.intersection(lines, road_land)) < 0.5 * shapely.length(lines)]
 
 
-def _limit_symbol(canvas: Canvas, item: Isopleths, level: float) -> Symbol:
+def _limit_symbol(canvas: Canvas, item: Isopleths, level: float, manner: str) -> Symbol:
     """The line of a limit. Each limit of an item has dashes of its own."""
+    colour = colours.LIMIT if manner == "lines" else colours.LIMITS[item.palette]  # red is too like the lines
     dashes = _LIMIT_DASHES[sorted(item.limits).index(level) % len(_LIMIT_DASHES)]
-    symbol = Symbol(colours.LIMITS[item.palette], 1.1, dashes=dashes, casing=0.25, order=3.5)
+    symbol = Symbol(colour, 1.1, dashes=dashes, casing=0.25, order=3.5)
     return canvas.styled(symbol, "limit_contours")
 
 
@@ -75,8 +77,8 @@ def _draw_bands(canvas: Canvas, item: Isopleths) -> list[Entry]:
     ends = np.where(np.isnan(ends), (-np.inf, np.inf), ends)
     pairs = np.unique(ends, axis=0)[::-1]
     cell = item.cell_m / canvas.view.metres
-    detail = 0.03 if cell < _COARSE_CELL else 0.0
-    bands = [canvas.visible(shapes[(ends == pair).all(axis=1)], detail) for pair in pairs]
+    detail, margin = (0.03, 0.0) if cell < _COARSE_CELL else (0.0, _CELLS_BEYOND_FRAME * cell)
+    bands = [canvas.visible(shapes[(ends == pair).all(axis=1)], detail, margin) for pair in pairs]
     if cell >= _COARSE_CELL:
         bands = list(_rounded_bands(bands, cell, canvas.page.frame))
     opacity = min(item.opacity, _OPACITY_OVER_IMAGE if canvas.over_image else 1.0)
@@ -106,13 +108,13 @@ def _lines_on_paper(canvas: Canvas, shapes: Geometries, cell_m: float) -> Geomet
     cell = cell_m / canvas.view.metres
     if cell < _COARSE_CELL:
         return canvas.visible(shapes)
-    parts = canvas.visible(shapes, detail=0)
+    parts = canvas.visible(shapes, detail=0, margin=_CELLS_BEYOND_FRAME * cell)
     if not len(parts):
         return parts
     lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
-    return np.array(
-        [shapely.LineString(_rounded(line, cell)) for line in lines if not _is_speck(line)], object
-    )
+    rounded = [shapely.LineString(_rounded(line, cell)) for line in lines if not _is_speck(line)]
+    parts = single_parts(shapely.clip_by_rect(np.array(rounded, object), *canvas.page.frame))
+    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts))) if len(parts) else parts
 
 
 def _rounded_bands(bands: list[Geometries], cell: float, frame: Bounds) -> Iterator[Geometries]:
@@ -130,11 +132,11 @@ def _rounded_bands(bands: list[Geometries], cell: float, frame: Bounds) -> Itera
         above = shapely.MultiPolygon(list(_polygons(above)))
         polygons = [
             shapely.Polygon(
-                _rounded(polygon.exterior, cell, frame),
+                _rounded(polygon.exterior, cell),
                 [_rounded(hole, cell) for hole in polygon.interiors if not _is_speck(hole)],
             )
             for polygon in shapely.get_parts(above)
-            if not (_is_speck(polygon.exterior) and shapely.box(*frame).contains(polygon.envelope))
+            if not _is_speck(polygon.exterior)
         ]
         rounded = shapely.union_all(shapely.make_valid(np.array(polygons, object), method="structure"))
         band = _polygons(rounded - rounded_above)
@@ -153,15 +155,9 @@ def _is_speck(line: shapely.LineString) -> bool:
     return line.is_closed and (len(line.coords) < 4 or shapely.Polygon(line.coords).area < _SPECK_AREA)
 
 
-def _rounded(line: shapely.LineString, cell: float, frame: Bounds | None = None) -> Floats:
-    """The points of a line with its corners cut (Chaikin's method), by less than a quarter of a cell.
-
-    Corners outside any `frame` are moved further out first, so that the frame stays filled.
-    """
+def _rounded(line: shapely.LineString, cell: float) -> Floats:
+    """The points of a line with its corners cut (Chaikin's method), by less than a quarter of a cell."""
     points = shapely.get_coordinates(shapely.segmentize(line, cell))
-    if frame:
-        low, high = np.reshape(frame, (2, 2))
-        points = points + cell * ((points > high + 1.9).astype(float) - (points < low - 1.9))
     for _ in range(3):
         cut = np.stack(
             [0.75 * points[:-1] + 0.25 * points[1:], 0.25 * points[:-1] + 0.75 * points[1:]], axis=1

@@ -89,7 +89,8 @@ def name_features(labels: Labels, item: Features, only_moved: bool = False) -> N
         return
     for row in rows:
         for shape in _parts_to_name(labels.canvas, item, row):
-            labels.name(item.texts[row], shape, 8, "black" if shape.length == 0 else darker(item.colour))
+            write = labels.along if item.layer_name == "rivers" and shape.length else labels.name
+            write(item.texts[row], shape, 8, "black" if shape.length == 0 else darker(item.colour))
 
 
 def name_background(labels: Labels, item: Features) -> None:

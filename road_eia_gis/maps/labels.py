@@ -18,6 +18,8 @@ _SHARES = np.array([0.5, 0.38, 0.62, 0.26, 0.74, 0.14, 0.86])
 _LONGEST = 70.0
 _SMALL_AREA = 60.0
 _OFF_THE_ROAD = 0.7
+_ON_THE_ROAD = 0.1  # a place so near the centre line is on neither side of it
+_MARKER_RADIUS = 1.3
 _DISC = 4.4  # the diameter of the circle round a number
 _UNSTYLED = LabelStyle()
 
@@ -92,10 +94,8 @@ class Labels:
             return
         if shape.area > 5 * width:
             spots = _inside(shape, width)
-            on_houses = np.isin(
-                range(len(spots)), self.solids.query(_boxes(spots, width, height), "intersects")[0]
-            )
-            if self.place(text, spots[np.argsort(on_houses, kind="stable")], size, colour) is not None:
+            spots = spots[self._clear_of_solids_first(spots, width, height)]
+            if self.place(text, spots, size, colour) is not None:
                 return
         to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * (width / 2, height / 2)
         if 0 < shape.area < _SMALL_AREA:  # a label must not hide it
@@ -138,6 +138,8 @@ class Labels:
             width = _DISC + (canvas.width(text, 8) + 0.8 if text else 0)
             to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * (width / 2, _DISC / 2)
             middles = np.concatenate([anchor + to_edge + gap * _DIRECTIONS for gap in _NUMBER_GAPS])
+            near = middles[: 2 * len(_DIRECTIONS)]
+            near[:] = near[self._clear_of_solids_first(_level(near), width, _DISC)]
             if move:
                 middles = self._moved(anchor, move, width, _DISC)[None]
             boxes = _boxes(_level(middles), width + 0.4, _DISC + 0.4)
@@ -153,6 +155,11 @@ class Labels:
         self._draw_leader(shapely.LineString([anchor, (x, y)]), darker(colour, 0.7))
         draw_number(canvas, number, x, y, colour, _DISC)
         canvas.write(Text(text, x + side * (_DISC / 2 + 0.6), y, 8, halo=True), side)
+
+    def _clear_of_solids_first(self, spots: Floats, width: float, height: float) -> np.ndarray:
+        """The order of some spots in which those where a label would cover a house come last."""
+        covering = self.solids.query(_boxes(spots, width, height), "intersects")[0]
+        return np.argsort(np.isin(range(len(spots)), covering), kind="stable")
 
     def _moved(self, anchor: Floats, move: list[float], width: float, height: float) -> Floats:
         """The middle of a label that the style moves by millimetres, kept inside the frame."""
@@ -173,13 +180,9 @@ class Labels:
         if anchor is None or not len(found):
             return int(found[0]) if len(found) else None
         leaders = shapely.shortest_line(shapely.Point(anchor), boxes[found])
-        lengths = shapely.length(leaders)
-        ends = shapely.get_coordinates(leaders).reshape(-1, 2, 2)
-        ends[:, 0] += (ends[:, 1] - ends[:, 0]) * (1.3 / np.maximum(lengths, 1.3))[:, None]
-        beyond_marker = np.where(lengths > 1.3, shapely.linestrings(ends), None)
         cost = np.zeros(len(found))
-        cost[self.roads.query(beyond_marker, "crosses")[0]] = 1
-        cost[taken.query(beyond_marker, "intersects")[0]] = np.inf
+        cost[self.roads.query(_without_start(leaders, _ON_THE_ROAD), "crosses")[0]] = 1
+        cost[taken.query(_without_start(leaders, _MARKER_RADIUS), "intersects")[0]] = np.inf
         return None if np.isinf(cost.min()) else int(found[cost.argmin()])
 
     def _occupy(self, box: shapely.Polygon, anchor: Floats | None, colour: str) -> None:
@@ -207,6 +210,14 @@ def _anchor(shape: shapely.Geometry) -> Floats:
     is_line = shape.geom_type == "LineString"
     point = shape.interpolate(0.5, normalized=True) if is_line else shape.representative_point()
     return shapely.get_coordinates(point)[0]
+
+
+def _without_start(leaders: Geometries, length: float) -> Geometries:
+    """Straight leaders less a length at their start, and None for those that are no longer."""
+    lengths = shapely.length(leaders)
+    ends = shapely.get_coordinates(leaders).reshape(-1, 2, 2)
+    ends[:, 0] += (ends[:, 1] - ends[:, 0]) * (length / np.maximum(lengths, length))[:, None]
+    return np.where(lengths > length, shapely.linestrings(ends), None)
 
 
 def _level(middles: Floats) -> Floats:

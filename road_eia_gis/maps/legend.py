@@ -17,6 +17,7 @@ _KEY_WIDTH = 7.0
 _GAP = 2.0
 _WIDEST = 62.0
 _BROAD_STROKE = 6.0
+_BROADEST_EDGE = 1.5
 _ROAD_ON_A_STROKE = Symbol("#111111", 1.4, casing=0.3, order=6)
 
 
@@ -123,9 +124,11 @@ def _draw_key(canvas: Canvas, symbol: Symbol, left: float, y: float, width: floa
     if symbol.marker:
         canvas.line([(left + width / 2, y)], symbol, clipped=False)
     elif symbol.fill or symbol.hatch:
-        canvas.box((left, y - height / 2, left + width, y + height / 2), symbol)
+        box = left, y - height / 2, left + width, y + height / 2
+        canvas.box(box, replace(symbol, width=min(symbol.width, _BROADEST_EDGE)))
     else:
         ends = [(left, y), (left + width, y)]
         canvas.line(ends, replace(symbol, width=min(symbol.width, height / MM_PER_POINT)), clipped=False)
         if symbol.width >= _BROAD_STROKE:  # with the road on it, as on the map, or it would look like an area
-            canvas.line(ends, _ROAD_ON_A_STROKE, clipped=False)
+            road_colour = canvas.styled(_ROAD_ON_A_STROKE, "road").line
+            canvas.line(ends, replace(_ROAD_ON_A_STROKE, line=road_colour), clipped=False)

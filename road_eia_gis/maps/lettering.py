@@ -11,7 +11,10 @@ MM_PER_POINT = 25.4 / 72
 MIDDLE = 0.37
 """The height of a line's middle above its baseline, as a share of the type size."""
 HALO_POINTS = 1.9
-_WORDS = re.compile(r"[（(“]*(?:[!-~]+|\S)[，。；：、）”]*\s*")
+_WORDS = re.compile(
+    r"[（(“]*(?:[!-~]+(?:(?<=\d) (?:k?m|dB\(A\)|mg/m³)(?![a-z])[!-~²]*)?|\S)[，。；：、）”]*\s*"
+)
+"""What a line does not break within: a word, a letter of Chinese, or a number with its unit."""
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,8 @@ class Isopleths:
     """Of the grid, if the contours are to be rounded where its cells are large on paper."""
     opacity: float = 1.0
     """Of the bands."""
+    is_of_road: bool = True
+    """False where the source is not the road, so that the contours on the land take matter too."""
 
 
 class TableRow(NamedTuple):

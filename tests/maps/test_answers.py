@@ -64,7 +64,7 @@ def test_crossings_are_merged_counted_once_and_tabled_with_the_red_line_first(re
         ["basic farmland", "K1+500~K1+600", "100"],
     ]
     texts = words_on(results, sheets_of(results)["protected_areas"])
-    assert {"on a bridge", "at grade", "land taken; 15 m from the centre line"} <= set(texts)
+    assert {"on a bridge", "at grade", "500 m² taken; 15 m from the centre line"} <= set(texts)
     assert all(texts.count(number) == 2 for number in "134")  # on the map and in the table
 
 

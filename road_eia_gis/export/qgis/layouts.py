@@ -1,6 +1,5 @@
 """Print layouts in the house style: of the whole road, and atlases of strips and of receptors."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -23,6 +22,7 @@ from road_eia_gis.export.qgis.tree import Entry
 from road_eia_gis.export.symbology import Look
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.page import wide_page
+from road_eia_gis.maps.title_block import cell_boxes
 from road_eia_gis.maps.view import View, long_axis
 from road_eia_gis.project.maps import fill_in
 from road_eia_gis.results import Results
@@ -248,32 +248,19 @@ class LayoutMaker:
             items.label("logo_box", "", (left, bottom, left + 22, top), 7, framed=True)
             items.logo((left + 1, bottom + 0.8, left + 21, top - 0.8), self._logo)
             left += 22
-        in_a_row = math.ceil(len(cells) / self.page.block_rows)
-        heights = np.linspace(top, bottom, self.page.block_rows + 1)
-        for row, first in enumerate(range(0, len(cells), in_a_row)):
-            texts = [text for cell in cells[first : first + in_a_row] for text in cell]
-            edges = left + np.r_[0, np.cumsum(_cell_widths(texts, right - left))]
-            for index, text in enumerate(texts):
-                box = (edges[index], heights[row + 1], edges[index + 1], heights[row])
-                items.label(
-                    f"title_block_{row + 1}_{index + 1}", self._template(text, plan), box, 7, framed=True
-                )
+        texts = [text for cell in cells for text in cell]
+        ems = [_width_in_ems(text) + 20 * (_SLOTS["label"] in text) for text in texts]
+        widths = [each * 7 * _UNITS_PER_POINT for each in ems]
+        templates = (self._template(text, plan) for text in texts)
+        for row, boxes in enumerate(cell_boxes(widths, (left, bottom, right, top), self.page.block_rows), 1):
+            for column, box in enumerate(boxes, 1):
+                items.label(f"title_block_{row}_{column}", next(templates), box, 7, framed=True)
 
     def _template(self, text: str, plan: _Plan) -> str:
         """A text as a label's template: the user's words unchanged, and each slot as its expression."""
         fillings = {_SLOTS["label"]: '[% "label" %]', _SLOTS["figure"]: plan.figure, _SLOTS["scale"]: _SCALE}
         pieces = re.split(f"([{''.join(fillings)}])", text)
         return "".join(fillings.get(piece, literal(piece)) for piece in pieces)
-
-
-def _cell_widths(texts: Sequence[str], total: float) -> np.ndarray:
-    """The widths of a row's labels and texts, in turn. The texts share what the labels leave."""
-    ems = np.array([_width_in_ems(text) + 20 * (_SLOTS["label"] in text) for text in texts])
-    widths = ems * 7 * _UNITS_PER_POINT + 3
-    widths[0::2] = np.minimum(widths[0::2], total / len(texts))
-    widths[1::2] = np.clip(widths[1::2], 18, 70)
-    widths[1::2] *= (total - widths[0::2].sum()) / widths[1::2].sum()
-    return widths
 
 
 def _width_in_ems(text: str) -> float:

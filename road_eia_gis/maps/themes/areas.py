@@ -1,6 +1,7 @@
 """A sheet for each protected area that the road crosses or comes near."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -17,16 +18,17 @@ from road_eia_gis.maps.themes.crossings import (
     passages,
     passages_on_map,
     passages_table,
+    pieces_taken,
 )
 from road_eia_gis.maps.themes.scoping import protected_areas, range_outline
 from road_eia_gis.results import Results
-from road_eia_gis.shapes import single_parts
 from road_eia_gis.words import Message, term, text_of
 
 _WIDEST_M = 8000.0  # an area that is wider is shown only near the road
 _AROUND_PARCELS_M = 500.0
 _INSET_REACH_M = 130.0
 _TAKEN = Symbol("#7a0060", 0.3, "#e24fb8", order=5.4)
+_TAKEN_WIDENED = Symbol("#e24fb8", 3.5, "#e24fb8", order=5.4)  # or the road's own line would hide it
 
 
 def area_themes(results: Results) -> Iterator[Theme]:
@@ -58,17 +60,19 @@ def _area_theme(results: Results, group: AreaGroup, shared: list[Features]) -> T
         remarks.insert(0, _length_remark(results, group, sum(each.length_m for each in found)))
     items = [*ground, *passages_on_map(found)]
     inset = None
-    if len(pieces := _pieces_taken(results, group)):
+    if len(pieces := pieces_taken(results, group.rows)):
         area_m2 = shapely.area(pieces).sum()
         taken = features_of(pieces, Message("map.piece_taken", area=area_m2), "#e24fb8", symbol=_TAKEN)
-        items.append(taken)
         inset = _inset(pieces, [*ground, taken], group.is_parcels)
+        items.append(taken if inset else replace(taken, symbol=_TAKEN_WIDENED))
+        if not inset:
+            remarks.append(Message("map.piece_widened"))
     near = shapely.geometrycollections([each.line for each in found])
     shown = group.rows.geometry.to_numpy()
     if 2 * shapely.minimum_bounding_radius(shapely.geometrycollections(shown)) > _WIDEST_M:
         window = near.convex_hull.buffer(_AROUND_PARCELS_M if group.is_parcels else _WIDEST_M / 4, 4)
         shown = shapely.intersection(shown[shapely.intersects(window, shown)], window)
-        remarks.append(Message("map.area_part"))
+        remarks.append(Message("map.area_part", name=group.name))
     focus = shapely.geometrycollections([*shown, near]).convex_hull
     focus = focus.buffer(100 + 0.01 * focus.length, 4)
     name = f"area_{text_of(term(group.kind) if group.is_parcels else group.name, results.language)}"
@@ -96,15 +100,6 @@ def _length_remark(results: Results, group: AreaGroup, length_m: float) -> Messa
         return Message("map.area_length", length=length_m)
     lengths_m = {kind: rows[f"{kind}_length_m"].sum() for kind in ("bridge", "tunnel")}
     return Message("map.area_crossed", length=length_m, **lengths_m)
-
-
-def _pieces_taken(results: Results, group: AreaGroup) -> np.ndarray:
-    """The polygons that the land take has of an area. Ground under several parcels counts once."""
-    occupied = group.rows[group.rows["occupied_area_m2"] > 0]
-    if occupied.empty:
-        return np.empty(0, object)
-    parts = single_parts(np.array([occupied.union_all() & results.layers["land_take"].union_all()]))
-    return parts[shapely.area(parts) > 0]
 
 
 def _inset(pieces: np.ndarray, items: list[Features], is_parcels: bool) -> Theme | None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from road_eia_gis.maps.colours import CONTOUR, SERIES
 from road_eia_gis.maps.theme import Chart
-from road_eia_gis.words import Message, say
+from road_eia_gis.words import Message, say, text_of
 
 if TYPE_CHECKING:  # slow to import, and not needed for listing the charts
     from matplotlib.axes import Axes
@@ -71,7 +71,7 @@ def _draw_group(rows: pd.DataFrame, axes: "Axes", language: str) -> None:
             top, color=CONTOUR, linestyle=":", linewidth=0.8, label=say("map.barrier_options_all", language)
         )
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    names = rows["names"].iloc[0]
+    names = text_of(rows["names"].iloc[0].split(", "), language)
     names = names if len(names) <= _NAME_CHARACTERS else names[: _NAME_CHARACTERS - 1] + "…"
     values = {"group": rows["group"].iloc[0], "names": names, "length": rows["length_m"].max()}
     axes.set_title(say("map.barrier_options_panel", language, **values), fontsize=10)

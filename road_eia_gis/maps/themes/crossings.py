@@ -16,6 +16,7 @@ from road_eia_gis.maps.styling import darker
 from road_eia_gis.maps.theme import Features, SheetTable, TableRow, features_of
 from road_eia_gis.results import Results
 from road_eia_gis.results.overlay import is_named, kind_label
+from road_eia_gis.shapes import single_parts
 from road_eia_gis.words import Message, term
 
 NEARBY_M = 3000
@@ -132,13 +133,7 @@ def passages_table(results: Results, found: Sequence[Passage]) -> tuple[SheetTab
             cells = [name, span, f"{passage.length_m:.0f}", _manner(results, passage)]
             place = max(shapely.get_parts(passage.line), key=shapely.length)
         else:
-            key = "map.passed_taking" if group.rows["occupied_area_m2"].sum() > 0 else "map.passed_at"
-            cells = [
-                name,
-                results.chainage(passage.route, passage.from_m),
-                "—",
-                Message(key, distance=group.distance_m),
-            ]
+            cells = [name, results.chainage(passage.route, passage.from_m), "—", _passing(results, passage)]
             place = shapely.get_point(passage.line, 0)
         colour = darker(colours.colour_of("protected_areas", group.kind), 0.85)
         rows.append(TableRow(cells, str(number), place, colour, group.name))
@@ -146,6 +141,26 @@ def passages_table(results: Results, found: Sequence[Passage]) -> tuple[SheetTab
     has_gaps = any(len(shapely.get_parts(each.line)) > 1 and each.group.is_parcels for each in found)
     remarks = [Message("map.parcels_merged", gap=_PARCEL_GAP_M)] if has_gaps else []
     return SheetTable(Message("map.passages_table"), columns, rows), remarks
+
+
+def pieces_taken(results: Results, areas: gpd.GeoDataFrame) -> np.ndarray:
+    """The polygons that the land take has of some areas. Ground under several of them counts once."""
+    occupied = areas[areas["occupied_area_m2"] > 0]
+    if occupied.empty:
+        return np.empty(0, object)
+    parts = single_parts(np.array([occupied.union_all() & results.layers["land_take"].union_all()]))
+    return parts[shapely.area(parts) > 0]
+
+
+def _passing(results: Results, passage: Passage) -> Message:
+    """How near the road passes an area or a zone that it does not cross, and how much of it is taken."""
+    group = passage.group
+    areas = group.rows
+    if not group.is_parcels:
+        areas = areas[areas["zone"].isna() if pd.isna(passage.zone) else areas["zone"] == passage.zone]
+    if area_m2 := shapely.area(pieces_taken(results, areas)).sum():
+        return Message("map.passed_taking", area=area_m2, distance=group.distance_m)
+    return Message("map.passed_at", distance=group.distance_m)
 
 
 def _group_keys(rows: pd.DataFrame) -> list[pd.Series]:

@@ -21,7 +21,8 @@ def fixed_source_themes(results: Results) -> Iterator[Theme]:
         bands, lines = contours_of(results, "noise_fixed", {"phase": phase})
         grid = f"noise_fixed_{phase}"
         cell_m = cell_size_m(results, grid)
-        levels = Isopleths(bands, lines, Message("map.noise_legend"), NOISE_LEVELS_DB, "noise", cell_m=cell_m)
+        label = Message("map.noise_legend")
+        levels = Isopleths(bands, lines, label, NOISE_LEVELS_DB, "noise", cell_m=cell_m, is_of_road=False)
         remarks = [Message("map.fixed_remark"), Message("map.grid_cell", cell=cell_m)]
         places = sources.drop_duplicates("geometry")
         labels = "name" if phase == "during_construction" else None  # every map names the permanent sites

@@ -8,7 +8,7 @@ from road_eia_gis.maps.themes.water import waters
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, term
 
-_MARKERS = "osD^vP"
+_MARKERS = "osD^vPX*"
 _SAME_PLACE_M = 50
 
 

@@ -95,5 +95,5 @@ def _measures_maps(results: Results, year: int, period: str) -> Iterator[Theme]:
     for wall in walls.nlargest(_CLOSE_UPS, "cost").itertuples():
         focus = shapely.buffer(wall.geometry, _AROUND_M)
         for case, items in (("before", before), ("after", after)):
-            title = Message(f"map.noise_{case}", **when, names=wall.names)
+            title = Message(f"map.noise_{case}", **when, names=wall.names.split(", "))
             yield Theme(f"noise_barrier_{wall.group}_{case}", title, items, remarks=of_grid, focus=focus)

@@ -12,6 +12,7 @@ from road_eia_gis.maps.colours import CONTOUR, LIMIT, NOISE_LEVELS_DB, SERIES, b
 from road_eia_gis.maps.theme import Chart
 from road_eia_gis.maps.themes.barrier_charts import barrier_charts
 from road_eia_gis.maps.themes.isopleths import project_zone
+from road_eia_gis.maps.track import main_line
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, say, term, text_of
 
@@ -41,7 +42,11 @@ def charts(results: Results) -> Iterator[Chart]:
 
 
 def _distance_chart(results: Results, profile: pd.DataFrame) -> Chart:
-    """The chart of level against distance, for the longest section."""
+    """The chart of level against distance, for the longest section of the main line."""
+    alignment = results.layers["alignment"]
+    is_main = profile["route"].isin(alignment["route"][main_line(alignment)])
+    if is_main.any():
+        profile = profile[is_main]
     longest = profile.loc[(profile["to_m"] - profile["from_m"]).idxmax()]
     rows = profile[(profile["route"] == longest["route"]) & (profile["from_m"] == longest["from_m"])]
     first, last = (results.chainage(longest["route"], longest[end]) for end in ("from_m", "to_m"))

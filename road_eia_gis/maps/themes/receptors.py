@@ -30,6 +30,7 @@ _AROUND_M = 220.0  # of a large village, only so much round the section, and its
 _AT_A_HOUSE_M = 2.0
 _BAND_OPACITY = 0.55  # pale enough for houses and boundaries to stand out
 _MOST_ROWS = 8
+_LARGEST_CELL = 20.0  # of the page: the contours of larger cells say nothing of single houses
 _VERDICT_ORDER = ["exceeds", "not_assessed", "contribution_within", "complies"]
 _OWN_OUTLINE = Symbol(colours.RECEPTOR, 1.5, "white", opacity=0, casing=0.25, order=4.6)
 _OTHER_OUTLINE = Symbol(colours.RECEPTOR, 0.4, "white", opacity=0, dashes=(5, 4), order=4.5)
@@ -153,9 +154,11 @@ class _CloseUp:
         label = self.receptor["name"]
         if not is_a_name(label):
             label = Message("map.unnamed_receptor", number=self.receptor["id"])
-        return Sheet(
-            theme, first.view, Message("map.receptor", name=label, year=year), others=others, shown=self.shown
-        )
+        if cell_m > _LARGEST_CELL * first.view.metres:
+            journal.note("note.maps_coarse_grid", cell=cell_m)
+        title = Message("map.receptor", name=label, year=year)
+        shown = None if self.results.project.maps.receptor_scale else self.shown  # a given scale is kept
+        return Sheet(theme, first.view, title, others=others, shown=shown)
 
     def _own_houses(self) -> dict[int, shapely.Geometry]:
         """The buildings inside the receptor's outline or at its points, by their ids."""
@@ -192,9 +195,7 @@ class _CloseUp:
         yield Features(
             receptors[~has_outline], label, colours.RECEPTOR, marker="D", names="name", layer="receptors"
         )
-        ends = shapely.get_parts(self.cut.line.boundary)
         yield features_of([self.cut.line], Message("map.section_line"), "black", symbol=_SECTION_LINE)
-        yield features_of(ends, "", "black", marker="|", names=["A", "A'"])
         label = Message("map.this_receptor")
         yield features_of(
             [self.outline], label, colours.RECEPTOR, names=[self.receptor["name"]], symbol=_OWN_OUTLINE
@@ -203,7 +204,8 @@ class _CloseUp:
     def _plan(self, year: int, period: str, rows: list[dict[str, Any]], page: Page) -> Pane:
         """The plan of one period, with the houses that exceed and each point in its worst floor's colour."""
         exceeding = self.surroundings.exceeding.get((year, period), set())
-        items = [*self.surroundings.plan_items(year, period), *self.features]
+        view = self._plan_view(page)
+        items = [*self.surroundings.plan_items(year, period), *self.features, *self._section_letters(view)]
         items.append(
             house_features([shape for key, shape in self.houses.items() if key not in exceeding], "own")
         )
@@ -216,7 +218,14 @@ class _CloseUp:
                 point_features([self.points[key] for key in verdicts if verdicts[key] == verdict], verdict)
             )
         title = Message("map.receptor_plan", period=term(period))
-        return Pane(Theme("", title, items, receptors=False), self._plan_view(page))
+        return Pane(Theme("", title, items, receptors=False), view)
+
+    def _section_letters(self, view: View) -> Iterator[Features]:
+        """A and A' at the ends of the section's line, or where it leaves the frame."""
+        in_view = self.cut.line & view.box.buffer(-view.metres)
+        if in_view.length:
+            ends = sorted(shapely.get_parts(in_view.boundary), key=self.cut.line.project)
+            yield features_of(ends, "", "black", marker="|", names=["A", "A'"])
 
     def _plan_view(self, page: Page) -> View:
         """The view along the road. At a scale too large for the whole receptor, it keeps to the section."""

@@ -10,17 +10,18 @@ import shapely
 
 from road_eia_gis.arrays import Floats
 from road_eia_gis.maps import colours
-from road_eia_gis.maps.page import wide_page
+from road_eia_gis.maps.page import Page, wide_page
 from road_eia_gis.maps.sheet import Pane, Sheet
 from road_eia_gis.maps.theme import Axes, Features, Theme, features_of
 from road_eia_gis.maps.themes.scoping import protected_areas
 from road_eia_gis.maps.track import Track, main_line, tracks_of
-from road_eia_gis.maps.view import View
+from road_eia_gis.maps.view import View, turning
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message
 
 _PLAN = (0.0, 0.445, 1.0, 0.97)
 _PROFILE = (0.025, 0.03, 1.0, 0.355)
+_ROOM_FOR_NAMES = 4.0  # of the page
 _LEAST_RISE_M = 20.0
 _MOST_STRUCTURES = 12  # that are named
 
@@ -41,13 +42,19 @@ def themes(results: Results) -> Iterator[Sheet]:
         dx, dy = track.xy[-1] - track.xy[0]
         page = replace(wide_page(results.project.maps), part=_PLAN)
         shown = track.line.buffer(60, 2)
-        view = View.around(shapely.get_coordinates(shown), page, float(np.degrees(np.arctan2(dy, dx))))
+        view = _plan_view(shapely.get_coordinates(shown), page, float(np.degrees(np.arctan2(dy, dx))))
         has_terrain = bool(results.project.layers.terrain)
         remark = Message("map.profile_remark" if has_terrain else "map.profile_without_terrain")
         theme = Theme(name, Message("map.plan"), list(protected_areas(results)), remarks=[remark])
         yield Sheet(
             theme, view, title, others=[_profile_pane(results, profiles[track.name], track)], shown=shown
         )
+
+
+def _plan_view(points: Floats, page: Page, angle_deg: float) -> View:
+    """The view of a line at an angle, with room above and below it for the names beside the road."""
+    upwards = turning(-angle_deg)[1] * _ROOM_FOR_NAMES * View.around(points, page, angle_deg).metres
+    return View.around(np.r_[points + upwards, points - upwards], page, angle_deg)
 
 
 def _profile_pane(results: Results, profile: dict[str, Any], track: Track) -> Pane:

@@ -57,7 +57,8 @@ def themes(results: Results) -> Iterator[Theme]:
     outlines = {topic: range_outline(results, topic) for topic in topics}
     extent = shapely.geometrycollections([outline.shapes[0] for outline in outlines.values()])
     title = Message("map.ranges" if areas else "map.ranges_alone")
-    yield Theme("ranges", title, [*areas, *outlines.values()], extent, detail=True)
+    items = [*areas, *_temporary_sites(results), *outlines.values()]
+    yield Theme("ranges", title, items, extent, detail=True)
     if "receptors" in layers:
         yield _targets(results, [outline for topic, outline in outlines.items() if topic != "ecology"])
     if areas:
@@ -144,6 +145,16 @@ def _area_symbol(kind: str, colour: str) -> Symbol:
     )
 
 
+def _temporary_sites(results: Results) -> Iterator[Features]:
+    """Borrow pits, mixing plants and the like, round which the ranges bulge."""
+    if (sites := results.map_data.get("sites", results.layers.get("sites"))) is None:
+        return
+    from road_eia_gis.study.sites import PERMANENT  # slow to import
+
+    frame = sites[~sites["kind"].isin(PERMANENT)]
+    yield Features(frame, Message("map.temporary_site"), "#8c510a", "solid", "X", "name", "sites")
+
+
 def _location(results: Results, covered: shapely.Geometry) -> Iterator[Theme]:
     """The road in its wider setting, if the base image shows much more than the route map does."""
     around = shapely.minimum_bounding_circle(results.layers["alignment"].union_all())
@@ -191,7 +202,8 @@ def _targets(results: Results, outlines: list[Features]) -> Theme:
     keys = ["name", "kind", "chainage", "side", "distance", *(["households"] if has_households else [])]
     columns = [Message(f"map.column_{key}") for key in keys]
     table = SheetTable(Message("map.targets_table"), columns, rows, names_on_map=True)
-    items = [*outlines, *(replace(item, names=None) for item in receptor_features(results))]
+    sites = [replace(item, names=None) for item in _temporary_sites(results)]
+    items = [*sites, *outlines, *(replace(item, names=None) for item in receptor_features(results))]
     extent = shapely.geometrycollections([outline.shapes[0] for outline in outlines])
     remarks = [Message("map.targets_remark")]
     return Theme(
