@@ -40,8 +40,9 @@ def write_documents(results: Results, plates: Sequence["Plate"], folder: Path) -
     from road_eia_gis.report.form import write_form, write_noise_report
     from road_eia_gis.report.receptor_records import with_distinct_names
     from road_eia_gis.report.subjects import tables_for_documents
+    from road_eia_gis.report.unnamed import with_unnamed_places_located
 
-    results = with_distinct_names(results.worded)
+    results = with_distinct_names(with_unnamed_places_located(results.worded))
     tables = tables_for_documents(results)
     writers = {"book": {"book": write_book}, "form": {"form": write_form, "noise": write_noise_report}}
     for name, write in writers[results.project.report.form].items():

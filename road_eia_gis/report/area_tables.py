@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from road_eia_gis.report.prose.facts import table_of
 from road_eia_gis.report.wording import plain
 from road_eia_gis.results import Results
 from road_eia_gis.results.overlay import kind_label, overlay_totals
-from road_eia_gis.words import Message, text_of
+from road_eia_gis.words import Message, term, text_of
 
 _AMOUNTS = ["crossed_length_m", "bridge_length_m", "tunnel_length_m", "occupied_area_m2"]
 
@@ -30,11 +31,48 @@ def summary_by_kind(table: pd.DataFrame, results: Results) -> pd.DataFrame:
 
 def _label_of(kind: object, totals: pd.DataFrame) -> Message | str:
     """Call a kind of area as the overlay's findings do, which may depend on the layer that it came from."""
-    layers = totals["source_layer"][totals["kind"] == kind]
-    return kind_label(kind if isinstance(kind, str) else None, layers.iloc[0] if len(layers) else "")
+    of_kind = totals[totals["kind"] == kind]
+    layer = of_kind["source_layer"].iloc[0] if len(of_kind) else ""
+    return kind_label(kind if isinstance(kind, str) else None, layer)
 
 
-def with_parcels_as_one(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+def positions(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Make `protected_areas` agree with the summary: in its kinds, and in which areas are occupied."""
+    table = _with_parcels_as_one(table, results).reset_index(drop=True)
+    only_occupied = (table["occupied_area_m2"] > 0) & (table["relation"] != "crosses")
+    table.loc[only_occupied, "relation"] = "takes_land"
+    pieces = table_of(results, "occupied", "name", "route", "from_m", "to_m", "zone")
+    for number, area in table[only_occupied].iterrows():
+        in_zone = pieces["zone"].isna() if pd.isna(area["zone"]) else pieces["zone"] == area["zone"]
+        own = pieces[(pieces["name"] == area["name"]) & (pieces["route"] == area["route"]) & in_zone]
+        if len(own):
+            table.loc[number, ["from_m", "to_m"]] = [own["from_m"].min(), own["to_m"].max()]
+    table["kind"] = _kinds_in_words(table, results)
+    return _without_zeros(table, ["bridge_length_m", "tunnel_length_m"])
+
+
+def passages(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Call the areas of `area_passages` as the summary does, and drop the works that pass through none."""
+    kinds = _kinds_in_words(table, results)
+    is_unnamed = table["name"] == [text_of(term(str(kind)), results.language) for kind in table["kind"]]
+    table = table.assign(name=table["name"].mask(is_unnamed, kinds), kind=kinds)
+    return _without_zeros(table, ["bridge_length_m", "tunnel_length_m", "bridges_m2", "sites_m2"])
+
+
+def _without_zeros(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Drop those of some columns that are 0 throughout, as they speak of what the project does not have."""
+    return table.drop(columns=[name for name in columns if name in table and not table[name].any()])
+
+
+def _kinds_in_words(table: pd.DataFrame, results: Results) -> pd.Series:
+    """Word the kind of each row as the summary does. A kind that is not known stays empty."""
+    totals = overlay_totals(results)
+    return table["kind"].map(
+        lambda kind: text_of(_label_of(kind, totals), results.language), na_action="ignore"
+    )
+
+
+def _with_parcels_as_one(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """Give the features without a name one row of `protected_areas` for each kind and zone."""
     if "named" not in table:
         return table

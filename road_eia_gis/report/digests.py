@@ -207,6 +207,11 @@ def _by_air_grade(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     return table[table["verdict"] == "exceeds"] if is_brief(results, "air") or without_background else table
 
 
+def _without_idle_stacks(table: pd.DataFrame, _: Results) -> pd.DataFrame:
+    """Keep of `air_totals` only the road's emissions, if no stack adds to them."""
+    return table if table["stacks_t_a"].any() else table.drop(columns=["stacks_t_a", "total_t_a"])
+
+
 def _by_basis(table: pd.DataFrame, _: Results) -> pd.DataFrame:
     """Give one row for each way in which a topic's range is set, with the span of its widths."""
     groups = table.groupby(["topic", "basis", "clause"], sort=False, dropna=False)["width_m"]
@@ -264,7 +269,9 @@ _DIGESTS: dict[str, Digest] = {
     "monitoring_plan": _by_task,
     "ranges": _by_basis,
     "overlay_summary": area_tables.summary_by_kind,
-    "protected_areas": area_tables.with_parcels_as_one,
+    "protected_areas": area_tables.positions,
+    "area_passages": area_tables.passages,
+    "air_totals": _without_idle_stacks,
     "land_take": _by_land_class,
     "sewage": _with_source_of_concentrations,
     "noise_measurements": _measured_once,

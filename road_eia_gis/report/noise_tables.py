@@ -161,7 +161,7 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
 def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """With each receptor's place. Why a measure was chosen is said below the table."""
     places = results.tables["receptors"].set_index("id").assign(height_difference_m=_heights(results))
-    table = with_sides(table, results).sort_values("id", kind="stable")
+    table = _one_row_for_each_measure(with_sides(table, results)).sort_values("id", kind="stable")
     notes = [
         say("text.reason_note", results.language, names=named(rows["name"]), reason=reason)
         for reason, rows in table.groupby("reason", sort=False)
@@ -172,6 +172,16 @@ def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Prin
         table.insert(position, column, table["id"].map(places[column]))
     for printed in print_table(name, table, results):
         yield replace(printed, notes=[*printed.notes, *notes])
+
+
+def _one_row_for_each_measure(measures: pd.DataFrame) -> pd.DataFrame:
+    """Join the rows of a long village that gets the same measure in several groups."""
+    alike = ["id", "name", "measure", "reason"]
+    groups = measures.groupby(alike, sort=False, dropna=False)
+    joined = {column: groups[column].transform("max") for column in measures.filter(regex="_db$")}
+    for column in measures.filter(["households", "cost"]):
+        joined[column] = groups[column].transform("sum", min_count=1)
+    return measures.assign(**joined).drop_duplicates(alike)
 
 
 def _construction(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:

@@ -2,7 +2,14 @@
 
 import pandas as pd
 
-from road_eia_gis.report.prose.facts import finding, is_default, is_reconstruction, old_road_hm2, table_of
+from road_eia_gis.report.prose.facts import (
+    finding,
+    is_default,
+    is_reconstruction,
+    old_road_hm2,
+    table_of,
+    waters_beside,
+)
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message, say, term
 from road_eia_gis.words.labels import cell_text, header
@@ -156,12 +163,14 @@ def machines(results: Results) -> pd.DataFrame:
 
 
 def protected_waters(results: Results) -> pd.DataFrame:
-    """List the waters that are crossed and the targets downstream, each with where it lies."""
+    """List the waters that are crossed or passed, and the targets downstream, each with where it lies."""
     rows = []
     for row in table_of(results, "water_crossings").to_dict("records"):
         at = results.chainage(row["route"], row["chainage_m"])
         place = Message(f"text.crossed_by_{row['type']}", at=at)
         rows.append((row["name"], row["kind"], row["class"], place))
+    for name, metres in waters_beside(results).items():
+        rows.append((name, None, None, Message("text.beside_the_road", metres=metres)))
     for row in table_of(results, "water_targets").to_dict("records"):
         place = Message(
             "text.downstream_of",

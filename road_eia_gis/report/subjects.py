@@ -127,6 +127,8 @@ class Subjects:
         closing = [] if with_method or method is None else self._caveats_of_method(key)
         if gaps := self.gaps(key):
             closing.append(sentence("missing.parts", self.language, items=gaps))
+        elif subject.graded_as and _has_only_warnings(content):
+            closing.append(self._not_assessed(key))
         if not blocks and not closing:
             return [] if subject.optional else [Prose([self._not_assessed(key)])]
         if closing:
@@ -243,6 +245,11 @@ class Subjects:
 def tables_for_documents(results: Results) -> dict[str, list[Printed]]:
     """Give the printed tables of the documents, by their addresses."""
     return dict(document_tables(results, FOR_THE_WORKBOOK.split()))
+
+
+def _has_only_warnings(content: _Content) -> bool:
+    """True if the run warned of something that bears on a subject, but did not assess the subject."""
+    return not content.assessed and {each.topic for each in content.findings} == {"journal"}
 
 
 def _slot(message: Message) -> str:

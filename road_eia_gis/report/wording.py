@@ -24,6 +24,7 @@ _FORMULAS = {"NO2", "NOx", "SO2", "CO2", "O3", "PM10", "PM2.5", "BOD5", "NH3"}
 _LOWERED = str.maketrans("01235x", "₀₁₂₃₅ₓ")
 _UNLESS_ZERO = re.compile(r"⟦(.*?)⟧")
 _NO_SPAN = re.compile(r"(?<![\d.])(\d+\.\d+)(?:[～~–]| to )\1(?!\d)")
+_MORE = "…"  # ends a list of stretches that was cut
 _CUT_AT = (5, 10)  # the names that a topic's message lists, where it has more
 # A tilde between two figures or chainages. In a name such as 1~3号楼 it is the user's.
 _RANGE_SIGN = re.compile(r"(?<=\d)~(?=\n?[A-Z]*\d[\d.+]*(?![\d.+\u4e00-\u9fff])|\))")
@@ -91,7 +92,7 @@ def caveat(message: Message, language: str, marker: str = "text.to_check") -> st
 
 
 def without_files(text: str, language: str) -> str:
-    """A feature without a name is called after its file and row. A document calls it by the row alone."""
+    """Call a feature that has neither a name nor a chainage by its row alone, without its file."""
     return _ORIGIN.sub(lambda found: say("prose.unnamed", language, number=found[1]), text)
 
 
@@ -140,10 +141,10 @@ def _printed(value: Any, spec: str, language: str) -> str:
     if isinstance(value, Message):
         return plain(value, language)
     if isinstance(value, list | tuple):
-        items, separator = (
-            [_printed(item, "", language) for item in value],
-            say("text.list_separator", language),
-        )
+        if len(value) > 1 and value[-1] == _MORE:
+            return plain(Message("prose.and_others", names=value[:-1]), language)
+        items = [_printed(item, "", language) for item in value]
+        separator = say("text.list_separator", language)
         nested = any(separator in item for item in items)
         return (say("text.outer_separator", language) if nested else separator).join(items)
     if isinstance(value, bool):

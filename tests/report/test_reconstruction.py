@@ -107,7 +107,7 @@ def test_findings_stand_under_their_phase(case):
 
 def test_nothing_is_said_of_what_is_not_there(case):
     text = "".join(map(body_text, case))
-    for words in ("拌和站", "取土场", "通行做法", "局部路段", "各声屏障", "方案比选见", "或距中心线", "~"):
+    for words in ("拌和站", "取土场", "通行做法", "相应扩大", "各声屏障", "方案比选见", "或距中心线", "~"):
         assert words not in text
 
 

@@ -8,6 +8,7 @@ from road_eia_gis.report.layouts import LAYOUTS
 from road_eia_gis.report.outline import section_for
 from road_eia_gis.report.sources import cited
 from road_eia_gis.report.table_list import printed_tables
+from road_eia_gis.results.declarations import declaration_of
 from road_eia_gis.words import catalogue
 from road_eia_gis.words.labels import CODE_COLUMNS, RESERVED
 
@@ -24,11 +25,17 @@ def frames(sample_results):
     return layers | {("table", name): table for name, table in sample_results.tables.items()}
 
 
+def our_columns(name, frame):
+    """A source's own columns keep the user's headers and text, so they need no words."""
+    declared = declaration_of(name)
+    return [column for column in frame if column != "geometry" and not declared.is_own(column)]
+
+
 def test_every_table_layer_and_column_has_words(frames):
     known, missing = catalogue(), []
     for (group, name), frame in frames.items():
         missing += [f"{group}.{name}"] * (f"{group}.{name}" not in known)
-        for column in frame.columns.drop("geometry", errors="ignore"):
+        for column in our_columns(name, frame):
             if f"column.{column}" not in known and f"column.{name}.{column}" not in known:
                 missing.append(f"column.{name}.{column}")
     assert len(frames) > 50
@@ -39,7 +46,7 @@ def test_every_code_is_translated(frames):
     """The sample's own names are Chinese, so a cell of lower-case English is one of our codes."""
     untranslated = set()
     for (_, name), frame in frames.items():
-        for column in frame.select_dtypes(["object", "str"]):
+        for column in our_columns(name, frame.select_dtypes(["object", "str"])):
             texts = pd.Series([cell for cell in frame[column].unique() if isinstance(cell, str)], dtype="str")
             for code in texts[texts.str.fullmatch(r"[a-z\d_]*[a-z][a-z\d_]*") & ~texts.str.fullmatch(SYMBOL)]:
                 ours = column in CODE_COLUMNS or code in RESERVED.get(column, ())

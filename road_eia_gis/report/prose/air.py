@@ -47,6 +47,8 @@ def verdict(results: Results) -> Iterator[Sentence]:
         yield sentence("air_too" if len(over) else "air.within", language, "", True, pollutants=terms(within))
     if len(unsure):
         yield sentence("air_alone", language, "", True, pollutants=terms(unsure))
+    if tables[1].empty and set(tables[0]["averaging"]) == {"1h"}:
+        yield sentence("air_hourly", language)
     if len(table):
         yield _model(results)
 

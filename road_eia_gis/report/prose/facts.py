@@ -70,6 +70,18 @@ def overlay_doubts(results: Results) -> list[Message]:
     return [each for part in results.parts for each in part.findings if each.key in keys]
 
 
+def waters_beside(results: Results) -> dict[str, float]:
+    """Name the sensitive waters that the road runs beside and never crosses, with the metres searched."""
+    crossed = set(table_of(results, "water_crossings", "name")["name"])
+    cells = table_of(results, "risk_stretches", "reason")["reason"]
+    reasons = [each for cell in cells if isinstance(cell, Message) for each in cell.values["reasons"]]
+    return {
+        reason.values["name"]: reason.values["metres"]
+        for reason in reasons
+        if reason.key.startswith("reason.risk_beside") and reason.values["name"] not in crossed
+    }
+
+
 def old_road_hm2(results: Results) -> float:
     """Give the land that is already road, and that the project stands on."""
     found = finding(results, "already_road")

@@ -184,6 +184,15 @@ def receptors(results: Results) -> Iterator[Sentence]:
         most = table.loc[table["increase_db"].idxmax()]
         yield sentence("increase", results.language, name=most["name"], most=most["increase_db"])
     yield from old_road_caveat(results, "increase")
+    if "noise_compliance" in results.tables and _has_gradient_from_terrain(results):
+        yield sentence("gradient_from_terrain", results.language)
+
+
+def _has_gradient_from_terrain(results: Results) -> bool:
+    """True if some of the road has neither a gradient nor elevations of its own, and follows the terrain."""
+    has_elevations = any(note.key == "note.z_absolute" for note in results.journal.notes)
+    lacks_gradient = results.layers["alignment"]["slope"].isna().any()
+    return bool(results.project.layers.terrain and lacks_gradient and not has_elevations)
 
 
 def _period(period: str, rows: pd.DataFrame) -> Message:

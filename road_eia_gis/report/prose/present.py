@@ -31,7 +31,7 @@ def noise(results: Results) -> Iterator[Sentence]:
             yield sentence("present.within", language, verdict=True)
         derived = table["name"].isin(measured["receptor_name"])
         if derived.any():
-            yield sentence("present_derived", language, names=named(table["name"][derived]))
+            yield sentence("present_derived", language, verdict=True, names=named(table["name"][derived]))
         yield sentence("not_measured.details" if derived.all() else "not_measured", language)
     elif len(measured):
         yield sentence("not_measured.details", language)

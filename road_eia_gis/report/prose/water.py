@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from road_eia_gis.judging.naming import named
 from road_eia_gis.project.water import Sewage
 from road_eia_gis.report.blocks import Sentence
-from road_eia_gis.report.prose.facts import of_phase, table_of, terms
+from road_eia_gis.report.prose.facts import of_phase, table_of, terms, waters_beside
 from road_eia_gis.report.wording import sentence
 from road_eia_gis.results import Results
 from road_eia_gis.words import Message
@@ -23,16 +23,17 @@ def limits(results: Results) -> Iterator[Sentence]:
 
 
 def targets(results: Results) -> Iterator[Sentence]:
-    """Name the waters that the road crosses, what lies downstream, and the wells in the range."""
+    """Name the waters that the road crosses or runs beside, what lies downstream, and the wells near it."""
     wells = table_of(results, "groundwater_targets", "name", "relation")
-    tables = {
-        "crossed": table_of(results, "water_crossings", "name"),
-        "downstream": table_of(results, "water_targets", "name"),
-        "ground": wells[wells["relation"] != "outside"],
+    waters = {
+        "crossed": table_of(results, "water_crossings", "name")["name"],
+        "beside": list(waters_beside(results)),
+        "downstream": table_of(results, "water_targets", "name")["name"],
+        "ground": wells["name"][wells["relation"] != "outside"],
     }
-    for key, table in tables.items():
-        if len(table):
-            yield sentence(f"waters_{key}", results.language, names=named(table["name"]))
+    for key, names in waters.items():
+        if len(names):
+            yield sentence(f"waters_{key}", results.language, names=named(names))
 
 
 def runoff(results: Results) -> Iterator[Sentence]:
