@@ -6,7 +6,7 @@ from road_eia_gis.report.prose.facts import table_of
 from road_eia_gis.report.wording import plain
 from road_eia_gis.results import Results
 from road_eia_gis.results.overlay import kind_label, overlay_totals
-from road_eia_gis.words import Message, term, text_of
+from road_eia_gis.words import LANGUAGES, Message, term, text_of
 
 _AMOUNTS = ["crossed_length_m", "bridge_length_m", "tunnel_length_m", "occupied_area_m2"]
 
@@ -54,8 +54,12 @@ def positions(table: pd.DataFrame, results: Results) -> pd.DataFrame:
 def passages(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """Call the areas of `area_passages` as the summary does, and drop the works that pass through none."""
     kinds = _kinds_in_words(table, results)
-    is_unnamed = table["name"] == [text_of(term(str(kind)), results.language) for kind in table["kind"]]
-    table = table.assign(name=table["name"].mask(is_unnamed, kinds), kind=kinds)
+    # An area without a name has the word for its kind, in the language of the run.
+    is_unnamed = [
+        any(name == text_of(term(str(kind)), language) for language in LANGUAGES)
+        for name, kind in zip(table["name"], table["kind"], strict=True)
+    ]
+    table = table.assign(name=table["name"].mask(pd.Series(is_unnamed, table.index), kinds), kind=kinds)
     return _without_zeros(table, ["bridge_length_m", "tunnel_length_m", "bridges_m2", "sites_m2"])
 
 
