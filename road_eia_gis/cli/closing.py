@@ -16,7 +16,7 @@ MOST_ROWS = 25
 _ROWS_KEPT_FOR_WARNINGS = 9
 _ROWS_KEPT_FOR_MAPS = 4
 _CROSSINGS_BEFORE_ALL = 2  # a protected area can stop a project, so several are told before any other subject
-_NOISE_AT_RECEPTORS = ("noise_over", "noise_within", "noise_contribution_within")
+_NOISE_AT_RECEPTORS = ("noise_over", "noise_within", "noise_in_doubt", "noise_contribution_within")
 # The findings that are verdicts, as patterns of their keys. The weightiest subject and key come first.
 _VERDICTS = (
     (

@@ -30,6 +30,8 @@ from road_eia_gis.words import Message
 _NO_TEXT = re.compile(r"[-/\\]*|#?N/A")
 _NO_VALUE = re.compile(r"[-/\\]*|#?N/A|NA|NAN|NONE|<?NULL>?|\\N|无|缺测|<空>", re.IGNORECASE)
 _NUMERIC = ("number", "coordinate")
+_LANE_FIGURES = {"单": 1, "双": 2, "两": 2, "二": 2, "三": 3, "四": 4, "六": 6, "八": 8, "十": 10}
+_LANES = re.compile(rf"(?:双向)? ?([0-9]+|[{''.join(_LANE_FIGURES)}]) ?车道")
 _NEVER_READ = ("序号", "编号", "备注", "id", "no", "note", "notes", "remarks")
 _PROBLEMS_SHOWN = 5
 
@@ -225,6 +227,8 @@ class _Column:
             text = upper_end(text)
         if field.name == "floors" and (floors := floors_in_label(text)):
             return floors
+        if field.name == "lanes" and (lanes := _LANES.fullmatch(fold(text))):
+            text = str(_LANE_FIGURES.get(lanes[1], lanes[1]))
         value = parse_number(text, field.unit, decimal, scale)
         if self.header and means_unknown(round(value / scale, 6), field, self.kind):
             self.doubts.setdefault("warning.means_unknown", []).append(text)

@@ -103,15 +103,15 @@ def _find_header(rows: list[list[str]], kind: LayerKind, source: Source) -> _Lay
     first_values = next((top for top in wide[1:] if sum(map(_is_value, rows[top])) > 1), _SEARCHED_ROWS)
 
     def at(top: int) -> _Layout:
-        depth = 1
-        while (
-            depth < _DEEPEST
-            and top + depth < len(rows)
-            and _continues_header(*rows[top + depth - 1 : top + depth + 1])
-        ):
-            depth += 1
-        headers = _headers_of_rows(rows[top : top + depth])
-        return _Layout(len(candidates(headers, kind, source)), top, depth, headers)
+        own = [top]
+        for row in range(top + 1, min(top + _SEARCHED_ROWS, len(rows))):
+            if top in wide and not any(rows[row]):  # blank rows may part a header's rows, but end a title
+                continue
+            if len(own) == _DEEPEST or not _continues_header(rows[own[-1]], rows[row]):
+                break
+            own.append(row)
+        headers = _headers_of_rows([rows[row] for row in own])
+        return _Layout(len(candidates(headers, kind, source)), top, own[-1] - top + 1, headers)
 
     tops = [top for top in tops if top < first_values] or [next(n for n, r in enumerate(rows) if any(r))]
     layouts = list(map(at, tops))

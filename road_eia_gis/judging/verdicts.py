@@ -14,6 +14,11 @@ def verdicts(total: pd.Series, limit: pd.Series, background: pd.Series) -> np.nd
     return np.select(conditions, ["not_assessed", "exceeds", "contribution_within"], "complies")
 
 
+def is_in_doubt(levels: pd.DataFrame) -> pd.Series:
+    """True for the rows of noise levels that have a predicted level, but which the input leaves unjudged."""
+    return (levels["verdict"] == "not_assessed") & levels["predicted_db"].notna()
+
+
 def without_receptors(study: Study, topic: str) -> Message:
     """What noise or air says of a project without receptors: that a survey found none, or "not assessed"."""
     return Message(

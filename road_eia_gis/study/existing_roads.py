@@ -80,7 +80,7 @@ def old_road_on_the_same_line(sections: gpd.GeoDataFrame, given: ExistingRoadSet
     unsaid = [key for key in _AS_THE_NEW_ROAD if getattr(given.road, key) is None]
     fields = [field.name for field in existing_roads_kind(given).fields]
     layer = pd.DataFrame(sections[["route", *unsaid]]).reindex(columns=fields)
-    layer = layer.astype(dict.fromkeys(["road_class", "start_chainage"], object))
+    layer = layer.astype(dict.fromkeys(["road_class", "start_chainage", "carriageway"], object))
     journal.assume("assumption.old_road_on_the_same_line")
     layer["origin"] = "noise.existing"
     return gpd.GeoDataFrame(layer, geometry=sections.geometry.force_2d()).reset_index(drop=True)

@@ -47,20 +47,23 @@ def with_given_classes(
     return pd.concat(found).sort_index(kind="stable").reset_index(drop=True)
 
 
-def warn_of_contradicted_classes(spots: pd.DataFrame, zoning: Zoning) -> None:
-    """Name the receptors whose own class is not that of the road's strip, or that of a drawn zone."""
-    given = spots[spots["zone"].notna() & (spots["zone"] != spots["mapped_zone"])]
+def contradicted_classes(spots: pd.DataFrame, zoning: Zoning) -> Bools:
+    """Mark the spots whose own class is not that of the road's strip or of a drawn zone, with a warning."""
+    differs = (spots["zone"].notna() & (spots["zone"] != spots["mapped_zone"])).to_numpy(bool, copy=True)
+    given = spots[differs]
     is_drawn = np.zeros(len(given), bool)
     for area in zoning.drawn.values():
         is_drawn |= shapely.intersects_xy(area, given["x"].to_numpy(float), given["y"].to_numpy(float))
     about_the_strip = (given["zone"] == _STRIP) | (given["mapped_zone"] == _STRIP)
-    doubtful = given[about_the_strip | is_drawn].drop_duplicates("id")
+    differs[differs.nonzero()] = about_the_strip | is_drawn
+    doubtful = spots[differs].drop_duplicates("id")
     cases = [
         Message("text.class_against", name=row.name, given=row.zone, mapped=row.mapped_zone)
         for row in doubtful[:5].itertuples()
     ]
     if cases:
         journal.warn("warning.class_contradicts", count=len(doubtful), cases=cases)
+    return differs
 
 
 def _spots_by_class(

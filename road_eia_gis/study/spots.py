@@ -14,7 +14,7 @@ from road_eia_gis import journal
 from road_eia_gis.arrays import Bools, Floats
 from road_eia_gis.study.extents import spots_throughout
 from road_eia_gis.study.facades import facade_spots, on_floors
-from road_eia_gis.study.given_classes import warn_of_contradicted_classes, with_given_classes
+from road_eia_gis.study.given_classes import contradicted_classes, with_given_classes
 from road_eia_gis.study.housing import buildings_of_receptors
 from road_eia_gis.study.receptors import COUNTS
 from road_eia_gis.study.study import Study
@@ -119,15 +119,16 @@ def _with_mapped_zone(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_classes(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
-    """Add to spots their number, `on_road`, and their acoustic class as `zone` and `zone_today`.
+    """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`.
 
-    `zone` holds once the road is built.
+    `other_zone` is the zoning's class where it contradicts the receptor's own, and else `zone` again.
     """
     xy = spots[["x", "y"]].to_numpy(float)
     beyond_strip = spots["zone_beyond_strip"].astype(object)
     mapped = spots["mapped_zone"]
     given = spots["zone"].where(spots["zone"].notna(), beyond_strip.where(mapped < "4"))
-    warn_of_contradicted_classes(spots.assign(zone=given), study.zoning)
+    # Class 4b lies along railways, of which the zoning knows nothing.
+    is_disputed = contradicted_classes(spots.assign(zone=given), study.zoning) & (given != "4b")
     today = study.zoning_today.classes(xy, spots["exempt"].to_numpy(bool))
     today = np.where(beyond_strip.notna() & (today < "4"), beyond_strip, today)
     # A receptor that is said to be in class 4a beside the project is so only once that is built.
@@ -136,6 +137,7 @@ def _with_classes(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
     return spots.astype(dict.fromkeys(["id", *_OWN[:-1], *_LEVELS], float)).assign(
         spot=np.arange(len(spots)),
         zone=np.where(given.isna(), mapped, given),
+        other_zone=np.where(given.isna() | is_disputed, mapped, given),
         zone_today=np.where(given.isna() | not_yet, today, given),
         on_road=shapely.intersects(study.road.surface, shapely.points(xy)),
     )

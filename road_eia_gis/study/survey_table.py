@@ -45,6 +45,8 @@ _CENTRE = "中心?线|[Cc]ent(?:re|er)"
 _BOUNDARY = "边界|红线|[Bb]oundary"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _HEIGHT = r"[-+]?[0-9]+(?:[.,][0-9]+)?"
+_WORDED_HEIGHT = re.compile(r"(?:敏感点|房屋)?(?:比路面|较路面)?([高低])[于出]?(?:路面|路基)? ?约?(?=[0-9])")
+_ROAD_FIRST = re.compile(r"(?:路面|路基|路肩|道路|公路|线路|桥面)(?:与|相对于?|高[出于]|距)")
 _SIDED = re.compile(r"(?P<side>[路线]?[左右东南西北两]{1,2}侧?|[LRNSEW]{1,2}) ?:? ?(?P<rest>[0-9].*)")
 _FLOORS = re.compile(
     r"(?i)(?<![0-9.])([0-9]{1,2}|[二三四五六七八九]?十[一二三四五六七八九]?|[一二两三四五六七八九])"
@@ -303,22 +305,39 @@ def _height_column_named(table: Printed) -> Printed:
 def _with_one_height_difference(table: Printed) -> Printed:
     """Keep one height difference in each cell: the higher of two, which is the less screened.
 
-    A cell that is no number is emptied, with a warning.
+    A cell that is no number is emptied, with a warning. Under a header that puts the road first, as in
+    路面与敏感点高差, figures are the road's height above the receptor.
     """
     column = table.columns().get("height_difference_m")
     if column is None:
         return table
+    header = table.headers[column].text
+    is_reversed = bool(_ROAD_FIRST.match(fold(header))) and not table.is_settled("height_difference_m")
+    if is_reversed:
+        journal.warn("warning.height_reversed", path=table.path.name, column=header)
     texts = []
     for (number, _), cell in zip(table.rows, table.cells(column), strict=True):
-        match = re.fullmatch(
-            rf"({_HEIGHT})(?: ?(?:m|米)? ?[/~至] ?({_HEIGHT}))? ?(?:m|米)?", fold(cell).lstrip("±")
-        )
-        heights = list(filter(None, match.groups())) if match else []
+        heights = _heights_in(cell, is_reversed)
         texts.append(max(heights, key=lambda text: float(text.replace(",", ".")), default=""))
         if len(heights) != 1 and not is_blank(cell):
             key = "warning.higher_height_difference" if heights else "warning.height_difference"
             journal.warn(key, origin=table.origin(number), value=cell)
     return table.with_cells(column, texts)
+
+
+def _heights_in(cell: str, is_reversed: bool) -> list[str]:
+    """The receptor's heights above the road that a cell gives: in figures, or as in 低于路面3m."""
+    text = fold(cell).lstrip("±")
+    if text in ("持平", "基本持平", "与路面持平"):
+        return ["0"]
+    if worded := _WORDED_HEIGHT.match(text):
+        text = text[worded.end() :]
+        is_reversed = worded[1] == "低"
+    match = re.fullmatch(rf"({_HEIGHT})(?: ?(?:m|米)? ?[/~至] ?({_HEIGHT}))? ?(?:m|米)?", text)
+    heights = list(filter(None, match.groups())) if match else []
+    if is_reversed:
+        return [height[1:] if height[0] == "-" else "-" + height.lstrip("+") for height in heights]
+    return heights
 
 
 def _whole_number(word: str) -> int:

@@ -18,7 +18,7 @@ from road_eia_gis.noise.receptors.points import coordinates
 from road_eia_gis.noise.receptors.widening import beside_the_old_road, in_the_first_year
 from road_eia_gis.noise.surroundings import Surroundings
 
-_ARRAYS = ("contribution", "given", "existing", "present", "others", "limit")
+_ARRAYS = ("contribution", "given", "existing", "present", "others", "limit", "most_others", "least_limit")
 
 
 @dataclass(frozen=True)
@@ -37,20 +37,28 @@ class Levels:
     others: Floats
     """Everything but the project, once it is built: the background."""
     limit: Floats
+    most_others: Floats
+    """The most that the background can be, where an old road of unknown traffic was taken out of it."""
+    least_limit: Floats
+    """The stricter limit, where a receptor's own class and the zoning disagree."""
 
     @classmethod
     def at(cls, points: pd.DataFrame, site: Surroundings) -> "Levels":
         """Compute the project's, the background and the present levels at prediction points."""
         scenarios = site.sources.emitted.scenarios
         limits = site.study.rules["noise.limits"]
-        limit = np.array(
-            [[limits[zone][period] for zone in points["zone"]] for _, period in scenarios], float
+        limit, other_limit = (
+            np.array([[limits[zone][period] for zone in points[column]] for _, period in scenarios], float)
+            for column in ("zone", "other_zone")
         )
         roads = _existing_road_levels(points, site, limit.shape)
         own = _project_contribution(site.model, points)
-        given, present, others, stands_in = _ambient_levels(points, site, roads, own)
+        given, present, others, most_others, stands_in = _ambient_levels(points, site, roads, own)
         points = points.assign(old_road_stand_in=stands_in)
-        return cls(points, scenarios, own, given, roads.today, present, others, limit)
+        least_limit = np.minimum(limit, other_limit)
+        return cls(
+            points, scenarios, own, given, roads.today, present, others, limit, most_others, least_limit
+        )
 
     def under(self, model: PropagationModel, changed: Bools) -> "Levels":
         """Copy the levels, with the contribution at the marked points computed by another model."""
@@ -80,6 +88,12 @@ class Levels:
         """The predicted level less the limit, in dB; minus infinity where that is unknown."""
         return np.where(np.isnan(self.predicted), -np.inf, self.predicted - self.limit)
 
+    @cached_property
+    def in_doubt(self) -> Bools:
+        """True where a level is within its limit only by a disputed class, or by an old road's stand-in."""
+        highest = formulas.add_levels(self.contribution, self.most_others)
+        return (self.margin <= 0) & (highest > self.least_limit)
+
     def table(self, columns: list[str]) -> pd.DataFrame:
         """A row for each point and scenario, which starts with these columns of the points."""
         count = len(self.scenarios)
@@ -102,6 +116,7 @@ class Levels:
         found.insert(found.columns.get_loc("limit_db"), "zone", table["zone"])
         given = pd.Series(self.given.T.ravel())
         found["verdict"] = verdicts(found["predicted_db"], found["limit_db"], given)
+        found.loc[self.in_doubt.T.ravel(), ["excess_db", "verdict"]] = np.nan, "not_assessed"
         found = found.replace(-np.inf, np.nan)
         return found if np.isfinite(self.existing).any() else found.drop(columns="existing_db")
 
@@ -123,8 +138,8 @@ def _existing_road_levels(
 
 def _ambient_levels(
     points: pd.DataFrame, site: Surroundings, roads: ambient.OtherRoads, project: Floats
-) -> tuple[Floats, Floats, Floats, Bools]:
-    """Work out the given, present and background levels at points, and where a stand-in was used.
+) -> tuple[Floats, Floats, Floats, Floats, Bools]:
+    """Work out the given, present and background levels at points, and the most that the last can be.
 
     Last come the points whose background rests on the project standing in for an old road.
     """
@@ -147,11 +162,13 @@ def _ambient_levels(
     modelled, others = ambient.levels_from_background(background, roads)
     only_measured = ~np.isnan(present) & np.isnan(background)
     stands_in = np.zeros(len(points), bool)
+    most_others = np.full_like(own, np.nan)
     if site.replaced_model is None:
         roads = roads._replace(replaced=_stand_in_for_old_road(points, site, project))
         there = there._replace(replaced=np.take_along_axis(roads.replaced, at, axis=1))
         stands_in = (only_measured & np.isfinite(there.replaced)).any(axis=0)
         _warn_of_stand_in(points["name"][stands_in], site)
+        most_others = np.where(np.isfinite(there.replaced) & np.isnan(own), present, np.nan)
     heard, rest = ambient.levels_from_measurement(present, roads, there)
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
     unexplained = ambient.subtract_level(
@@ -159,7 +176,8 @@ def _ambient_levels(
     )
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)
     others = np.where(only_measured, rest, others)
-    return np.fmax(background, present), np.where(np.isnan(present), modelled, heard), others, stands_in
+    today = np.where(np.isnan(present), modelled, heard)
+    return np.fmax(background, present), today, others, np.fmax(others, most_others), stands_in
 
 
 def _stand_in_for_old_road(points: pd.DataFrame, site: Surroundings, project_db: Floats) -> Floats:

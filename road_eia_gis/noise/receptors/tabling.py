@@ -8,7 +8,8 @@ import shapely
 
 from road_eia_gis import journal
 from road_eia_gis.arrays import Ints
-from road_eia_gis.judging.verdicts import excess_text
+from road_eia_gis.judging.naming import named
+from road_eia_gis.judging.verdicts import excess_text, is_in_doubt
 from road_eia_gis.noise.receptors.levels import Levels
 from road_eia_gis.study import Study
 from road_eia_gis.words import Message, term
@@ -31,7 +32,11 @@ def tabled_rows(levels: Levels) -> Ints:
     nearest = spots[spots["nearest"]].groupby(place)["margin"].max().rename("known")
     known = loudest.join(nearest, on=place)["known"].fillna(-np.inf)
     more = (loudest["margin"] > known + _LOUDER_DB) | (loudest["margin"] > 0) & (known <= 0)
-    rows = points[points["nearest"] | points["spot"].isin(loudest.index[more])]
+    is_tabled = points["nearest"] | points["spot"].isin(loudest.index[more])
+    # Of the spots whose verdict is in doubt, one is tabled too: one that already is, or else the loudest.
+    doubtful = points.assign(is_tabled=is_tabled)[levels.in_doubt.any(axis=0)]
+    doubtful = doubtful.sort_values(["is_tabled", "margin"], ascending=False).drop_duplicates(place)
+    rows = points[is_tabled | points["spot"].isin(doubtful["spot"])]
     return rows.sort_values(["id", "spot"], kind="stable").index.to_numpy()
 
 
@@ -58,6 +63,8 @@ def receptor_table(tabled: Levels, study: Study) -> pd.DataFrame:
     table["remark"] = np.select(list(reasons.values()), list(reasons), "")
     if np.isnan(tabled.given).any():
         journal.warn("warning.no_noise_background")
+    if names := list(table["name"][is_in_doubt(table)].unique()):
+        journal.warn("warning.noise_in_doubt", count=len(names), names=names[:5])
     clause = study.rules["noise.limits"]["clause"]
     return table.assign(remark=table["remark"].mask(table["remark"] == ""), clause=clause)
 
@@ -69,13 +76,18 @@ def findings(table: pd.DataFrame) -> Iterator[Message]:
         over = over.drop_duplicates("id")
         assessed = rows["id"][rows["verdict"] != "not_assessed"]
         values = {"year": year, "period": term(period), "count": assessed.nunique()}
+        doubtful = rows[is_in_doubt(rows) & ~rows["id"].isin(over["id"])]
+        if len(doubtful):
+            yield Message(
+                "finding.noise_in_doubt", year=year, period=term(period), names=named(doubtful["name"])
+            )
         if len(over):
             worst = [
                 Message("text.excess", name=r.name, excess=excess_text(r.excess_db))
                 for r in over[:5].itertuples()
             ]
             yield Message("finding.noise_over", **values, over=len(over), worst=worst)
-        else:
+        elif doubtful.empty:
             partial = (rows["verdict"] == "contribution_within").any()
             yield Message(
                 "finding.noise_contribution_within" if partial else "finding.noise_within", **values

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from road_eia_gis.judging.naming import named
+from road_eia_gis.judging.verdicts import is_in_doubt
 from road_eia_gis.report.blocks import Sentence
 from road_eia_gis.report.limits import noise_limits
 from road_eia_gis.report.prose.facts import (
@@ -143,7 +144,9 @@ def households(results: Results) -> Iterator[Sentence]:
 
 def verdict(results: Results) -> Iterator[Sentence]:
     """Who is over the limit, and who could not be judged."""
-    table, language = table_of(results, "noise_receptors", "id", "verdict"), results.language
+    table, language = table_of(results, "noise_receptors", "id", "verdict", "predicted_db"), results.language
+    doubtful = table[is_in_doubt(table) & ~table["id"].isin(table["id"][table["verdict"] == "exceeds"])]
+    table = table[~table["id"].isin(doubtful["id"])]
     judged = table[table["verdict"].isin(["complies", "exceeds", "contribution_within"])]
     over, count = judged[judged["verdict"] == "exceeds"], judged["id"].nunique()
     unsure = judged[(judged["verdict"] == "contribution_within") & ~judged["id"].isin(over["id"])]
@@ -164,6 +167,8 @@ def verdict(results: Results) -> Iterator[Sentence]:
         yield sentence("noise.alone" if len(unsure) else "noise.within", language, "", True, count=count)
     if len(unsure):
         yield sentence("no_background", language, "", True, names=named(unsure["name"]))
+    if len(doubtful):
+        yield sentence("noise_in_doubt", language, "", True, names=named(doubtful["name"]))
     if len(left := table[~table["id"].isin(judged["id"])]):
         yield sentence("not_predicted", language, "", True, names=named(left["name"]))
 
