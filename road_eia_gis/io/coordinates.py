@@ -15,7 +15,7 @@ from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.errors import InputError
 from road_eia_gis.io.crs import LOCAL, crs_label, is_local, parse_crs
 from road_eia_gis.io.offsets import WEB_MAPS, web_map_in
-from road_eia_gis.io.placement import CGCS2000, Placement, gauss_krueger, in_degrees
+from road_eia_gis.io.placement import CGCS2000, WIDE_ZONE_M, Placement, gauss_krueger, in_degrees
 from road_eia_gis.project.inputs import limits
 from road_eia_gis.project.source import Source
 from road_eia_gis.text.headers import key_of
@@ -67,7 +67,18 @@ class Coordinates:
             journal.note(
                 "note.prefix_added" if chosen.prefix_m > 0 else "note.prefix_dropped", path=self.path.name
             )
-        return chosen
+        return self._with_wider_zones(chosen)
+
+    def _with_wider_zones(self, reading: Placement) -> Placement:
+        """Read eastings far out in a neighbouring zone as that zone's, if that brings them nearer the road.
+
+        Otherwise they are eastings of the CRS's own zone that have run past a million.
+        """
+        wider = replace(reading, narrow_zone_m=WIDE_ZONE_M)
+        differs = wider.meridian_offsets(self.xy) != reading.meridian_offsets(self.xy)
+        if self.road is None or not differs.any() or reading.nears_a_million(self.xy):
+            return reading
+        return min(reading, wider, key=replace(self, xy=self.xy[differs])._distance_to_road_m)
 
     def check_distance(self, distance_m: float, reach_m: float | None) -> None:
         """Refuse a layer whose nearest feature is very far from the road, and warn of one that is far."""

@@ -10,11 +10,17 @@ LABEL_COLUMNS = (BUILDING_LABEL, "text", "注记", "结构层数", "refname", "t
 _STRUCTURE = r"钢混|钢砼|砖混|砖木|土木|框架|框剪|简易|[砼混砖木钢土石框简]"
 _BUILDING = re.compile(rf"(?:{_STRUCTURE})(?:房|结构)? ?(?:([0-9]{{1,3}})(?: ?[层F])?(?:[-/][0-9])?)?")
 _FLOORS_ALONE = re.compile(r"([0-9]{1,3}) ?[层F]")
+_FLOORS_LISTED = re.compile(r"(?:[0-9]{1,3} ?(?:[层F]? ?[、~至]|[层F] ?[,/;-]) ?)+[0-9]{1,3} ?[层F]?")
 _HEIGHT = re.compile(r"[-+]?[0-9]{1,4}\.[0-9]+")
 
 
 def floors_in_label(text: str) -> float | None:
-    """The floors above ground in a label such as 混6, 砼18-2 or 3层. A structure alone, as 砖, has one."""
+    """The floors above ground in a label such as 混6, 砼18-2 or 3层. A structure alone, as 砖, has one.
+
+    Of a list such as 3层、18层, the most.
+    """
+    if _FLOORS_LISTED.fullmatch(fold(text)):
+        return max(map(float, re.findall("[0-9]+", fold(text))))
     match = _BUILDING.fullmatch(fold(text)) or _FLOORS_ALONE.fullmatch(fold(text))
     return float(match[1] or 1) if match else None
 

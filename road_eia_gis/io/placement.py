@@ -13,6 +13,7 @@ from road_eia_gis.io.datums import bridged
 from road_eia_gis.io.offsets import WEB_MAPS, shift_datum, undo
 
 CGCS2000 = CRS.from_epsg(4490)
+WIDE_ZONE_M = 400e3
 _PREFIX_M = 1e6
 _FALSE_EASTING_M = 5e5
 _WIDEST_M = 1.2e6  # from its meridian, which one zone for a whole province may reach
@@ -33,6 +34,8 @@ class Placement:
     """What to add to an easting, where the file and the CRS differ over the zone prefix."""
     web_map: str | None = None
     datum_shift: tuple[float, ...] = ()
+    narrow_zone_m: float = 250e3
+    """How far from its meridian an easting with the prefix of a neighbouring 3° zone may lie."""
 
     @property
     def true_crs(self) -> CRS:
@@ -86,8 +89,12 @@ class Placement:
         is_wide = (number >= 13) & (number <= 23)
         offsets = np.where(is_narrow, 3 * number, 6 * number - 3) - zone[0]
         # Further out it is rather an easting of the CRS's own zone that has run past a million.
-        is_in_zone = np.abs(easting - _FALSE_EASTING_M) < np.where(is_narrow, 250e3, 400e3)
+        is_in_zone = np.abs(easting - _FALSE_EASTING_M) < np.where(is_narrow, self.narrow_zone_m, WIDE_ZONE_M)
         return np.where((is_narrow | is_wide) & is_in_zone & (np.abs(offsets) <= 6), offsets, 0.0)
+
+    def nears_a_million(self, xy: Floats) -> bool:
+        """Whether some easting lies so far out that those of its zone may run on into the next prefix."""
+        return bool((np.abs(self._in_crs_units(xy)[:, 0] % _PREFIX_M - _FALSE_EASTING_M) > WIDE_ZONE_M).any())
 
     def middle_of(self, xy: Floats) -> Floats:
         """A typical point of a file: the median of those in the CRS's own zone, if any are."""

@@ -119,9 +119,10 @@ def _with_mapped_zone(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_classes(study: Study, spots: pd.DataFrame) -> pd.DataFrame:
-    """With `spot`, `on_road`, and the acoustic class as `zone` once the road is built and as `zone_today`.
+    """Add to spots their number, `on_road`, and their acoustic class as `zone` and `zone_today`.
 
-    `other_zone` is the zoning's class where it contradicts the receptor's own, and else `zone` again.
+    `zone` holds once the road is built. `other_zone` is the same, but for the zoning's class where that
+    contradicts the receptor's own.
     """
     xy = spots[["x", "y"]].to_numpy(float)
     beyond_strip = spots["zone_beyond_strip"].astype(object)

@@ -41,6 +41,7 @@ _COUNTED = ("households", "people", *BY_CLASS)
 _HOUSEHOLDS = r"(?i)^(?!.*(?:拆迁|超标)).*(?:户数|households)"
 _PEOPLE = r"(?i)人数|人口|people"
 _CLASS = re.compile(r"(?i)(?<![0-9])([0-3]|4[ab]) ?类|class ([0-3]|4[ab])\b")
+_CLASS_PAIR = r"(?i)(?<![0-9])([0-3]|4[ab])(?: ?类区?)? ?/ ?([0-3]|4[ab]) ?类"
 _CENTRE = "中心?线|[Cc]ent(?:re|er)"
 _BOUNDARY = "边界|红线|[Bb]oundary"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
@@ -57,7 +58,7 @@ _FIGURES = dict(zip("一二三四五六七八九", range(1, 10), strict=True)) |
 
 def one_place_a_row(table: Printed) -> Printed:
     """Tidy a receptor survey table to one value a cell, and a row for each side with its own distance."""
-    table = _height_column_named(_with_count_columns(_fill_continuation_rows(table)))
+    table = _height_column_named(_with_count_columns(_with_column_per_class(_fill_continuation_rows(table))))
     for step in (
         _with_row_per_distance,
         _with_total_households,
@@ -124,6 +125,29 @@ def _fill_continuation_rows(table: Printed) -> Printed:
         return table
     shared = [columns[name] for name in ("kind", "route", "side", "floors", "description") if name in columns]
     return table.filled_down([columns["name"], columns["chainage"]], shared)
+
+
+def _with_column_per_class(table: Printed) -> Printed:
+    """Part a column such as 户数（4a类/2类）, with cells such as 5/40, into one for each class."""
+    for column, header in enumerate(table.headers):
+        named = re.search(_CLASS_PAIR, fold(header.text))
+        if (
+            not named
+            or not re.search(_HOUSEHOLDS, header.text)
+            or header.text in table.source.fields.values()
+        ):
+            continue
+        pairs = [[cell, cell] if is_blank(cell) else _split_pair(cell) for cell in table.cells(column)]
+        for (number, cells), pair in zip(table.rows, pairs, strict=True):
+            if len(pair) != 2:
+                raise InputError(
+                    "error.one_count_two_classes", origin=table.origin(number), value=cells[column]
+                )
+        for place, zone in enumerate(named.groups()):
+            texts = [type(cell)(pair[place]) for cell, pair in zip(table.cells(column), pairs, strict=True)]
+            table = table.with_column(f"households_{zone.lower()}", texts)
+        return table.without([column])
+    return table
 
 
 def _with_count_columns(table: Printed) -> Printed:

@@ -7,7 +7,7 @@ import road_eia_gis as eia
 from road_eia_gis.noise import receptor_levels
 from road_eia_gis.report.prose.noise import verdict
 from tests.builders import CRS, ORIGIN, frame_of
-from tests.facts.scenes import answer, project, survey
+from tests.facts.scenes import NOISE, answer, project, survey
 from tests.road.drawings import traffic
 
 HOUSE = [shapely.Point(1000, 120)]  # 53.7 dB at night by the closed form, with the usual flows
@@ -47,6 +47,29 @@ def test_the_stand_in_for_an_old_road_does_not_decide(levels, expected):
     assert night_verdicts(frame_of(HOUSE, **levels), 0.25, road=WIDENED) == {expected}
 
 
+def test_a_background_that_holds_the_old_road_is_a_present_level():
+    noise = NOISE | {"existing": {"in_background": True}}
+    house = frame_of(HOUSE, background_night=[49.0])
+    assert night_verdicts(house, 0.25, road=WIDENED, noise=noise) == {"not_assessed"}
+
+
+def test_a_general_background_does_not_explain_away_a_measured_level():
+    """The old road makes 46.7 dB of the 49.5. The other 46.3 and the project's 48.5 make 50.5."""
+    noise = NOISE | {"existing": {"traffic": [traffic(0.2, year=2026)]}}
+    house = frame_of(HOUSE, present_night=[49.5])
+    assert night_verdicts(house, 0.3, road={"existing_land_take": 11}, noise=noise) == {"not_assessed"}
+
+
+def test_an_area_far_out_in_the_neighbouring_zone_is_found(tmp_path):
+    """It lies 286 km from the meridian of zone 39, in a table whose other rows are in zone 40."""
+    areas = frame_of([shapely.box(300, 2000, 600, 2300), shapely.box(1000, -100, 1400, 100)])
+    rows = [f'{code},"{areas.to_crs(code).geometry[n].wkt}"' for n, code in enumerate((4528, 4527))]
+    (tmp_path / "areas.csv").write_text("\n".join(["name,wkt", *rows]), encoding="utf-8")
+    source = {"path": str(tmp_path / "areas.csv"), "crs": "EPSG:4528", "values": {"kind": "red_line"}}
+    results = eia.run(project(frame_of(HOUSE), {"protected_areas": source}), only="scoping")
+    assert results.tables["overlay_summary"]["crossed_length_m"].iloc[-1] == pytest.approx(400, abs=0.1)
+
+
 def test_a_village_said_to_be_in_class_4a_is_in_doubt_behind_the_strip():
     village = frame_of([shapely.box(900, 30, 1100, 150)], name=["Willow"], zone=["4a"])
     results = eia.run(project(village, traffic=[traffic(0.15)]), only="noise")
@@ -66,6 +89,9 @@ def test_a_village_said_to_be_in_class_4a_is_in_doubt_behind_the_strip():
         ("路面与敏感点地面高差(m)", "-9", "height_difference_m", 9),
         ("路面与敏感点地面高差(m)", "2~5", "height_difference_m", -2),
         ("房屋层数", "6F", "floors", 6),
+        ("层数", "2~3层、18层", "floors", 18),
+        ("户数(4a类/2类)", "5/40", "households_2", 40),
+        ("4a/2类户数", "5/40", "households_4a", 5),
     ],
 )
 def test_a_survey_is_read_as_it_is_worded(header, cell, column, expected):

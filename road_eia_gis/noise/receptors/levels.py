@@ -38,7 +38,7 @@ class Levels:
     """Everything but the project, once it is built: the background."""
     limit: Floats
     most_others: Floats
-    """The most that the background can be, where an old road of unknown traffic was taken out of it."""
+    """The most that the background can be, where an old road's share of a measured level is uncertain."""
     least_limit: Floats
     """The stricter limit, where a receptor's own class and the zoning disagree."""
 
@@ -90,7 +90,7 @@ class Levels:
 
     @cached_property
     def in_doubt(self) -> Bools:
-        """True where a level is within its limit only by a disputed class, or by an old road's stand-in."""
+        """True where a level is within its limit only by a disputed class, or by an uncertain background."""
         highest = formulas.add_levels(self.contribution, self.most_others)
         return (self.margin <= 0) & (highest > self.least_limit)
 
@@ -162,13 +162,11 @@ def _ambient_levels(
     modelled, others = ambient.levels_from_background(background, roads)
     only_measured = ~np.isnan(present) & np.isnan(background)
     stands_in = np.zeros(len(points), bool)
-    most_others = np.full_like(own, np.nan)
     if site.replaced_model is None:
         roads = roads._replace(replaced=_stand_in_for_old_road(points, site, project))
         there = there._replace(replaced=np.take_along_axis(roads.replaced, at, axis=1))
         stands_in = (only_measured & np.isfinite(there.replaced)).any(axis=0)
         _warn_of_stand_in(points["name"][stands_in], site)
-        most_others = np.where(np.isfinite(there.replaced) & np.isnan(own), present, np.nan)
     heard, rest = ambient.levels_from_measurement(present, roads, there)
     # A measured level shows sources that a general background knows nothing of, unless they are the old road.
     unexplained = ambient.subtract_level(
@@ -176,8 +174,11 @@ def _ambient_levels(
     )
     others = np.where(np.isnan(own) & (unexplained > others), unexplained, others)
     others = np.where(only_measured, rest, others)
+    # Unless the receptor has its own background, all that the old road is not known to make may stay.
+    is_unknown = np.isnan(own) | settings.existing.in_background
+    may_stay = np.where(is_unknown, present if site.replaced_model is None else rest, np.nan)
     today = np.where(np.isnan(present), modelled, heard)
-    return np.fmax(background, present), today, others, np.fmax(others, most_others), stands_in
+    return np.fmax(background, present), today, others, np.fmax(others, may_stay), stands_in
 
 
 def _stand_in_for_old_road(points: pd.DataFrame, site: Surroundings, project_db: Floats) -> Floats:
