@@ -38,7 +38,9 @@ REPORT = [
 )
 def test_a_table_from_a_report(tmp_path, clean_folder, clean, name, options):
     found = outcome(tmp_path, clean_folder, receptors=write_table(tmp_path / name, REPORT, **options))
-    assert_same(found, clean)
+    ends = ["first_chainage_m", "last_chainage_m"]  # only a range of chainages has them
+    assert found.tables["receptors"][ends].dropna().to_numpy().round(2).tolist() == [[300, 400]]
+    assert_same(found, clean, but=ends)
     for words in (
         "header is in row 3, 4",
         "rows 9, 10",
