@@ -1,6 +1,6 @@
 """The command `overlay`: the land take against red lines, farmland and reserves, with no other topic."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,8 @@ from road_eia_gis.export.folder import check_folder, staged
 from road_eia_gis.export.record import write_record
 from road_eia_gis.export.summary import write_summary
 from road_eia_gis.export.writing import readable_map_data, write_data
-from road_eia_gis.io.files import input_file, record
-from road_eia_gis.io.formats import open_datasets
-from road_eia_gis.project import Project, load_project, parse_project
-from road_eia_gis.project.source import Source
+from road_eia_gis.io.files import record
+from road_eia_gis.project import load_project, parse_project
 from road_eia_gis.report.overlay_tables import overlay_tables
 from road_eia_gis.report.workbook import write_workbook
 from road_eia_gis.results import Part, Results
@@ -21,11 +19,12 @@ from road_eia_gis.scoping.overlay import PARCEL_REACH_M, overlay_of
 from road_eia_gis.scoping.overlay_results import add_areas_nearby, add_land_take, add_pieces
 from road_eia_gis.study import Study, open_study
 from road_eia_gis.study.alignment import alignment_layer
-from road_eia_gis.study.area_kinds import code_in_name
-from road_eia_gis.study.protected_areas import KIND_FIELD
 from road_eia_gis.words import Message
 
-_DATABASES = (".gpkg", ".gdb", ".zip")
+_CROSS_SECTION_KEYS = (
+    *("lanes", "lane_width", "median", "shoulder", "side_slope", "crash_wall", "pavement", "height"),
+    *("boundary", "land_take"),
+)
 _MAPPED_REACH_M = 1500.0  # parcels this far from the works are the setting of the maps
 
 
@@ -38,36 +37,12 @@ def overlay_files(given: Path | Mapping[str, Any], out: Path, with_maps: bool) -
                 record(given)
                 study = open_study(load_project(given), given.parent)
             else:
-                study = open_study(
-                    _with_layers_of_databases(parse_project(dict(given), Path("overlay"))), Path()
-                )
+                study = open_study(parse_project(dict(given), Path("overlay")), Path())
             study.parcel_reach_m = _MAPPED_REACH_M if with_maps else PARCEL_REACH_M
             results = _overlay_results(study)
+        _drop_idle_assumptions(study)
         _write_overlay_folder(results, study, out, with_maps)
         return results
-
-
-def _with_layers_of_databases(project: Project) -> Project:
-    """The project, with a file of several layers replaced by those layers whose names give a kind."""
-    sources = [each for source in project.layers.protected_areas for each in _layers_of(source)]
-    return project.model_copy(
-        update={"layers": project.layers.model_copy(update={"protected_areas": sources})}
-    )
-
-
-def _layers_of(source: Source) -> Iterator[Source]:
-    """A source for each layer of a known kind in a file that has several, or else the source itself."""
-    names = []
-    if not source.layer and Path(source.path).suffix.lower() in _DATABASES:
-        with open_datasets(input_file(Path(), source.path, "LAYER"), source.encoding) as datasets:
-            names = [dataset.layer for dataset in datasets]
-    known = [name for name in names if code_in_name(name, KIND_FIELD)]
-    if len(names) < 2 or not known:
-        yield source
-        return
-    if others := [name for name in names if name not in known]:
-        journal.warn("warning.layers_not_overlaid", path=Path(source.path).name, names=others[:10])
-    yield from (source.model_copy(update={"layer": name}) for name in known)
 
 
 def _overlay_results(study: Study) -> Results:
@@ -101,6 +76,21 @@ def _basis_of_land_take(study: Study) -> dict[str, Any]:
         journal.warn("warning.overlay_default_width", width=width)
         basis = Message("text.basis_assumed_width", width=width)
     return {"permanent": study.footprint.permanent.area / 1e4, "basis": basis}
+
+
+def _drop_idle_assumptions(study: Study) -> None:
+    """Forget the defaults of the cross-section where the land take is given, as no figure rests on them."""
+    designed = study.designed_land
+    is_designed = designed is not None and not designed.permanent.is_empty
+    if is_designed or study.road.sections["land_take_given"].all():
+        assumptions = journal.current().assumptions
+        assumptions[:] = [each for each in assumptions if not _is_about_cross_section(each)]
+
+
+def _is_about_cross_section(assumption: Message) -> bool:
+    """Whether an assumption is the default of a key of `[road]` that only shapes the cross-section."""
+    key = assumption.values.get("key", assumption.key)
+    return str(key).rpartition(".")[2] in _CROSS_SECTION_KEYS
 
 
 def _write_overlay_folder(results: Results, study: Study, out: Path, with_maps: bool) -> None:

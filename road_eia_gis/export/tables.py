@@ -51,6 +51,8 @@ def _column_as_csv_texts(column: pd.Series, is_own: bool = False) -> np.ndarray:
 
 def _own_text(cell: object) -> str:
     """A cell of a source's own column, with all the digits of a number and no exponent."""
+    if isinstance(cell, pd.Timestamp) and cell.tz is None and cell == cell.normalize():
+        return cell.date().isoformat()
     return np.format_float_positional(cell, trim="-") if isinstance(cell, float) else _csv_text(cell)
 
 

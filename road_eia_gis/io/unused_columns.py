@@ -36,6 +36,8 @@ def note_unused_columns(raw: Raw, found: dict[str, Header], kind: LayerKind, sou
     if len(unused) > _MOST_NAMED:
         likeliest = sorted(unused, key=lambda text: -_likeness_to_a_field(text, kind))[:_MOST_NAMED]
         key = "note.only_these_read" if used else "note.no_column_read"
+        if kind.keeps_own_columns:
+            key = "note.own_columns_kept"
         journal.note(key, path=raw.path.name, used=used, count=len(unused), columns=likeliest)
     elif unused:
         key = "note.not_fields" if kind.keeps_own_columns else "note.unread"

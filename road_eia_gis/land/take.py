@@ -12,6 +12,7 @@ from road_eia_gis.land.use import UNMAPPED, Cover, class_codes
 from road_eia_gis.results import Part
 from road_eia_gis.shapes import surfaces
 from road_eia_gis.study import PROTECTED_AREAS, Study
+from road_eia_gis.study.area_coverage import uncovered_stretches
 from road_eia_gis.study.counting import area_once_m2, parts_within
 from road_eia_gis.study.footprint import SLIVER_M2, TEMPORARY_UNITS, UNITS, Footprint
 from road_eia_gis.study.sites import PERMANENT
@@ -30,7 +31,8 @@ def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> No
     ]
     layer = gpd.GeoDataFrame(rows, columns=["land_class", "works", "geometry"], crs=study.road.crs)
     layer = layer.assign(area_m2=layer.area)[layer.area > SLIVER_M2].reset_index(drop=True)
-    farmland = _basic_farmland(study)
+    misses_road = _farmland_misses_road(study)
+    farmland = None if misses_road else _basic_farmland(study)
     layer["basic_farmland_m2"] = np.nan
     if farmland is not None:
         layer["basic_farmland_m2"] = np.array(
@@ -45,13 +47,25 @@ def add_take(part: Part, study: Study, footprint: Footprint, cover: Cover) -> No
         part.findings.append(Message("finding.already_road", area=old_m2 / 1e4))
     part.method.append(Message("method.land_take" if study.designed_land is None else "method.designed_land"))
     key = "finding.farmland" if drawn else "finding.farmland_permanent"
-    part.findings.append(Message("finding.farmland_not_assessed" if farmland is None else key, **totals))
+    if farmland is None:
+        key = "finding.farmland_not_covered" if misses_road else "finding.farmland_not_assessed"
+    part.findings.append(Message(key, **totals))
     if not study.project.layers.land_use:
         part.findings.append(Message("finding.land_use_not_assessed"))
     elif len(layer):
         part.layers["land_take_classes"] = layer
         if unmapped := layer["area_m2"][layer["land_class"] == UNMAPPED].sum():
             journal.warn("warning.land_unmapped", area=unmapped)
+
+
+def _farmland_misses_road(study: Study) -> bool:
+    """Whether basic farmland was given, but only as points or in layers that miss a part of the road."""
+    if (survey := study.area_survey) is None:
+        return False
+    farmland = survey.areas[survey.areas["kind"] == "basic_farmland"]
+    if farmland.empty:
+        return False
+    return not farmland.area.any() or uncovered_stretches(farmland, survey, study.road) is not None
 
 
 def _basic_farmland(study: Study) -> Geometries | None:

@@ -25,6 +25,9 @@ def credits_of(results: Results, with_image: bool) -> list[Message]:
         journal.note("note.map_source")
     if with_image and options.base_credit:
         found.append(Message("map.base_credit", credit=options.base_credit))
+    found.append(Message("map.crs", crs=crs_label(results.crs)))
+    if [part.topic for part in results.parts] == ["overlay"]:  # it rests on no rule set
+        return found
     key = f"map.rules_{results.standard}".replace("-", "_")
     rules = Message("map.standard", standard=Message(key) if key in catalogue() else results.standard)
-    return [*found, Message("map.crs", crs=crs_label(results.crs)), rules]
+    return [*found, rules]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from road_eia_gis.io.crs import crs_label
 from road_eia_gis.report.cells import NONE, Cell
-from road_eia_gis.report.printed_table import Printed
+from road_eia_gis.report.printed_table import Printed, width_em
 from road_eia_gis.results import Results
 from road_eia_gis.results.corners import DECIMALS, corner_table
 from road_eia_gis.results.declarations import declaration_of
@@ -30,6 +30,9 @@ _AREA_HEADINGS = {
     "already_road": "already_road",
 }
 _MOST_IDENTIFYING = 3
+_PAGE_EM = 85.0  # across an A4 page, in type of about 8 points
+_WRAPPED_EM = 30.0
+_PADDING_EM = 1.5
 _MOST_CORNERS = 1000  # more are left to their files
 _SHOWN_IN_FULL = 1e11  # a spreadsheet prints a larger number with an exponent
 _CAVEATS = ("finding.overlay_not_covered", "finding.overlay_only_points", "finding.overlay_circles")
@@ -53,7 +56,7 @@ def overlay_tables(results: Results) -> Iterator[Printed]:
         yield printer.overlaps(results.tables["occupied_overlaps"])
     for label, pieces in kinds:
         if len(_own_columns(pieces)) > _MOST_IDENTIFYING:
-            yield printer.attributes(text_of(label, results.language), pieces)
+            yield from printer.attributes(text_of(label, results.language), pieces)
     if kinds and results.layers["occupied"].count_coordinates().sum() <= _MOST_CORNERS:
         yield printer.corners(corner_table(results.layers["occupied"]))
 
@@ -149,11 +152,17 @@ class _Printer:
         title = say("table.occupied_overlaps", self.language)
         return _printed("occupied_overlaps", title, columns, [self._say("note_overlaps")])
 
-    def attributes(self, kind: str, pieces: pd.DataFrame) -> Printed:
-        """All of the source's own columns, for each piece of one kind."""
-        columns = [self._numbers("piece", pieces["piece"], 0)]
-        columns += [((name,), list(map(_own_cell, pieces[name]))) for name in _own_columns(pieces)]
-        return _printed("occupied", self._say("attributes_of", kind=kind), columns, [])
+    def attributes(self, kind: str, pieces: pd.DataFrame) -> Iterator[Printed]:
+        """All of the source's own columns for each piece of one kind, in tables that each fit a page."""
+        numbers = self._numbers("piece", pieces["piece"], 0)
+        pages = _split_by_width(
+            [((name,), list(map(_own_cell, pieces[name]))) for name in _own_columns(pieces)]
+        )
+        for number, columns in enumerate(pages, 1):
+            title = self._say("attributes_of", kind=kind)
+            if len(pages) > 1:
+                title = self._say("attributes_part", title=title, number=number, count=len(pages))
+            yield _printed("occupied", title, [numbers, *columns], [])
 
     def corners(self, corners: pd.DataFrame) -> Printed:
         """The corners of all pieces."""
@@ -238,6 +247,22 @@ def _printed(name: str, title: str, columns: list[Column], notes: list[str], stu
     return Printed(name, capital(title), [headings for headings, _ in columns], rows, stubs, notes)
 
 
+def _split_by_width(columns: list[Column]) -> list[list[Column]]:
+    """Share columns out, in their order, among pages on which they print at a readable size."""
+    pages: list[list[Column]] = []
+    room_em = 0.0
+    for column in columns:
+        headings, cells = column
+        longest_em = max(map(width_em, [*headings, *(cell.text for cell in cells)]))
+        needed_em = min(longest_em, _WRAPPED_EM) + _PADDING_EM
+        if needed_em > room_em:
+            pages.append([])
+            room_em = _PAGE_EM
+        pages[-1].append(column)
+        room_em -= needed_em
+    return pages
+
+
 def _without_lone_subtotals(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows, less the subtotal of a kind that has one area and says nothing more than it."""
     keys = (
@@ -262,6 +287,8 @@ def _own_cell(value: Any) -> Cell:
     """A source's own value with all its digits. A long number is text, which a spreadsheet leaves alone."""
     if pd.isna(value) is True:
         return Cell("")
+    if isinstance(value, pd.Timestamp) and value.tz is None and value == value.normalize():
+        return Cell(value.date().isoformat())
     if isinstance(value, bool | np.bool_) or not isinstance(value, Real):
         return Cell(str(value))
     text = (

@@ -49,9 +49,8 @@ def overlay_totals(results: Results, row_type: str = "kind") -> pd.DataFrame:
     """
     summary = results.tables.get("overlay_summary")
     if summary is None:
-        return pd.DataFrame(
-            columns=["kind", "name", "zone", "relation", "crossed_length_m", "occupied_area_m2"]
-        )
+        columns = ["kind", "name", "zone", "relation", "covers_road", "crossed_length_m", "occupied_area_m2"]
+        return pd.DataFrame(columns=columns).astype({"covers_road": bool})
     return summary[(summary["row_type"] == row_type) & ~summary["by_district"]]
 
 

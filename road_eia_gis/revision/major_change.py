@@ -269,7 +269,7 @@ def _both_ranges(comparison: Comparison) -> shapely.Geometry:
 def _has_gaps_in_cover(design: Design, kinds: list) -> bool:
     """Whether the layer of any of some kinds of area does not reach all of the road."""
     totals = overlay_totals(design.results)
-    return bool((totals["kind"].isin(kinds) & (totals["relation"] == "not_covered")).any())
+    return bool((totals["kind"].isin(kinds) & ~totals["covers_road"]).any())
 
 
 def _given_values(design: Design, column: str) -> Floats:

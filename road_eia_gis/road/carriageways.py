@@ -19,16 +19,18 @@ _OWN_BEND_M = 1000.0  # the legs of a hairpin are nearer than this along their r
 
 
 def check_carriageways(road: RoadModel) -> None:
-    """Warn where two lines would each take the whole road's traffic, or one alone would take half."""
-    if not road.traffic.years:
-        return
+    """Warn where two lines would each count as the whole road, or one alone would take half its traffic."""
+    has_traffic = bool(road.traffic.years)
     samples = _points_along_routes(road)
     kind = road.sections["carriageway"].to_numpy()[samples["section"]]
     long_m = min(_LONG_M, road.main.end_m / 2)
-    whole = samples[(kind == "whole") & (samples["flow"] > 0)]
+    whole = samples[(kind == "whole") & ((samples["flow"] > 0) | (not has_traffic))]
     doubled = whole["route"][_has_twin(whole, _BESIDE_M)].value_counts() * _STEP_M
     if len(routes := doubled[doubled >= long_m]):
-        journal.warn("warning.side_by_side", routes=list(routes.index[:10]), length=routes.max())
+        key = "warning.side_by_side" if has_traffic else "warning.lengths_side_by_side"
+        journal.warn(key, routes=list(routes.index[:10]), length=routes.max())
+    if not has_traffic:
+        return
     one_way = samples[kind != "whole"].assign(flow=0.0)
     alone = one_way["route"][~_has_twin(one_way, PARTNER_M) & (kind[kind != "whole"] == "half")]
     if len(alone) * _STEP_M >= long_m / 4:

@@ -13,9 +13,10 @@ from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.road import RoadModel
 from road_eia_gis.scoping.pieces import Pieces, cut_pieces, numbered_areas
 from road_eia_gis.scoping.summary import summarise
-from road_eia_gis.scoping.untouched import centre_lines, shortest_ways, uncovered_road, untouched_rows
+from road_eia_gis.scoping.untouched import centre_lines, shortest_ways, untouched_rows
 from road_eia_gis.shapes import united
 from road_eia_gis.study import Study
+from road_eia_gis.study.area_coverage import uncovered_stretches
 from road_eia_gis.study.area_reading import AreaSurvey
 from road_eia_gis.study.counting import RoadAxis, split_into_steps
 from road_eia_gis.study.footprint import SLIVER_M2, Footprint
@@ -80,7 +81,12 @@ class Overlay:
     @cached_property
     def uncovered(self) -> dict[int, pd.DataFrame]:
         """The stretches of road that the layers of a kind do not reach, by `kind_number`."""
-        return uncovered_road(self.areas, self.survey.extents, self.road, self.distances_m)
+        missed = {}
+        for number, features in self.areas.groupby("kind_number"):
+            stretches = uncovered_stretches(features, self.survey, self.road)
+            if stretches is not None:
+                missed[number] = stretches
+        return missed
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -91,6 +97,9 @@ class Overlay:
         table = summarise(
             self.pieces, split_into_steps(self.stretches, in_districts), self.districts, untouched
         )
+        is_of_all_kinds = table["kind_number"].isna()
+        misses_road = table["kind_number"].isin(self.uncovered) | (is_of_all_kinds & bool(self.uncovered))
+        table["covers_road"] = ~misses_road
         check_totals(table, self.road, self.footprint)
         return table
 
@@ -126,7 +135,7 @@ def _report_overlaps(pieces: Pieces) -> None:
     for layer, rows in ceded.groupby("source_layer", sort=False):
         if rows["area_m2"].sum() > SLIVER_M2:
             largest = rows.sort_values("area_m2", ascending=False)["source_row"].unique()
-            area_m2 = rows["area_m2"].sum()
+            area_m2 = united(rows.geometry.to_numpy()).area
             journal.warn(
                 "warning.source_overlaps",
                 path=layer,

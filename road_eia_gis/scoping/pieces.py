@@ -117,7 +117,8 @@ def cut_pieces(
     has_lost = covered["kind_m2"] < covered.area
     ceded = _as_pieces(covered[has_lost], covered.geometry.to_numpy()[has_lost] - shares[has_lost], road)
     taken = _in_order(_as_pieces(covered, shares, road), road)
-    return Pieces(areas, covered, _measured(taken), ceded[ceded["area_m2"] > SLIVER_M2])
+    ceded = ceded[ceded["area_m2"] > SLIVER_M2].sort_values(["kind_number", "route", "from_m", "to_m"])
+    return Pieces(areas, covered, _measured(taken), ceded)
 
 
 def _covered(

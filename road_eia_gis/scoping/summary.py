@@ -25,6 +25,7 @@ COLUMNS = [
     "zone",
     "district",
     "relation",
+    "covers_road",
     *ADDITIVE,
     "parcels",
     "pieces",

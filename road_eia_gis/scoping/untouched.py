@@ -10,13 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from road_eia_gis.arrays import Floats, Geometries
 from road_eia_gis.road import RoadModel
-from road_eia_gis.shapes import united
+from road_eia_gis.study.area_coverage import MANY_FEATURES, NEARBY_M
 
-_NEARBY_M = 5000.0
 _MOST_LISTED = 10  # of one kind
-_MANY_FEATURES = 20  # a layer with more is a survey of a region, and not a few areas picked out of one
-_MARGINS_M = {"basic_farmland": 2000.0}  # farmland is nearly everywhere, so its layer soon shows its edge
-_NOTICED_M = 1.0
 
 
 def shortest_ways(origin: BaseGeometry, shapes: Geometries) -> Geometries:
@@ -28,33 +24,6 @@ def shortest_ways(origin: BaseGeometry, shapes: Geometries) -> Geometries:
 def centre_lines(road: RoadModel) -> BaseGeometry:
     """All the road's lines as one shape."""
     return shapely.multilinestrings(road.sections.geometry.to_numpy())
-
-
-def uncovered_road(
-    areas: gpd.GeoDataFrame, extents: dict[str, BaseGeometry], road: RoadModel, distances_m: Floats
-) -> dict[int, pd.DataFrame]:
-    """For each `kind_number` whose layers do not cover the road's region, the stretches that they miss.
-
-    Layers cover the road if it lies in the box round their features, or close to it. A few single areas
-    also do if one of them is near the road.
-    """
-    lines = centre_lines(road)
-    missed = {}
-    for number, rows in areas.groupby("kind_number"):
-        margin_m = _MARGINS_M.get(rows["kind"].iloc[0], _NEARBY_M)
-        boxes = united([extents[layer].buffer(margin_m) for layer in rows["source_layer"].unique()])
-        is_few = len(rows) <= _MANY_FEATURES and _all_were_read(rows, areas, extents)
-        is_picked_out = is_few and distances_m[rows.index].min() <= _NEARBY_M
-        if not is_picked_out and (lines - boxes).length > _NOTICED_M:
-            missed[number] = road.stretches_in(lines.envelope.buffer(1) - boxes)
-    return missed
-
-
-def _all_were_read(rows: pd.DataFrame, areas: gpd.GeoDataFrame, extents: dict[str, BaseGeometry]) -> bool:
-    """Whether the layers of these rows have no features beyond those that were read."""
-    layers = rows["source_layer"].unique()
-    read = shapely.box(*areas[areas["source_layer"].isin(layers)].total_bounds).buffer(_NEARBY_M)
-    return all(read.covers(extents[layer]) for layer in layers)
 
 
 def untouched_rows(
@@ -73,8 +42,8 @@ def untouched_rows(
     apart = rows[~rows["area_number"].isin(hit["area_number"])].sort_values("distance_m", kind="stable")
     nearest = apart.drop_duplicates("area_number")
     is_first = ~nearest["kind_number"].duplicated() & ~nearest["kind_number"].isin(hit["kind_number"])
-    is_nearby = nearest["name"].notna() & (nearest["distance_m"] <= _NEARBY_M)
-    is_few = nearest.groupby("kind_number")["name"].transform("size") <= _MANY_FEATURES
+    is_nearby = nearest["name"].notna() & (nearest["distance_m"] <= NEARBY_M)
+    is_few = nearest.groupby("kind_number")["name"].transform("size") <= MANY_FEATURES
     listed = nearest[is_first | (is_nearby & is_few)].groupby("kind_number").head(_MOST_LISTED)
     candidates = apart[
         apart["area_number"].isin(listed["area_number"]) | ~apart["kind_number"].isin(hit["kind_number"])
@@ -92,7 +61,9 @@ def untouched_rows(
     if hit.empty:
         frames.append(of_kinds.groupby(lambda _: 0).agg(how).assign(row_type="total"))
     table = pd.concat(frames, ignore_index=True)
-    is_uncovered = (table["row_type"] == "kind") & table["kind_number"].isin(uncovered_kinds)
+    # Of one named area it is known that it lies apart, even where its layer misses a part of the road.
+    is_named_area = table["area_number"].isin(rows["area_number"][rows["name"].notna()])
+    is_uncovered = ~is_named_area & table["kind_number"].isin(uncovered_kinds)
     is_uncovered |= (table["row_type"] == "total") & bool(uncovered_kinds)
     relation = np.select(
         [is_uncovered, table.pop("is_point").astype(bool)], ["not_covered", "only_a_point"], "not_touched"

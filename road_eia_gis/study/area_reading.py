@@ -23,6 +23,7 @@ from road_eia_gis.io.repeats import counted_once
 from road_eia_gis.io.vocabulary import spelt_code, worded_codes
 from road_eia_gis.project.source import Source
 from road_eia_gis.study.area_kinds import code_in_name
+from road_eia_gis.study.layer_choice import layers_of_areas
 from road_eia_gis.study.nesting import unnested
 from road_eia_gis.study.protected_areas import KIND_FIELD, LEVEL_FIELD, PROTECTED_AREAS
 from road_eia_gis.text.headers import parse_header
@@ -66,6 +67,7 @@ def read_areas(
     Of a file of thousands of features, only those within `reach_m` are read. Without it, that is done for
     farmland alone.
     """
+    sources = layers_of_areas(sources, folder)
     extents: dict[str, shapely.Geometry] = {}
     reserves_are_mapped = {
         source.path
@@ -84,7 +86,7 @@ def read_areas(
         ]
         if source.path not in reserves_are_mapped:
             layers += _reserves_in_red_line(raw, kind, source, works)
-        label = _source_label(source)
+        label = _source_label(source, sources)
         box = shapely.box(*(raw.extent or layers[0].total_bounds))
         extents[label] = shapely.envelope(shapely.geometrycollections([box, extents.get(label)]))
         return [
@@ -100,9 +102,17 @@ def read_areas(
     return AreaSurvey(areas.assign(name=areas["name"].where(areas["named"], words)), extents)
 
 
-def _source_label(source: Source) -> str:
-    """The file's name, and the layer's where the source names one."""
-    name = PureWindowsPath(source.path).name
+def _source_label(source: Source, sources: Sequence[Source]) -> str:
+    """The file's name, and the layer's where the source names one.
+
+    Counties hand in files of the same name, so the label has as many folders as tell it from the others.
+    """
+    parts = PureWindowsPath(source.path).parts
+    others = {PureWindowsPath(other.path).parts for other in sources} - {parts}
+    depth = 1
+    while any(other[-depth:] == parts[-depth:] for other in others):
+        depth += 1
+    name = "/".join(parts[-depth:])
     return f"{name} ({source.layer})" if source.layer else name
 
 

@@ -17,6 +17,7 @@ from road_eia_gis.io.own_columns import own_columns
 from road_eia_gis.io.problems import gather
 from road_eia_gis.project.source import Source
 from road_eia_gis.shapes import surfaces, united
+from road_eia_gis.study.layer_choice import layers_of_land_take
 
 _TENURE_HEADERS = ("用地性质", "占地性质", "占地类型", "用地类型", "用地类别", "性质", "YDXZ", "YDLX")
 LAND_TAKE = LayerKind(
@@ -47,15 +48,26 @@ def read_designed_land(sources: Sequence[Source], folder: Path, road: gpd.GeoSer
     def read_plots(source: Source) -> gpd.GeoDataFrame:
         """Read one source's plots of land, each marked as temporary or not."""
         layer = read_layer(LAND_TAKE, [source], folder, road)
+        if Path(source.path).suffix.lower() == ".dxf":
+            _question_islands(layer)
         return layer[["geometry"]].assign(is_temporary=_is_temporary(layer, source))
 
-    plots = pd.concat(gather(read_plots, sources))
+    plots = pd.concat(gather(read_plots, layers_of_land_take(sources, folder)))
     shapes = shapely.force_2d(plots.geometry.to_numpy())
     is_temporary = plots["is_temporary"].to_numpy(bool)
     permanent = surfaces(united(shapes[~is_temporary]))
     temporary = surfaces(united(shapes[is_temporary]) - permanent)
     journal.note("note.designed_land", permanent=permanent.area / 1e4, temporary=temporary.area / 1e4)
     return DesignedLand(permanent, temporary)
+
+
+def _question_islands(outlines: gpd.GeoDataFrame) -> None:
+    """Warn of CAD outlines that lie inside another. A drawing does not say whether their ground is taken."""
+    _, inner = outlines.sindex.query(outlines.geometry, "contains_properly")
+    islands = outlines.iloc[sorted(set(inner))]
+    if len(islands):
+        area_m2 = islands.union_all().area
+        journal.warn("warning.land_take_islands", origins=list(islands["origin"][:5]), area=area_m2)
 
 
 def _is_temporary(layer: gpd.GeoDataFrame, source: Source) -> pd.Series:

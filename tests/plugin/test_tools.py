@@ -9,12 +9,13 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pytest
+from shapely import box
 
 import road_eia_gis
 from road_eia_gis.commands.finding import find_receptors
 from road_eia_gis.commands.sample import sample_folder
 from road_eia_gis.export.cells import plain
-from tests.builders import toml
+from tests.builders import STRAIGHT, toml, write_layer
 
 pytestmark = pytest.mark.outside
 QGIS_PROCESS = os.environ.get("ROAD_EIA_QGIS_PROCESS", "qgis_process")
@@ -88,6 +89,26 @@ def test_ranges_and_overlay(tool, tmp_path):
         tmp_path, {"protected_areas": FILES["protected_areas"]}, road={"land_take": 20}, traffic=[]
     )
     assert_same_tables(outputs, road_eia_gis.run(path, only="scoping"), "ranges", "protected_areas")
+
+
+def test_the_overlay_with_designed_land_and_districts(tool, tmp_path):
+    """The areas are those of rectangles: 30 m of land, and 200 m and 300 m of farmland in two districts."""
+    layers = {
+        "ROAD": ([STRAIGHT], {}),
+        "BASIC_FARMLAND": ([box(100, -99, 600, 99)], {"BSM": ["007"]}),
+        "DESIGNED_LAND": ([box(0, -15, 2000, 15)], {}),
+        "DISTRICTS": ([box(-99, -999, 300, 999), box(300, -999, 2099, 999)], {"XZQMC": ["甲县", "乙县"]}),
+    }
+    form = {}
+    for number, (field, (shapes, columns)) in enumerate(layers.items()):
+        form[field] = tmp_path / write_layer(tmp_path / f"layer_{number}.gpkg", shapes, **columns)
+    outputs = tool("overlay", **form)
+    pieces = main_layer(outputs)
+    assert pieces[["kind", "district", "BSM", "area_m2"]].to_numpy().tolist() == [
+        ["basic_farmland", "甲县", "007", 6000],
+        ["basic_farmland", "乙县", "007", 9000],
+    ]
+    assert Path(outputs["OUTPUT"], "tables.xlsx").is_file()
 
 
 def test_finding_receptors(tool, tmp_path):

@@ -37,7 +37,7 @@ def avoid(
         if out is not None:
             check_folder(Path(out))
         with journal.step("read"):
-            study = open_study(_without_designed_land(given), Path(project).parent)
+            study = open_study(_without_designed_land(given, Path(project).parent), Path(project).parent)
             areas = areas_to_avoid(study)
         with journal.step("detours"):
             cases = cases_of(study, areas)
@@ -62,9 +62,29 @@ def avoid(
         return results
 
 
-def _without_designed_land(project: Project) -> Project:
-    """The project without `layers.land_take`, which fits no other line than the present one."""
+def _without_designed_land(project: Project, folder: Path) -> Project:
+    """The project without `layers.land_take`, which fits no other line than the present one.
+
+    Unless `road.land_take` is given, the usual width of the designer's land takes its place.
+    """
     if not project.layers.land_take:
         return project
     journal.warn("warning.avoid_uses_width")
-    return project.model_copy(update={"layers": project.layers.model_copy(update={"land_take": []})})
+    road = project.road
+    if road.land_take is None and (width_m := _designed_width_m(project, folder)):
+        journal.assume("assumption.avoid_designed_width", width=width_m)
+        road = road.model_copy(update={"land_take": width_m})
+    layers = project.layers.model_copy(update={"land_take": []})
+    return project.model_copy(update={"layers": layers, "road": road})
+
+
+def _designed_width_m(project: Project, folder: Path) -> float | None:
+    """The mean width of the designer's land to each side of the open road, or None if it is no wider."""
+    with journal.trial():
+        study = open_study(project, folder)
+        sections = study.road.sections[study.road.in_the_open]
+        widths_m = study.footprint.widths_m[sections.index]
+    if sections.empty:
+        return None
+    width_m = round(float((widths_m * sections.length).sum() / sections.length.sum()), 1)
+    return width_m if width_m > sections["boundary"].max() else None

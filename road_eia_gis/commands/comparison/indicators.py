@@ -57,10 +57,13 @@ def _protected_area_indicators(results: Results) -> dict[str, float]:
         )
     areas = overlay_totals(results, "area")
     crossed = areas[(areas["relation"] == "crosses") & sensitive(areas["kind"], results.rules)]
-    values = {"sensitive_areas_crossed": float(len(crossed.drop_duplicates(["kind", "name"])))}
-    red_line = overlay_totals(results).query("kind == 'red_line'")
-    # A layer that does not reach a route must not count in that route's favour.
-    if len(red_line) and red_line["relation"].iloc[0] not in ("not_covered", "only_a_point"):
+    kinds = overlay_totals(results)
+    values = {}
+    # A layer that does not reach all of a route must not count in that route's favour.
+    if kinds["covers_road"][sensitive(kinds["kind"], results.rules)].all():
+        values["sensitive_areas_crossed"] = float(len(crossed.drop_duplicates(["kind", "name"])))
+    red_line = kinds.query("kind == 'red_line' and covers_road and relation != 'only_a_point'")
+    if len(red_line):
         values["red_line_crossed"] = red_line["crossed_length_m"].iloc[0]
         values["red_line_taken"] = red_line["occupied_area_m2"].iloc[0]
     return values
@@ -87,7 +90,8 @@ def _land_indicators(results: Results) -> dict[str, float]:
         "cropland_taken": permanent.get("cropland", 0.0) if known else np.nan,
         "basic_farmland_taken": _column_total(results, "land_take", "permanent_farmland_m2"),
     }
-    measured = sites is not None and points.isdisjoint(TEMPORARY)
+    has_temporary_land = sites is not None or take["temporary_m2"].any()
+    measured = has_temporary_land and points.isdisjoint(TEMPORARY)
     return (lasting if points.isdisjoint(PERMANENT) else {}) | {
         "temporary_land": take["temporary_m2"].sum() if measured else np.nan,
         "buildings_demolished": np.nan if demolition is None else len(demolition),

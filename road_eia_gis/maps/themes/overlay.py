@@ -77,7 +77,7 @@ def _setting(results: Results) -> Iterator[Features]:
 def _without_pieces(results: Results, theme: Theme, areas: gpd.GeoDataFrame, total: pd.Series) -> Theme:
     """The map of a kind of which no land is taken, with the shortest way to it."""
     if total["crossed_length_m"] > 0:
-        return replace(theme, remarks=[_amounts(total)])
+        return replace(theme, remarks=list(_amounts(total)))
     remarks = [Message("map.overlay_nearest", relation=term(total["relation"]), distance=total["distance_m"])]
     if not total["distance_m"] <= _NEARBY_M:
         return replace(theme, remarks=remarks)
@@ -95,7 +95,7 @@ def _with_pieces(
     results: Results, theme: Theme, label: Message | str, pieces: gpd.GeoDataFrame, total: pd.Series
 ) -> Iterator[Theme]:
     """The whole road with the pieces of one kind, sheets for a long table, and the close-ups."""
-    remarks = [_amounts(total)]
+    remarks = list(_amounts(total))
     if total["temporary_area_ha"] > 0:
         remarks.append(Message("map.overlay_temporary", area=total["temporary_area_ha"]))
     if total["slivers"]:
@@ -109,8 +109,8 @@ def _with_pieces(
     extent = shapely.geometrycollections(pieces.geometry.to_numpy())
     theme = replace(theme, title=title, remarks=remarks, extent=extent)
     if sheet_count > 1:
-        yield replace(theme, items=[*ground, *_piece_features(pieces, road_m / _FRAME_M)])
-    theme = replace(theme, items=[*ground, *_piece_features(pieces, scale)])
+        yield _with_piece_features(theme, pieces, road_m / _FRAME_M)
+    theme = _with_piece_features(theme, pieces, scale)
     name = f"{theme.name}_pieces" if sheet_count > 1 else theme.name
     yield replace(theme, name=name, table=_table(results, listed))
     groups = list(_close_up_groups(listed, scale))
@@ -125,6 +125,13 @@ def _with_pieces(
         yield _close_up(
             results, Theme(f"{theme.name}_close_up_{number}", numbered, items, receptors=False), rows
         )
+
+
+def _with_piece_features(theme: Theme, pieces: gpd.GeoDataFrame, scale: float) -> Theme:
+    """A map with the pieces added, and with a remark if they are widened at its scale."""
+    widened = [Message("map.overlay_widened")] if scale > _SMALL_SCALE else []
+    items = [*theme.items, *_piece_features(pieces, scale)]
+    return replace(theme, items=items, remarks=[*theme.remarks, *widened])
 
 
 def _piece_features(pieces: gpd.GeoDataFrame, scale: float) -> Iterator[Features]:
@@ -193,7 +200,9 @@ def _table(results: Results, pieces: gpd.GeoDataFrame) -> SheetTable:
     return SheetTable(Message("layer.occupied"), [Message(f"overlay.{key}") for key in keys], rows)
 
 
-def _amounts(total: pd.Series) -> Message:
-    """What the whole road crosses and takes of a kind."""
+def _amounts(total: pd.Series) -> Iterator[Message]:
+    """What the whole road crosses and takes of a kind, and whether the layer misses a part of the road."""
     lengths = {name: total[f"{name}_length_m"] for name in ("crossed", "bridge", "tunnel")}
-    return Message("map.overlay_amounts", **lengths, area=total["occupied_area_ha"])
+    yield Message("map.overlay_amounts", **lengths, area=total["occupied_area_ha"])
+    if not total["covers_road"]:
+        yield Message("map.overlay_partly_covered")
