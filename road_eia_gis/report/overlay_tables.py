@@ -30,7 +30,7 @@ _AREA_HEADINGS = {
     "already_road": "already_road",
 }
 _MOST_IDENTIFYING = 3
-_PAGE_EM = 85.0  # across an A4 page, in type of about 8 points
+_PAGE_EM = 72.0  # across an A4 page, in type that can still be read
 _WRAPPED_EM = 30.0
 _PADDING_EM = 1.5
 _MOST_CORNERS = 1000  # more are left to their files

@@ -117,6 +117,12 @@ def test_the_land_topic_does_not_assess_farmland_that_misses_the_road():
     assert any("basic farmland taken is not assessed" in finding for finding in results.findings)
 
 
+def test_avoid_does_not_clear_a_road_that_the_layer_misses(tmp_path):
+    layers = {"protected_areas": write_layer(tmp_path / "STBHHX.gpkg", row_of_parcels(0, 2000, 9000))}
+    (finding,) = eia.avoid(write_project(tmp_path, layers=layers, traffic=[], avoid={"radius": 400})).findings
+    assert "K0+000~K2+000 is not assessed" in finding
+
+
 @pytest.mark.slow
 def test_detours_are_as_wide_as_the_designers_land(tmp_path):
     layers = {

@@ -1,8 +1,10 @@
 """The command `avoid`: find detours, compare each with the present line, and write them."""
 
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 
 from road_eia_gis import journal
@@ -17,7 +19,9 @@ from road_eia_gis.grid import workers
 from road_eia_gis.io.files import record
 from road_eia_gis.project import Project, load_project
 from road_eia_gis.results import Part, Results
-from road_eia_gis.study import open_study
+from road_eia_gis.results.overlay import kind_label
+from road_eia_gis.study import Study, open_study
+from road_eia_gis.study.area_coverage import uncovered_stretches
 from road_eia_gis.words import Message
 
 __all__ = ["avoid"]
@@ -45,7 +49,10 @@ def avoid(
             layer = detour_layer(study, detours)
         part = Part("detours", {"detours": layer}, {"detours": pd.DataFrame(layer.drop(columns="geometry"))})
         part.findings += [message for case in cases for message in findings.case_findings(study, areas, case)]
-        part.findings.append(Message("finding.avoid_in_plan" if cases else "finding.avoid_nothing"))
+        gaps = list(_gaps_in_cover(study, areas))
+        part.findings += gaps
+        if cases or not gaps:
+            part.findings.append(Message("finding.avoid_in_plan" if cases else "finding.avoid_nothing"))
         part.method += findings.method(study, areas)
         for detour in detours:
             part.tables[f"{detour.name}_points"] = intersection_points(detour, study.road)
@@ -60,6 +67,18 @@ def avoid(
         if out is not None:
             write_detours(results, study, cases, variants, Path(out))
         return results
+
+
+def _gaps_in_cover(study: Study, areas: gpd.GeoDataFrame) -> Iterator[Message]:
+    """A finding for each kind of area to be avoided whose layers miss a part of the road."""
+    assert study.area_survey is not None
+    for _, features in areas.groupby(areas["kind"].fillna("/" + areas["source_layer"])):
+        missed = uncovered_stretches(features, study.area_survey, study.road)
+        if missed is not None:
+            layers = "; ".join(features["source_layer"].unique())
+            spans = [study.road.text(row.route, row.from_m, row.to_m) for row in missed.itertuples()]
+            kind = kind_label(features["kind"].iloc[0], layers)
+            yield Message("finding.overlay_not_covered", kind=kind, layers=layers, spans=spans)
 
 
 def _without_designed_land(project: Project, folder: Path) -> Project:
