@@ -219,7 +219,7 @@ def test_open_rings_collections_repeats_and_nulls(tmp_path, clean_folder, clean)
     assert_same(found, clean)
     for words in (
         "1 features without geometry",
-        "repeat an earlier one",
+        "a.geojson:0 = a.geojson:3",
         "mixed geometries",
         "read as polygons",
     ):
