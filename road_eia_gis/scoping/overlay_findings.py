@@ -30,7 +30,7 @@ def overlay_findings(overlay: Overlay, crossings: gpd.GeoDataFrame) -> Iterator[
         yield Message(
             "finding.overlay_total", **_length_and_area(whole[whole["row_type"] == "total"].iloc[0])
         )
-    if crossings.empty and not overlay.uncovered:
+    if crossings.empty and touched_kinds.empty and not overlay.uncovered:
         nearest = overlay.areas.iloc[overlay.distances_m.argmin()]
         name = area_label(nearest["name"], nearest["kind"])
         yield Message("finding.crosses_none", name=name, distance=overlay.distances_m.min())

@@ -110,7 +110,11 @@ def _replaced_stretches(old: RoadModel, new: RoadModel) -> pd.DataFrame:
     apart = steps[steps["is_apart"]]
     lengths_m = (apart["end_m"] - apart["start_m"]).groupby(runs(apart)).transform("sum")
     may_be_rebuilt = apart["is_new_structure"] | apart["run"].isin(steps["run"][~steps["is_apart"]])
-    steps = steps.drop(apart.index[(lengths_m > _LONGEST_SPAN_M) | ~may_be_rebuilt])
+    staying = apart[(lengths_m > _LONGEST_SPAN_M) | ~may_be_rebuilt]
+    by_z_alone = staying[staying["is_apart_by_z"]]
+    if (by_z_m := (by_z_alone["end_m"] - by_z_alone["start_m"]).sum()) >= _LEAST_M:
+        journal.warn("warning.stays_on_other_level", length=by_z_m)
+    steps = steps.drop(staying.index)
     found = joined(steps)
     found = found[found["end_m"] - found["start_m"] >= _LEAST_M]
     doubtful = steps[steps["is_doubtful"]]
@@ -132,17 +136,28 @@ def _steps_within(route: Route, old: RoadModel, new: RoadModel) -> pd.DataFrame:
     # The old centre line may lie in the median between two carriageways that keep their own lines.
     width_m = after["edge"] + before["lane_offset"] * (after["carriageway"] != "whole")
     is_within = (after["distance_m"] < width_m) & runs_along(after, before[["east", "north"]].to_numpy())
-    is_apart = on_different_levels(before, after)
+    is_apart_by_type = on_different_levels(before, after)
+    is_apart_by_z = ~is_apart_by_type & _apart_by_z(before, after)
+    is_apart = is_apart_by_type | is_apart_by_z
     steps = {
         "route": route.name,
         "start_m": cuts_m[:-1],
         "end_m": cuts_m[1:],
         "across": after["distance_m"] / width_m * np.where(after["side"] == "left", 1, -1),
         "is_apart": is_apart,
+        "is_apart_by_z": is_apart_by_z,
         "is_new_structure": after["type"] != "ground",
         "is_doubtful": ~is_apart & (rise_m(before, after) >= HEADROOM_M),
     }
     return pd.DataFrame(steps)[is_within]
+
+
+def _apart_by_z(old: pd.DataFrame, new: pd.DataFrame) -> Bools:
+    """Whether the lines' Z leave headroom between the roads that no earthwork of the project accounts for."""
+    old_above_m = old["z"].to_numpy() - new["z"].to_numpy()
+    earthwork_m = new["height"].to_numpy(float)
+    is_dug_away_or_buried = (np.abs(earthwork_m) >= HEADROOM_M) & (earthwork_m * old_above_m < 0)
+    return (np.abs(old_above_m) >= HEADROOM_M) & ~is_dug_away_or_buried
 
 
 def _is_crossing(steps: pd.DataFrame) -> bool:
