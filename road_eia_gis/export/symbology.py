@@ -151,6 +151,8 @@ def _ordinary_rule(layer: Layer, dimension: int, key: Key, look: Look) -> Rule:
         ]
     elif layer.name == "protected_areas" and dimension == 2:
         strokes = _protected_area_strokes(category, own.colour or colour, own, look)
+    elif layer.name == "alignment" and dimension == 1:
+        strokes = _road_strokes(category, colour, own, layer_style(look.options.layers, "road"))
     else:
         strokes = draw(layer.name, category, own.colour or colour, own)
     return _styled_rule(name, condition(key.where), label, strokes, look)
@@ -167,15 +169,18 @@ def _point_strokes(name: str, category: object, colour: str, own: LayerStyle) ->
     return [marker(colour, size)]
 
 
-def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
-    """The strokes of a line's symbol.
+def _road_strokes(kind: object, colour: str, own: LayerStyle, road: LayerStyle) -> list[Stroke]:
+    """The strokes of the road, with a casing. Bridges and tunnels follow the style's `road`, as on sheets."""
+    width = own.width or road.width or 0.9
+    if kind == "bridge":
+        casing = line(road.colour or "#111111", width + 0.7)
+        return [casing, replace(line(own.colour or colour, width), level=1)]
+    stroke = line(own.colour or road.colour or colour, width, "2;1.2" if kind == "tunnel" else "")
+    return [line("#ffffff", width + 0.5), replace(stroke, level=1)]
 
-    The road and barriers have a casing, which sets them off from the bands.
-    """
-    if name == "alignment":
-        width = own.width or 0.9
-        casing = line("#111111", width + 0.7) if category == "bridge" else line("#ffffff", width + 0.5)
-        return [casing, replace(line(colour, width, "2;1.2" if category == "tunnel" else ""), level=1)]
+
+def _line_strokes(name: str, category: object, colour: str, own: LayerStyle) -> list[Stroke]:
+    """The strokes of a line's symbol. Barriers have a casing, which sets them off from the bands."""
     if name in ("barriers", "barriers_proposed"):
         width = own.width or 0.8
         return [line("#ffffff", width + 0.4), line(colour, width)]
@@ -233,7 +238,8 @@ def _contour_rules(layer: Layer, case: Case, look: Look) -> Iterator[Rule]:
     limits = [limit for limit in look.limits.get(layer.name, ()) if limit.where.items() <= case.items()]
     own = layer_style(look.options.layers, "limit_contours")
     for limit in limits:
-        stroke = line(own.colour or limit.colour, own.width or 0.45, "2;1" if limit.dashed else "")
+        colour = colours.LIMIT if look.isopleths == "lines" else limit.colour  # red is too like the lines
+        stroke = line(own.colour or colour, own.width or 0.45, "2;1" if limit.dashed else "")
         yield _styled_rule("limit_contours", condition({column: limit.level}), limit.label, [stroke], look)
     own = layer_style(look.options.layers, "contours")
     others = " AND ".join(f'"{column}" <> {limit.level:.12g}' for limit in limits)

@@ -156,6 +156,11 @@ class TestInQgis:
         assert sum("=evaluation_ranges" in source for source in ranges) == 3
         assert not any("noise_bands" in source for source in ranges)
 
+    def test_isopleths_have_their_range_and_the_size_of_their_cells(self, probe):
+        night = next(layers for name, layers in probe["themes"].items() if NIGHT_STRIPS.startswith(name))
+        assert sum("=evaluation_ranges" in source for source in night) == 1
+        assert "50m" in texts_of(probe, NIGHT_STRIPS)[0].partition("1.2m")[2][:40]
+
     def test_every_atlas_is_exported_with_a_page_for_each_strip_or_receptor(self, probe):
         assert len(probe["atlases"]) == 6  # strips: ranges, areas, day, night; receptors: day, night
         for name, atlas in probe["atlases"].items():

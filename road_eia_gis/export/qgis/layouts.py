@@ -22,11 +22,12 @@ from road_eia_gis.export.qgis.tree import Entry
 from road_eia_gis.export.symbology import Look
 from road_eia_gis.maps.credits import credits_of
 from road_eia_gis.maps.page import wide_page
+from road_eia_gis.maps.themes.isopleths import cell_size_m, grid_remarks
 from road_eia_gis.maps.title_block import cell_boxes
 from road_eia_gis.maps.view import View, long_axis
 from road_eia_gis.project.maps import fill_in
 from road_eia_gis.results import Results
-from road_eia_gis.words import say
+from road_eia_gis.words import Message, say
 
 if TYPE_CHECKING:
     from road_eia_gis.maps.listing import ListedSheet
@@ -143,7 +144,8 @@ class LayoutMaker:
         self._add_heading(items, plan)
         self._add_panel(items, plan)
         has_image = any(entry.name == "image" for entry in plan.theme.entries)
-        credits = [line.text(self.results.language) for line in credits_of(self.results, has_image)]
+        lines = [*self._grid_remarks(plan.theme), *credits_of(self.results, has_image)]
+        credits = [line.text(self.results.language) for line in lines]
         items.label("credits", literal("   ".join(credits)), _below_top(self.page.foot, 3), 6, LEFT)
         self._add_title_block(items, plan)
         atlas = node("Atlas", enabled=0)
@@ -165,6 +167,13 @@ class LayoutMaker:
         return node(
             "Layout", items.paper(), *items.elements, atlas, worldFileMap=items.uuid("map"), **settings
         )
+
+    def _grid_remarks(self, theme: Theme) -> list[Message]:
+        """The height and the cell size of a theme's isopleths, if it shows those of one grid."""
+        topic = theme.sheet.partition("_")[0]
+        if topic not in ("noise", "air"):
+            return []
+        return grid_remarks(self.results, topic, cell_size_m(self.results, theme.sheet))
 
     def _add_map(self, items: Items, plan: _Plan) -> None:
         """Add the map, which follows its theme and, in an atlas, the scale and turn of each page."""

@@ -113,21 +113,24 @@ class ThemeMaker:
                 yield self._make_theme(sheet, title, own, *layouts)
 
     def _air_themes(self) -> Iterator[Theme]:
-        """Each map of concentrations. The one that comes nearest to its limit has layouts."""
+        """Each map of concentrations.
+
+        Two have layouts: the one nearest to its limit, and the first of that year, which has strip sheets.
+        """
         maxima = self.results.tables.get("air_maxima")
         cases = self._cases_of_layer("air_bands")
         if maxima is None or not cases:
             return
         nearest = maxima.sort_values(["share_of_limit_pct", "year"], na_position="first").iloc[-1]
+        first = maxima[maxima["year"] == nearest["year"]].iloc[0]
         grids = self.results.grids.items()
         for case in cases:
             sheet = next((name for name, grid in grids if grid.tags == case), "air")
             own = [*self._isopleths("air", case, sheet), *self._entries_named("air_receptors", **case)]
-            layouts = (
-                ("whole", "strips")
-                if all(nearest.get(tag, value) == value for tag, value in case.items())
-                else ()
+            is_key_map = any(
+                all(row.get(tag, value) == value for tag, value in case.items()) for row in (nearest, first)
             )
+            layouts = ("whole", "strips") if is_key_map else ()
             yield self._make_theme(sheet, self._theme_title("air", **self._in_words(case)), own, *layouts)
 
     def _other_themes(self) -> Iterator[Theme]:
@@ -146,11 +149,11 @@ class ThemeMaker:
                 yield self._make_theme({"management": "monitoring"}.get(topic, topic), title, own, "whole")
 
     def _isopleths(self, stem: str, case: Case, sheet: str) -> list[Entry]:
-        """The tree entries of one case's contours and, unless the style wants lines alone, its bands."""
+        """The tree entries of one case's contours, of their topic's evaluation range, and of any bands."""
         style = self.look.options.of_sheet(sheet).isopleths or self.look.isopleths
-        return self._entries_named(
-            f"{stem}_contours", *([] if style == "lines" else [f"{stem}_bands"]), **case
-        )
+        names = [f"{stem}_contours", *([] if style == "lines" else [f"{stem}_bands"])]
+        edge = self._entries_named("evaluation_ranges", topic=stem.removesuffix("_change"))
+        return [*self._entries_named(*names, **case), *edge]
 
     def _make_theme(self, sheet: str, title: str, own: list[Entry], *layouts: str) -> Theme:
         """Make a theme of a subject's layers and those of every map, less those that the style hides."""
