@@ -244,7 +244,8 @@ def _contour_rules(layer: Layer, case: Case, look: Look) -> Iterator[Rule]:
     own = layer_style(look.options.layers, "contours")
     others = " AND ".join(f'"{column}" <> {limit.level:.12g}' for limit in limits)
     if look.isopleths == "lines":
-        stroke = line(own.colour or colours.CONTOUR_ALONE, own.width or 0.25)
+        road_colour = layer_style(look.options.layers, "road").colour
+        stroke = line(own.colour or colours.lone_contour_colour(road_colour), own.width or 0.25)
         label = say(
             "qgis_map.contour", layer.language, unit=_BAND_UNITS.get(column.replace("level", "low"), "")
         )

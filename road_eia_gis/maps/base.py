@@ -10,9 +10,9 @@ import shapely
 from road_eia_gis.maps import colours
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
-from road_eia_gis.maps.items import road_symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
+from road_eia_gis.maps.road_symbols import road_symbol
 from road_eia_gis.maps.styling import paler
 from road_eia_gis.maps.track import Track, main_line
 from road_eia_gis.maps.view import turning, upright

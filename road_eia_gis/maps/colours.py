@@ -5,6 +5,7 @@ Each ramp darkens at every step, so that its order survives a grey print and col
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from colorsys import rgb_to_hsv
 from zlib import crc32
 
 import numpy as np
@@ -19,6 +20,7 @@ RAMPS = {
 CONTOUR = "#4d4d4d"
 CONTOUR_ALONE = "#c2187a"
 """A contour without bands, which must stand out from a photograph."""
+CONTOUR_BY_RED_ROAD = "#00796b"
 LIMIT = "#00308f"
 LIMITS = {"noise": LIMIT, "air": "#e41a1c"}
 """The colour of a limit's contour, which must stand out from each ramp."""
@@ -194,3 +196,10 @@ def colour_of(name: str, category: object = None) -> str:
     code = "" if category is None else str(category).removesuffix(".0")
     known = _CATEGORIES[name][1].get(code) if name in _CATEGORIES else _LAYERS.get(name)
     return known or SERIES[crc32(f"{name}{code}".encode()) % len(SERIES)]
+
+
+def lone_contour_colour(road_colour: str | None) -> str:
+    """The colour of contours without bands: magenta, or teal if a style makes the road red or purple."""
+    hue, saturation, brightness = rgb_to_hsv(*bytes.fromhex((road_colour or ROADS["ground"])[1:]))
+    is_reddish = (hue < 0.06 or hue > 0.78) and saturation > 0.4 and brightness > 100
+    return CONTOUR_BY_RED_ROAD if is_reddish else CONTOUR_ALONE

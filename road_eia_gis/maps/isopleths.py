@@ -12,6 +12,7 @@ from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
+from road_eia_gis.maps.road_symbols import road_symbol
 from road_eia_gis.maps.styling import darker
 from road_eia_gis.maps.theme import Isopleths
 from road_eia_gis.shapes import single_parts
@@ -24,7 +25,7 @@ _COARSE_CELL = 1.2  # on paper: the contours of larger cells show their corners
 _CELLS_BEYOND_FRAME = 2  # that are rounded too, so that bands and lines agree up to the frame
 _SPECK_AREA = 25.0  # on paper: a ring that is smaller could not hold its value
 _ON_BANDS = Symbol(colours.CONTOUR, 0.25, order=3)
-_ALONE = Symbol(colours.CONTOUR_ALONE, 0.7, casing=0.3, order=3)
+_SMALL_SCALE = 20_000  # from here on, neighbouring contours lie within a millimetre of each other
 
 
 def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None = None) -> list[Entry]:
@@ -32,7 +33,7 @@ def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None
     canvas = labels.canvas
     manner = canvas.style.isopleths or ("lines" if canvas.over_image else "both")
     entries = [] if manner == "lines" else _draw_bands(canvas, item)
-    plain = canvas.styled(_ALONE if manner == "lines" else _ON_BANDS, "contours")
+    plain = canvas.styled(_lone_symbol(canvas) if manner == "lines" else _ON_BANDS, "contours")
     road_land = None
     if item.is_of_road and land_take is not None and item.cell_m >= _COARSE_CELL * canvas.view.metres:
         road_land = shapely.union_all(shapely.make_valid(canvas.visible(land_take)))
@@ -57,6 +58,14 @@ def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None
     return [Entry(item.label, None, (item.label.key, 0)), *entries] if entries else []
 
 
+def _lone_symbol(canvas: Canvas) -> Symbol:
+    """The line of a contour without bands. At a small scale it is finer, so that neighbours stay apart."""
+    colour = colours.lone_contour_colour(road_symbol(canvas, "ground").line)
+    if canvas.view.scale >= _SMALL_SCALE:
+        return Symbol(colour, 0.35, casing=0.15 * canvas.over_image, order=3)
+    return Symbol(colour, 0.7, casing=0.3, order=3)
+
+
 def _beyond(lines: Geometries, road_land: shapely.Geometry) -> Geometries:
     """The lines that lie mostly outside the road's own land. On it, large cells only make contours zigzag."""
     return lines[shapely.length(shapely.intersection(lines, road_land)) < 0.5 * shapely.length(lines)]
@@ -66,7 +75,8 @@ def _limit_symbol(canvas: Canvas, item: Isopleths, level: float, manner: str) ->
     """The line of a limit. Each limit of an item has dashes of its own."""
     colour = colours.LIMIT if manner == "lines" else colours.LIMITS[item.palette]  # red is too like the lines
     dashes = _LIMIT_DASHES[sorted(item.limits).index(level) % len(_LIMIT_DASHES)]
-    symbol = Symbol(colour, 1.1, dashes=dashes, casing=0.25, order=3.5)
+    thinning = 0.65 if manner == "lines" and canvas.view.scale >= _SMALL_SCALE else 1.0
+    symbol = Symbol(colour, 1.1 * thinning, dashes=dashes, casing=0.25 * thinning, order=3.5)
     return canvas.styled(symbol, "limit_contours")
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from road_eia_gis.maps import colours
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.labels import Labels
 from road_eia_gis.maps.legend import Entry
+from road_eia_gis.maps.road_symbols import road_symbol
 from road_eia_gis.maps.styling import darker
 from road_eia_gis.maps.theme import Features
 
@@ -17,7 +17,6 @@ _MOST_NAMES = 80  # more than this would bury the map
 _FEW_NAMES = 15
 _SMALL_SCALE = 75_000  # beyond this the ranges lie so near the road that full lines would merge with it
 _OPACITY_OVER_IMAGE = 0.55
-_ROAD = Symbol(colours.ROADS["ground"], 2.3, casing=0.45, order=6)
 _STROKES = {
     "edge": Symbol(width=1.4, order=4.5),
     "trace": Symbol(width=0.7, dashes=(7, 2, 1.5, 2), casing=0.35, order=8.5),
@@ -33,16 +32,6 @@ _FILLS = {
     "block": Symbol(width=0.4, order=3.7),
     "hatch": Symbol(width=0.7, hatch="////", order=2.6),
 }
-
-
-def road_symbol(canvas: Canvas, kind: str) -> Symbol:
-    """How the road looks on the ground, on a bridge or in a tunnel. The last two follow the first."""
-    road = canvas.styled(_ROAD, "road")
-    if kind == "bridge":
-        return canvas.styled(replace(road, width=1.7 * road.width, core=colours.ROADS["bridge"]), kind)
-    if kind == "tunnel":
-        return canvas.styled(replace(road, dashes=(1.3, 0.9)), kind)
-    return road
 
 
 def draw_features(labels: Labels, item: Features, surface_order: float | None = None) -> list[Entry]:
@@ -89,6 +78,9 @@ def name_features(labels: Labels, item: Features, only_moved: bool = False) -> N
         return
     for row in rows:
         for shape in _parts_to_name(labels.canvas, item, row):
+            if item.style in ("road_bridge", "road_tunnel"):
+                labels.upright(item.texts[row], shape, 7, darker(item.colour))
+                continue
             write = labels.along if item.layer_name == "rivers" and shape.length else labels.name
             write(item.texts[row], shape, 8, "black" if shape.length == 0 else darker(item.colour))
 

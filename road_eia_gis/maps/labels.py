@@ -15,6 +15,8 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _GAPS = (1.7, 4.5, 8.0, 13.0, 19.0)
 _NUMBER_GAPS = (2.8, 5.0, 8.0, 11.0, 15.0, 19.0, 24.0, 30.0, 37.0, 45.0)
 _SHARES = np.array([0.5, 0.38, 0.62, 0.26, 0.74, 0.14, 0.86])
+_UPRIGHT_GAP = 4.0
+_SIDESTEPS = (0.0, 1.5, -1.5, 3.0, -3.0)
 _LONGEST = 70.0
 _SMALL_AREA = 60.0
 _OFF_THE_ROAD = 0.7
@@ -121,6 +123,16 @@ class Labels:
         )
         may_turn = text and half < _LONGEST / 2 and not self.style_of(label).move
         if not may_turn or self.place(text, spots, size, colour) is None:
+            self.name(label, line, size, colour)
+
+    def upright(self, label: object, line: shapely.LineString, size: float, colour: str) -> None:
+        """Write a name on end, on a leader above or below a line's middle, or failing that level."""
+        text = self.text_of(label)
+        x, y = anchor = _anchor(line)
+        rise = self.canvas.width(text, size) / 2 + _UPRIGHT_GAP
+        spots = np.array([(x + aside, y + way * rise, 90) for way in (1, -1) for aside in _SIDESTEPS])
+        may_turn = text and not self.style_of(label).move
+        if not may_turn or self.place(text, spots, size, colour, anchor) is None:
             self.name(label, line, size, colour)
 
     def number(

@@ -8,6 +8,7 @@ from road_eia_gis.arrays import Bounds
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Symbol
 from road_eia_gis.maps.lettering import MM_PER_POINT, Text, one_line
+from road_eia_gis.maps.road_symbols import road_symbol
 from road_eia_gis.maps.styling import renamed
 from road_eia_gis.project.maps import SheetStyle
 from road_eia_gis.words import Message, text_of
@@ -126,6 +127,11 @@ def _draw_key(canvas: Canvas, symbol: Symbol, left: float, y: float, width: floa
     elif symbol.fill or symbol.hatch:
         box = left, y - height / 2, left + width, y + height / 2
         canvas.box(box, replace(symbol, width=min(symbol.width, _BROADEST_EDGE)))
+    elif symbol == road_symbol(canvas, "bridge"):  # a span in the road, or it would look like a crossing
+        canvas.line([(left, y), (left + width, y)], road_symbol(canvas, "ground"), clipped=False)
+        span = [(left + 0.28 * width, y), (left + 0.72 * width, y)]
+        thickness = min(symbol.width, height / MM_PER_POINT)
+        canvas.line(span, replace(symbol, width=thickness, order=symbol.order + 1), clipped=False)
     else:
         ends = [(left, y), (left + width, y)]
         canvas.line(ends, replace(symbol, width=min(symbol.width, height / MM_PER_POINT)), clipped=False)

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from road_eia_gis.journal import recording
+from road_eia_gis.maps import colours
 from road_eia_gis.maps.canvas import Canvas
 from road_eia_gis.maps.drawing import Drawing
 from road_eia_gis.maps.isopleths import draw_isopleths
@@ -121,3 +122,29 @@ def test_a_slip_in_the_title_block_and_a_coarse_grid_are_reported(results):
         pages_of(with_maps(results, title_block={"Title": "{titel}", "No.": "{figure}"}, receptor_scale=1000))
     assert [each.values["word"] for each in journal.warnings if "title_block" in each.key] == ["{titel}"]
     assert "note.maps_coarse_grid" in [each.key for each in journal.notes]
+
+
+@pytest.mark.parametrize(
+    ("road", "contour"),
+    [
+        ("#e4002b", colours.CONTOUR_BY_RED_ROAD),
+        ("#111111", colours.CONTOUR_ALONE),
+        ("#0050d0", colours.CONTOUR_ALONE),
+    ],
+)
+def test_contours_do_not_take_after_the_colour_of_the_road(road, contour):
+    labels = blank_labels(isopleths="lines", layers={"road": road})
+    entries = draw_isopleths(labels, isopleths_round(shapely.box(-30, -30, 30, 30), 1))
+    assert [entry.symbol.line for entry in entries if entry.layer == "contours"] == [contour]
+
+
+def test_the_names_of_bridges_that_follow_closely_stand_each_above_its_own():
+    labels = blank_labels()
+    x, y = labels.canvas.page.frame_box.centroid.coords[0]
+    for step in (0, 4, 8):
+        labels.upright(
+            f"Bridge {step}", shapely.LineString([(x + step - 1, y), (x + step + 1, y)]), 7, "black"
+        )
+    texts = labels.canvas.drawing.texts
+    assert [text.x - x for text in texts] == pytest.approx([0, 4, 8])
+    assert all(text.angle_deg == 90 and text.y > y for text in texts)

@@ -124,18 +124,24 @@ class LayoutMaker:
         figures = []
         for frame in frames.itertuples():
             if kind == "strips":
-                sheet = self._sheets.get(f"{theme.sheet}_sheet_{frame.number:02d}")
-                sheet = sheet if sheet and sheet.frame.contains(frame.geometry.centroid) else None
+                figures.append(self._strip_figure(theme, frame.number, frame.geometry.centroid))
             else:
                 year = next((entry.case["year"] for entry in theme.entries if "year" in entry.case), "")
                 sheet = self._sheets.get(f"receptor_{frame.id}_{year}")
-            figures.append(sheet.figure_number if sheet else "")
+                figures.append(sheet.figure_number if sheet else "")
         listed = ", ".join(qml.quoted(figure).replace("%]", "%' || ']") for figure in figures)
         figure = f'[% array_get(array({listed}), "number" - 1) %]' if any(figures) else ""
         style = self.options.of_sheet(f"{theme.sheet}_sheet_01" if kind == "strips" else "receptor_")
         title = fill_in(style.title or "{title}", title=theme.title + _SLOTS["label"])
         name = say(f"qgis_map.layout_{kind}", self.results.language, title=theme.title)
         return _Plan(name, theme, view, title, figure, self.entries[_COVERAGES[kind]])
+
+    def _strip_figure(self, theme: Theme, number: int, centre: shapely.Point) -> str:
+        """The figure number of a strip's sheet. Without such a sheet, it is a part of the whole road's."""
+        if sheet := self._sheets.get(f"{theme.sheet}_sheet_{number:02d}"):
+            return sheet.figure_number if sheet.frame.contains(centre) else ""
+        whole = self._sheets.get(theme.sheet)
+        return f"{whole.figure_number} ({number})" if whole and whole.figure_number else ""
 
     def _layout(self, plan: _Plan) -> Element:
         """Build one print layout, with the map, its title, legend, scale and title block."""

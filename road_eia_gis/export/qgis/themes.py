@@ -11,6 +11,7 @@ from road_eia_gis.export.qgis.tree import Entry
 from road_eia_gis.export.symbology import Look, style_name
 from road_eia_gis.project.maps import layer_style
 from road_eia_gis.results import Results
+from road_eia_gis.standards.air_limits import typeset
 from road_eia_gis.words import say, term, text_of
 from road_eia_gis.words.labels import capital, cell_text
 
@@ -190,7 +191,8 @@ class ThemeMaker:
 
     def _in_words(self, case: Mapping[str, Any]) -> dict[str, str]:
         """A case's values as a title spells them."""
-        return {name: cell_text(name, value, self.results.language) for name, value in case.items()}
+        words = {name: cell_text(name, value, self.results.language) for name, value in case.items()}
+        return {name: typeset(word) if name == "pollutant" else word for name, word in words.items()}
 
     def _theme_title(self, key: str, **values: str) -> str:
         """A theme's title in the project's language."""
