@@ -88,8 +88,10 @@ def _report_unused_keys(settings: AirSettings) -> None:
 
 
 def _question_background_units(settings: AirSettings) -> None:
-    """Warn of a constant background that is so high that it must be in µg/m³."""
+    """Warn of a constant background that is 0, or so high that it must be in µg/m³."""
     for pollutant, by_time in settings.background.items():
+        if 0 in by_time.values():
+            journal.warn("warning.air_background_zero", pollutant=pollutant)
         highest = max(by_time.values(), default=0)
         if highest > _HIGHEST_BACKGROUND_MG_M3.get(pollutant, math.inf):
             journal.warn("warning.air_background_unit", pollutant=pollutant, value=highest)

@@ -61,6 +61,7 @@ class Coordinates:
         if self.bare_xy and is_local(stated.crs) and ranks[1:] == ranks[:1]:
             raise InputError("error.which_axes", path=self.path)
         chosen = readings[ranks.index(max(ranks))]
+        self._refuse_mixed_axes(chosen)
         if chosen.swapped and not self.source.axes:
             journal.note("note.swapped", path=self.path.name)
         if chosen.prefix_m:
@@ -68,6 +69,17 @@ class Coordinates:
                 "note.prefix_added" if chosen.prefix_m > 0 else "note.prefix_dropped", path=self.path.name
             )
         return self._with_wider_zones(chosen)
+
+    def _refuse_mixed_axes(self, reading: Placement) -> None:
+        """Refuse a file with points that can be nowhere as it is read, but lie at the road once swapped."""
+        if self.road is None or is_local(reading.crs):
+            return
+        swapped_xy = reading.points(self.xy[:, ::-1], self.road.crs)
+        bounds = self.road.total_bounds
+        is_near = ((swapped_xy > bounds[:2] - _NEAR_M) & (swapped_xy < bounds[2:] + _NEAR_M)).all(axis=1)
+        for point in self.xy[is_near]:
+            if not reading.plausibility(point):
+                raise InputError("error.mixed_axes", path=self.path, x=point[0], y=point[1])
 
     def _with_wider_zones(self, reading: Placement) -> Placement:
         """Read eastings far out in a neighbouring zone as that zone's, if that brings them nearer the road.

@@ -35,6 +35,7 @@ _TAG = re.compile(r"<(/?)([a-zA-Z][a-zA-Z0-9]*)\b[^<>]*>")
 _PAIR = re.compile(r"\s*([^:：=\s][^:：=]{0,29})[:：=](?!//)(.*)")
 _NEXT_PAIR = re.compile(r"[;；]|(?<![:：=\s])[,，、\s]\s{0,3}(?=[一-鿿]{2,12}[:：=])")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "Track", "MultiTrack", "MultiGeometry")
+_DATA_TAGS = ("Data", "displayName", "value", "SchemaData", "SimpleData")
 _LEVEL_M = 0.5
 _GATHER = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
@@ -190,6 +191,9 @@ def _placemark_attributes(mark: Element) -> dict[str, str]:
     description = mark.find("description")
     markup = "" if description is None else _content_as_html(description).strip()
     found = _attributes_in_description(markup)
+    for item in mark.iterfind("ExtendedData//*"):  # elements of the writer's own namespace
+        if not len(item) and item.tag not in _DATA_TAGS:
+            found[item.tag] = (item.text or "").strip()
     for item in mark.iter("Data"):
         found[_child_text(item, "displayName") or item.get("name", "")] = _child_text(item, "value")
         found[item.get("name", "")] = _child_text(item, "value")

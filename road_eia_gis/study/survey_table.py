@@ -10,6 +10,7 @@ import geopandas as gpd
 from road_eia_gis import journal
 from road_eia_gis.errors import InputError
 from road_eia_gis.io import Field
+from road_eia_gis.io.labels import CHINESE_FIGURES, whole_number
 from road_eia_gis.io.printed import Printed, Row, is_blank
 from road_eia_gis.io.spreadsheets import FromAbove
 from road_eia_gis.io.vocabulary import spelt_code
@@ -40,7 +41,10 @@ SURVEY_FIELDS = (
 _COUNTED = ("households", "people", *BY_CLASS)
 _HOUSEHOLDS = r"(?i)^(?!.*(?:拆迁|超标)).*(?:户数|households)"
 _PEOPLE = r"(?i)人数|人口|people"
-_CLASS = re.compile(r"(?i)(?<![0-9])([0-3]|4[ab]) ?类|class ([0-3]|4[ab])\b")
+_IN_HOUSEHOLDS = r"^(?!.*(?:拆迁|超标)).*[(（/]户[)）]?$"
+_CLASS = re.compile(r"(?i)(?<![0-9])([0-3一二三]|4[ab]) ?类|class ([0-3]|4[ab])\b")
+_DAY_AND_NIGHT = r"昼间? ?/ ?夜"
+_LEVEL_WORDS = {"background": "背景", "present": "现状(?!.*超标)"}
 _CLASS_PAIR = r"(?i)(?<![0-9])([0-3]|4[ab])(?: ?类区?)? ?/ ?([0-3]|4[ab]) ?类"
 _CENTRE = "中心?线|[Cc]ent(?:re|er)"
 _BOUNDARY = "边界|红线|[Bb]oundary"
@@ -53,13 +57,13 @@ _FLOORS = re.compile(
     r"(?i)(?<![0-9.])([0-9]{1,2}|[二三四五六七八九]?十[一二三四五六七八九]?|[一二两三四五六七八九])"
     r" ?(?:层|F\b|-?store?y|floors?)"
 )
-_FIGURES = dict(zip("一二三四五六七八九", range(1, 10), strict=True)) | {"两": 2}
 
 
 def one_place_a_row(table: Printed) -> Printed:
     """Tidy a receptor survey table to one value a cell, and a row for each side with its own distance."""
     table = _height_column_named(_with_count_columns(_with_column_per_class(_fill_continuation_rows(table))))
     for step in (
+        _with_column_per_period,
         _with_row_per_distance,
         _with_total_households,
         _with_class_beyond_strip,
@@ -150,12 +154,28 @@ def _with_column_per_class(table: Printed) -> Printed:
     return table
 
 
+def _with_column_per_period(table: Printed) -> Printed:
+    """Part a column such as 背景值（昼/夜）, with cells such as 54/48, into one for each period."""
+    for level, word in _LEVEL_WORDS.items():
+        names = [f"{level}_day", f"{level}_night"]
+        found = _find_columns(table, names[0], rf"(?=.*{word}).*{_DAY_AND_NIGHT}")
+        if len(found) != 1 or any(name in table.columns() or table.is_settled(name) for name in names):
+            continue
+        pairs = [[cell, cell] if is_blank(cell) else _split_pair(cell) for cell in table.cells(found[0])]
+        if all(len(pair) == 2 for pair in pairs):
+            for place, name in enumerate(names):
+                table = table.with_column(name, [pair[place] for pair in pairs])
+            table = table.without(found)
+    return table
+
+
 def _with_count_columns(table: Printed) -> Printed:
     """Recognise the columns of households by class, and split 户数/人数 where one cell has both."""
     by_class = {
-        n: f"households_{(match[1] or match[2]).lower()}"
+        n: f"households_{CHINESE_FIGURES.get(match[1], match[1] or match[2])}".lower()
         for n, header in enumerate(table.headers)
-        if re.search(_HOUSEHOLDS, header.text) and (match := _CLASS.search(fold(header.text)))
+        if re.search(_HOUSEHOLDS, header.text) or re.search(_IN_HOUSEHOLDS, header.text)
+        if (match := _CLASS.search(fold(header.text)))
         if header.text not in table.source.fields.values()
     }
     for column, name in by_class.items():
@@ -364,12 +384,6 @@ def _heights_in(cell: str, is_reversed: bool) -> list[str]:
     return heights
 
 
-def _whole_number(word: str) -> int:
-    """Read a whole number in Arabic or Chinese numerals, such as 26 or 二十六."""
-    tens, ten, ones = word.rpartition("十")
-    return int(word) if word.isascii() else 10 * _FIGURES.get(tens, len(ten)) + _FIGURES.get(ones, 0)
-
-
 def _with_floors_from_description(table: Printed) -> Printed:
     """Add the most floors that each description names, unless the table has a column of floors."""
     columns = table.columns()
@@ -381,7 +395,7 @@ def _with_floors_from_description(table: Printed) -> Printed:
         return table
     most = [
         max(
-            map(_whole_number, _FLOORS.findall(fold(text))),
+            map(whole_number, _FLOORS.findall(fold(text))),
             default=int("平房" in text),
         )
         for text in table.cells(columns["description"])

@@ -101,7 +101,7 @@ class Exhaust:
         arm2 = self.arm2_for(pollutant)
         if arm2 and not np.isnan(self.nox_background(averaging)):
             return float(arm2.no2(self.nox_background(averaging)))
-        return self.settings.background.get(pollutant, {}).get(averaging, np.nan)
+        return self.settings.background.get(pollutant, {}).get(averaging) or np.nan
 
     def contribution(self, tags: Tags, dispersed_mg_m3: Floats) -> Floats:
         """A steady scenario's contribution, from the concentration of what was dispersed for it."""
