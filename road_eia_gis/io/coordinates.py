@@ -77,7 +77,9 @@ class Coordinates:
         swapped_xy = reading.points(self.xy[:, ::-1], self.road.crs)
         bounds = self.road.total_bounds
         is_near = ((swapped_xy > bounds[:2] - _NEAR_M) & (swapped_xy < bounds[2:] + _NEAR_M)).all(axis=1)
-        for point in self.xy[is_near]:
+        # A point that cannot be projected at all is refused later, by its row.
+        is_placed = np.isfinite(reading.points(self.xy, self.road.crs)).all(axis=1)
+        for point in self.xy[is_near & is_placed]:
             if not reading.plausibility(point):
                 raise InputError("error.mixed_axes", path=self.path, x=point[0], y=point[1])
 
