@@ -48,12 +48,12 @@ class Coordinates:
 
     @cached_property
     def placement(self) -> Placement:
-        """The reading that the file and its settings state or, where that cannot be, the one that can."""
+        """Decide how to read the coordinates: as stated or, where that cannot be, in a way that can."""
         stated = self._stated_placement()
         orders = [self.source.axes == "north_east"] if self.source.axes else [False, True]
         readings = [replace(stated, swapped=order) for order in orders]
         readings = [reading.with_prefix_of(reading.middle_of(self.xy)) for reading in readings]
-        ranks = [self._rank(reading) for reading in readings]
+        ranks = [self._rank_placement(reading) for reading in readings]
         if not max(ranks)[0]:
             raise InputError(
                 "error.wrong_crs", path=self.path, name=stated.crs.name, cause=self.cause(stated)
@@ -136,7 +136,8 @@ class Coordinates:
 
     def _stated_placement(self) -> Placement:
         """The placement that the file and its settings state, before axes and prefix are settled."""
-        source, name = self.source, self.path.name
+        source = self.source
+        name = self.path.name
         if (web_map := key_of(source.crs or "")) in WEB_MAPS:
             journal.note("note.web_map", path=name, name=source.crs)
             stated = Placement(CGCS2000, web_map=web_map)
@@ -184,7 +185,7 @@ class Coordinates:
         """True for GeoJSON that is in degrees only by default, as its numbers are too large."""
         return "json" in self.path.suffix.lower() and crs.is_geographic and np.abs(self.middle).max() > 360
 
-    def _rank(self, reading: Placement) -> tuple[bool, bool, int]:
+    def _rank_placement(self, reading: Placement) -> tuple[bool, bool, int]:
         """Rank a placement: whether it is possible, whether it lies at the road, and how plausible it is."""
         plausibility = reading.plausibility(reading.middle_of(self.xy))
         near = bool(plausibility) and self.road is not None and self._distance_to_road_m(reading) < _NEAR_M
@@ -202,7 +203,10 @@ class Coordinates:
 
 
 def _web_map_of(crs: CRS) -> str | None:
-    """PROJ knows none of the web maps' systems, so a file can only say so in a name."""
+    """Find the web map's offset system that a CRS names, or None.
+
+    PROJ knows none of the web maps' systems, so a file can only say so in a name.
+    """
     return web_map_in(" ".join(part.name for part in (crs, crs.geodetic_crs, crs.datum) if part))
 
 
@@ -222,5 +226,5 @@ def sample_coordinates(shapes: Geometries) -> Floats:
 
 
 def distances(shapes: np.ndarray, road: gpd.GeoSeries) -> Floats:
-    """From each shape to the road."""
+    """Measure the distance from each shape to the road."""
     return road.sindex.nearest(shapes, return_all=False, return_distance=True)[1]

@@ -23,7 +23,7 @@ FILES = {"book": "report.docx", "form": "report.docx", "noise": "noise_report.do
 
 
 def write_report(results: Results, plates: Sequence["Plate"], folder: Path) -> None:
-    """`tables.xlsx`, and the documents of the project's form."""
+    """Write `tables.xlsx`, and the Word documents of the project's form of report."""
     # Imported here, so that the web map can use `cells` without loading the Office libraries.
     from road_eia_gis.report.table_list import printed_tables
     from road_eia_gis.report.workbook import write_workbook
@@ -34,7 +34,7 @@ def write_report(results: Results, plates: Sequence["Plate"], folder: Path) -> N
 
 
 def write_documents(results: Results, plates: Sequence["Plate"], folder: Path) -> None:
-    """The book, or the form with its special assessment of noise."""
+    """Write the report book, or the report form with its special assessment of noise."""
     from road_eia_gis.report.book import write_book
     from road_eia_gis.report.documents import Document
     from road_eia_gis.report.form import write_form, write_noise_report

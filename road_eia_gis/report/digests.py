@@ -36,19 +36,19 @@ def document_tables(results: Results, leave_out: Collection[str]) -> Iterator[tu
     language = results.language
     for address, (table, layout) in _own_tables(results).items():
         if len(table):
-            table = with_chainages(_worded(table, language), results.prefixes)
+            table = with_chainages(_with_messages_worded(table, language), results.prefixes)
             printed = arrange(address.partition("/")[2], table, layout, language)
             if address == "report/road_structures" and table["type"].nunique() == 1:
                 printed.title = say(f"heading.only_{table['type'].iloc[0]}s", language)
-            yield address, [_tidy(printed, language)]
+            yield address, [_tidy_table(printed, language)]
     for address, table in _result_tables(results, leave_out):
         name = address.partition("/")[2]
-        table = _worded(table.drop(columns=_UNPRINTED, errors="ignore"), language)
+        table = _with_messages_worded(table.drop(columns=_UNPRINTED, errors="ignore"), language)
         if len(table := _DIGESTS[name](table, results) if name in _DIGESTS else table):
             versions = noise_tables.PRINTERS.get(name, print_table)(name, table, results)
             if (own_title := f"title_in_documents.{address}") in catalogue():
                 versions = (replace(printed, title=say(own_title, language)) for printed in versions)
-            yield address, [_tidy(printed, language) for printed in versions]
+            yield address, [_tidy_table(printed, language) for printed in versions]
 
 
 def _result_tables(results: Results, leave_out: Collection[str]) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -74,7 +74,7 @@ def _own_tables(results: Results) -> dict[str, tuple[pd.DataFrame, Layout | None
         "special/sources": (cited(results, "noise"), None),
         "report/parameters": (parameter_table(results), None),
         "special/parameters": (parameter_table(results, "noise"), None),
-        "special/monitoring_plan": (_by_task(plan[plan["topic"] == "noise"], results), None),
+        "special/monitoring_plan": (_merge_monitoring_places(plan[plan["topic"] == "noise"], results), None),
         "report/noise_limits": (limits.noise_limits(results), by_period),
         "report/air_limits": (limits.air_limits(results), None),
         "report/water_limits": (limits.water_limits(results), None),
@@ -88,7 +88,7 @@ def _own_tables(results: Results) -> dict[str, tuple[pd.DataFrame, Layout | None
     }
 
 
-def _worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
+def _with_messages_worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
     """Put the messages in a table's cells into words, without the names of files."""
 
     def word(cell: object) -> object:
@@ -101,9 +101,9 @@ def _worded(table: pd.DataFrame, language: str) -> pd.DataFrame:
     )
 
 
-def _tidy(table: Printed, language: str) -> Printed:
-    """Of a length to read, without empty columns, and with a unit that many columns share given once."""
-    table = _with_asides_as_notes(_shortened(table, language), language)
+def _tidy_table(table: Printed, language: str) -> Printed:
+    """Tidy a table for a document: shorten it, drop empty columns, and give a much-used unit once."""
+    table = _with_asides_as_notes(_shorten_table(table, language), language)
     unjudged = say("value.not_assessed", language)
 
     def reworded(cell: Cell) -> Cell:
@@ -152,8 +152,8 @@ def _with_asides_as_notes(table: Printed, language: str) -> Printed:
     return replace(table, rows=rows, notes=[*table.notes, *dict.fromkeys(asides)])
 
 
-def _shortened(table: Printed, language: str) -> Printed:
-    """An excerpt leaves out the rows within their limits first."""
+def _shorten_table(table: Printed, language: str) -> Printed:
+    """Cut a long table down to an excerpt, leaving out the rows within their limits first."""
     if len(table.rows) <= max(table.most_rows, _MOST_ROWS):
         return table
     if table.excerpt:
@@ -173,7 +173,8 @@ def _shortened(table: Printed, language: str) -> Printed:
 
 def air_highest(results: Results) -> pd.DataFrame:
     """For each pollutant and averaging time, the receptor, year and weather that come nearest the limit."""
-    case, figures = ["pollutant", "averaging"], ["contribution_mg_m3", "background_mg_m3", "total_mg_m3"]
+    case = ["pollutant", "averaging"]
+    figures = ["contribution_mg_m3", "background_mg_m3", "total_mg_m3"]
     columns = [*case, "name", "year", "weather", *figures, "limit_mg_m3", "verdict"]
     table = results.tables.get("air_receptors", pd.DataFrame(columns=columns)).dropna(subset="total_mg_m3")
     ranked = table.assign(share=table["total_mg_m3"] / table["limit_mg_m3"])
@@ -184,7 +185,7 @@ def air_highest(results: Results) -> pd.DataFrame:
 
 
 def _of_all_machines(table: pd.DataFrame, _: Results) -> pd.DataFrame:
-    """A phase with one machine has no row for all of them."""
+    """Keep each construction phase's row for all machines together, or that of its only machine."""
     together = table["machine"] == "all_machines"
     return table[together | ~together.groupby(table["construction_phase"]).transform("any")]
 
@@ -246,13 +247,11 @@ def _measured_once(table: pd.DataFrame, _: Results) -> pd.DataFrame:
     return table if table["computed_db"].notna().any() else table.drop(columns="agreement")
 
 
-def _by_task(table: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """The places that are monitored alike share a row."""
-    table = _worded(table, results.language)
-    task, separator = (
-        ["phase", "topic", "parameters", "times_per_year"],
-        say("text.list_separator", results.language),
-    )
+def _merge_monitoring_places(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Merge the places that are monitored alike into one row."""
+    table = _with_messages_worded(table, results.language)
+    task = ["phase", "topic", "parameters", "times_per_year"]
+    separator = say("text.list_separator", results.language)
     names = table.groupby(task, sort=False, dropna=False)["name"].agg(
         lambda n: separator.join(map(str, n.unique()))
     )
@@ -266,7 +265,7 @@ _DIGESTS: dict[str, Digest] = {
     "noise_mitigated": _last_year,
     "air_receptors": _by_air_grade,
     "air_series": _by_air_grade,
-    "monitoring_plan": _by_task,
+    "monitoring_plan": _merge_monitoring_places,
     "ranges": _by_basis,
     "overlay_summary": area_tables.summary_by_kind,
     "protected_areas": area_tables.positions,

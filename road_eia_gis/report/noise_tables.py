@@ -26,10 +26,10 @@ _SURVEY = "id name route span type bearing height_difference_m from_boundary_m d
 _SURVEY += " size description"
 
 
-def _targets(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_survey_table(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print the survey table (保护目标调查表). Today's classes get a column if the road changes any."""
     language = results.language
-    rows = [_surveyed(row, results) for row in table.to_dict("records")]
+    rows = [_survey_cells(row, results) for row in table.to_dict("records")]
     table = table.assign(**pd.DataFrame(rows, index=table.index))
     if "noise_receptors" in results.tables:
         classes = classes_of(results)
@@ -37,7 +37,7 @@ def _targets(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
         known = classes.dropna(subset="zone_today")
         if (known["zone_today"] != known["zone"]).any():
             table["zones_today"] = table["id"].map(_listed_classes(known, "zone_today", language))
-        table["height_difference_m"] = table["id"].map(_heights(results))
+        table["height_difference_m"] = table["id"].map(_heights_above_road(results))
     layout = Layout(_SURVEY.split(), most_rows=MOST_RECEPTOR_ROWS)
     printed = arrange(name, table, layout, language)
     if "estimated" in table and any(map(_is_set, table["estimated"])):
@@ -51,7 +51,7 @@ def _listed_classes(classes: pd.DataFrame, column: str, language: str) -> pd.Ser
     return zones.map(lambda each: "\n".join(cell_text("zone", zone, language) for zone in each))
 
 
-def _heights(results: Results) -> pd.Series:
+def _heights_above_road(results: Results) -> pd.Series:
     """Each receptor's height above the road: as surveyed, or else at its nearest point's ground floor."""
     nearest = results.tables["noise_receptors"].sort_values(["distance_m", "floor"]).drop_duplicates("id")
     computed = nearest.set_index("id")["height_difference_m"]
@@ -64,7 +64,7 @@ def _is_set(cell: object) -> bool:
     return bool(pd.notna(cell) and cell)
 
 
-def _surveyed(row: dict, results: Results) -> dict[str, object]:
+def _survey_cells(row: dict, results: Results) -> dict[str, object]:
     """Word the cells of one receptor in the survey table."""
     language = results.language
     road = results.layers["alignment"]
@@ -116,8 +116,8 @@ def _chainages_m(row: dict) -> list[float]:
     return [row["first_chainage_m"], row["last_chainage_m"]]
 
 
-def _sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """The traffic, and where noise was assessed the level of one vehicle at 7.5 m (噪声源强调查清单)."""
+def _print_noise_sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the traffic and, if noise was assessed, one vehicle's level at 7.5 m (噪声源强调查清单)."""
     if "noise_profile" not in results.tables:
         yield from print_table(name, table, results)
         return
@@ -129,8 +129,8 @@ def _sources(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
     yield arrange(name, with_chainages(table, results.prefixes), layout, results.language)
 
 
-def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """A row for each point and period, and the years side by side."""
+def _print_levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the predicted levels, a row for each point and period, with the years side by side."""
     point = ["id", "name", "point", "distance_m", "zone", "floor", "height_difference_m", "period"]
     table = with_sides(table, results).sort_values(["id", "side"], kind="stable")
     given = [column for column in ("limit_db", "background_db", "present_db") if column in table]
@@ -158,9 +158,11 @@ def _levels(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printe
     yield replace(printed.without(hidden), excerpt=excerpt)
 
 
-def _measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
-    """With each receptor's place. Why a measure was chosen is said below the table."""
-    places = results.tables["receptors"].set_index("id").assign(height_difference_m=_heights(results))
+def _print_measures(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+    """Print the noise measures with each receptor's place, and the reasons for them below the table."""
+    places = (
+        results.tables["receptors"].set_index("id").assign(height_difference_m=_heights_above_road(results))
+    )
     table = _one_row_for_each_measure(with_sides(table, results)).sort_values("id", kind="stable")
     notes = [
         say("text.reason_note", results.language, names=named(rows["name"]), reason=reason)
@@ -184,7 +186,7 @@ def _one_row_for_each_measure(measures: pd.DataFrame) -> pd.DataFrame:
     return measures.assign(**joined).drop_duplicates(alike)
 
 
-def _construction(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_construction_noise(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print construction noise with a row for each period, as its worst point can differ between them."""
     columns = "id name zone construction_phase period distance_m limit_db background_db contribution_db"
     columns += " predicted_db excess_db"
@@ -192,19 +194,19 @@ def _construction(name: str, table: pd.DataFrame, results: Results) -> Iterator[
     yield arrange(name, table, layout, results.language)
 
 
-def _measurements(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_measurements(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print the measured levels, under a title that promises a comparison only if there is one."""
     title = say("heading.measured_only", results.language)
     for printed in print_table(name, table, results):
         yield printed if table["computed_db"].notna().any() else replace(printed, title=title)
 
 
-def _at_points(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_point_table(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print a table of receptors' points, with the side where a receptor has two."""
     yield from print_table(name, with_sides(table, results), results)
 
 
-def _options(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_barrier_options(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print the barriers that were compared, where there was a choice."""
     if len(compared := compared_options(table)):
         columns = dict.fromkeys(
@@ -215,7 +217,7 @@ def _options(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
             yield printed
 
 
-def _setback(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
+def _print_setbacks(name: str, table: pd.DataFrame, results: Results) -> Iterator[Printed]:
     """Print the planning distances, and say why they can exceed those of a straight road in the open."""
     compliance = table_of(results, "noise_compliance", "route", "from_m", "zone", "year", "distance_m")
     alike = compliance[compliance["zone"].isin(table["zone"]) & (compliance["year"] <= table["year"].max())]
@@ -230,13 +232,13 @@ def _setback(name: str, table: pd.DataFrame, results: Results) -> Iterator[Print
 
 
 PRINTERS: dict[str, Callable[[str, pd.DataFrame, Results], Iterator[Printed]]] = {
-    "receptors": _targets,
-    "traffic": _sources,
-    "noise_receptors": _levels,
-    "noise_measures": _measures,
-    "construction_receptors": _construction,
-    "noise_measurements": _measurements,
-    "noise_mitigated": _at_points,
-    "barrier_options": _options,
-    "noise_setback": _setback,
+    "receptors": _print_survey_table,
+    "traffic": _print_noise_sources,
+    "noise_receptors": _print_levels,
+    "noise_measures": _print_measures,
+    "construction_receptors": _print_construction_noise,
+    "noise_measurements": _print_measurements,
+    "noise_mitigated": _print_point_table,
+    "barrier_options": _print_barrier_options,
+    "noise_setback": _print_setbacks,
 }

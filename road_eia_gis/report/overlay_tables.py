@@ -39,7 +39,7 @@ _CAVEATS = ("finding.overlay_not_covered", "finding.overlay_only_points", "findi
 
 
 def overlay_tables(results: Results) -> Iterator[Printed]:
-    """The summaries, the pieces of each kind, the slivers, the overlaps, own columns and corners."""
+    """Print the overlay's tables: summaries, pieces, slivers, overlaps, own columns and corners."""
     results = results.worded
     printer = _Printer(results)
     summary = results.tables["overlay_summary"]
@@ -70,7 +70,7 @@ class _Printer:
         self.has_districts = bool(results.tables["overlay_summary"]["by_district"].any())
 
     def summary(self, rows: pd.DataFrame) -> Printed:
-        """Lengths and areas by kind and area: for the whole road, or district by district."""
+        """Print the lengths and areas by kind and area: for the whole road, or district by district."""
         by_district = bool(rows["by_district"].all())
         rows = _without_lone_subtotals(rows)
         if by_district:
@@ -78,21 +78,24 @@ class _Printer:
             rows = pd.concat([rows, summary[(summary["row_type"] == "total") & ~summary["by_district"]]])
         touched = rows["relation"].isna() | rows["relation"].isin(["crosses", "takes_land"])
         columns = [self._districts(rows)] if by_district else []
-        columns += [self._kinds(rows), self._texts("area", map(self._area_name, rows.to_dict("records")))]
+        columns += [
+            self._kinds(rows),
+            self._text_column("area", map(self._area_name, rows.to_dict("records"))),
+        ]
         stubs = len(columns) - 1
         columns += [
-            self._codes(name, rows[name]) for name in ("zone", "relation") if rows[name].notna().any()
+            self._code_column(name, rows[name]) for name in ("zone", "relation") if rows[name].notna().any()
         ]
         for name in ("ground", "bridge", "tunnel", "crossed"):
-            columns.append(self._numbers(f"length {name}", rows[f"{name}_length_m"].where(touched), 2))
+            columns.append(self._number_column(f"length {name}", rows[f"{name}_length_m"].where(touched), 2))
         for name, headings in _AREA_HEADINGS.items():
             hectares = rows[f"{name}_ha"].where(touched)
             if name == "occupied_area" or hectares.fillna(0).any():
-                columns.append(self._numbers(headings, hectares, 4))
-        columns += [self._numbers(name, rows[name].where(touched), 0) for name in ("parcels", "pieces")]
+                columns.append(self._number_column(headings, hectares, 4))
+        columns += [self._number_column(name, rows[name].where(touched), 0) for name in ("parcels", "pieces")]
         if rows["distance_m"].notna().any():
             columns += [
-                self._numbers(f"nearest {name}", rows[name], 0)
+                self._number_column(f"nearest {name}", rows[name], 0)
                 for name in ("distance_m", "land_take_distance_m")
             ]
         findings = [finding for part in self.results.parts for finding in part.findings]
@@ -105,22 +108,24 @@ class _Printer:
             self._say("note_once"),
         ]
         title = self._say("by_district" if by_district else "summary")
-        return _printed("overlay_summary", title, columns, notes, stubs)
+        return _table_from_columns("overlay_summary", title, columns, notes, stubs)
 
     def pieces(self, kind: str, pieces: pd.DataFrame) -> Printed:
-        """The pieces of one kind, with a line for its slivers and the total of each tenure."""
+        """Print the pieces of one kind, with a line for its slivers and the total of each tenure."""
         listed = pieces[~pieces["sliver"]]
         columns = [
-            self._numbers("piece", listed["piece"], 0),
-            *self._places(listed),
-            *self._identifiers(listed),
+            self._number_column("piece", listed["piece"], 0),
+            *self._place_columns(listed),
+            *self._identifier_columns(listed),
         ]
-        columns += [self._codes(name, listed[name]) for name in ("works", "tenure")]
+        columns += [self._code_column(name, listed[name]) for name in ("works", "tenure")]
         measures = (
             ["area_ha", "ellipsoid_area_ha"] if pieces["ellipsoid_area_ha"].notna().any() else ["area_ha"]
         )
-        columns += [self._numbers(name, listed[name], 4) for name in measures]
-        table = _printed("occupied", self._say("pieces_of", kind=kind), columns, [self._say("note_rounding")])
+        columns += [self._number_column(name, listed[name], 4) for name in measures]
+        table = _table_from_columns(
+            "occupied", self._say("pieces_of", kind=kind), columns, [self._say("note_rounding")]
+        )
         for tenure, own in pieces.groupby("tenure"):
             slivers = own[own["sliver"]]
             for label, rows in (
@@ -136,25 +141,29 @@ class _Printer:
         return table
 
     def slivers(self, rows: pd.DataFrame) -> Printed:
-        """The pieces that are too small or too narrow to stake out."""
-        columns = [self._numbers("piece", rows["piece"], 0), self._kinds(rows), *self._places(rows)]
-        columns += [*self._identifiers(rows), self._codes("tenure", rows["tenure"])]
-        columns.append(self._numbers("area_m2", rows["area_m2"], 2))
-        return _printed("occupied", self._say("slivers"), columns, [self._say("note_slivers")])
+        """Print the pieces that are too small or too narrow to stake out."""
+        columns = [
+            self._number_column("piece", rows["piece"], 0),
+            self._kinds(rows),
+            *self._place_columns(rows),
+        ]
+        columns += [*self._identifier_columns(rows), self._code_column("tenure", rows["tenure"])]
+        columns.append(self._number_column("area_m2", rows["area_m2"], 2))
+        return _table_from_columns("occupied", self._say("slivers"), columns, [self._say("note_slivers")])
 
     def overlaps(self, rows: pd.DataFrame) -> Printed:
-        """The ground on which parcels of one kind lie over one another."""
-        columns = [self._kinds(rows), *self._places(rows), *self._identifiers(rows)]
+        """Print the ground on which parcels of one kind lie over one another."""
+        columns = [self._kinds(rows), *self._place_columns(rows), *self._identifier_columns(rows)]
         columns += [
-            self._numbers("area_m2", rows["area_m2"], 2),
-            self._numbers("counted_as", rows["counted_as"], 0),
+            self._number_column("area_m2", rows["area_m2"], 2),
+            self._number_column("counted_as", rows["counted_as"], 0),
         ]
         title = say("table.occupied_overlaps", self.language)
-        return _printed("occupied_overlaps", title, columns, [self._say("note_overlaps")])
+        return _table_from_columns("occupied_overlaps", title, columns, [self._say("note_overlaps")])
 
     def attributes(self, kind: str, pieces: pd.DataFrame) -> Iterator[Printed]:
-        """All of the source's own columns for each piece of one kind, in tables that each fit a page."""
-        numbers = self._numbers("piece", pieces["piece"], 0)
+        """Print all of the source's own columns, for each piece of one kind."""
+        numbers = self._number_column("piece", pieces["piece"], 0)
         pages = _split_by_width(
             [((name,), list(map(_own_cell, pieces[name]))) for name in _own_columns(pieces)]
         )
@@ -162,13 +171,13 @@ class _Printer:
             title = self._say("attributes_of", kind=kind)
             if len(pages) > 1:
                 title = self._say("attributes_part", title=title, number=number, count=len(pages))
-            yield _printed("occupied", title, [numbers, *columns], [])
+            yield _table_from_columns("occupied", title, [numbers, *columns], [])
 
     def corners(self, corners: pd.DataFrame) -> Printed:
-        """The corners of all pieces."""
+        """Print the coordinates of the corners of all pieces."""
         headings = {name: (say(f"heading.corner_{name}", self.language),) for name in corners.columns[1:]}
         columns = [
-            self._numbers("piece", corners["piece"], 0),
+            self._number_column("piece", corners["piece"], 0),
             (headings["ring"], list(map(Cell, corners["ring"].tolist()))),
             (headings["corner"], list(map(Cell, corners["corner"]))),
             *(
@@ -176,28 +185,28 @@ class _Printer:
                 for axis in ("north", "east")
             ),
         ]
-        return _printed(
+        return _table_from_columns(
             "", self._say("corners"), columns, [self._say("note_corners", crs=crs_label(self.results.crs))]
         )
 
-    def _places(self, rows: pd.DataFrame) -> Iterator[Column]:
+    def _place_columns(self, rows: pd.DataFrame) -> Iterator[Column]:
         """The columns that say where pieces are: district, area, zone and chainages."""
         if self.has_districts:
             yield self._districts(rows)
         if rows["name"].notna().any():
-            yield self._texts("area", rows["name"].fillna(NONE))
+            yield self._text_column("area", rows["name"].fillna(NONE))
         if rows["zone"].notna().any():
-            yield self._codes("zone", rows["zone"])
+            yield self._code_column("zone", rows["zone"])
         spans = rows[["route", "from_m", "to_m"]].itertuples(index=False)
-        yield self._texts("chainages", (self.results.chainage(*span) for span in spans))
+        yield self._text_column("chainages", (self.results.chainage(*span) for span in spans))
 
-    def _identifiers(self, rows: pd.DataFrame) -> Iterator[Column]:
+    def _identifier_columns(self, rows: pd.DataFrame) -> Iterator[Column]:
         """The few own columns that best tell parcels apart, or the source's row where it has none."""
         names = _own_columns(rows)
         if len(names) > _MOST_IDENTIFYING:
             names = [name for name in names if _IDENTIFYING.fullmatch(name)][:_MOST_IDENTIFYING]
         if not names:
-            yield self._texts("source_row", rows["source_row"])
+            yield self._text_column("source_row", rows["source_row"])
         yield from (((name,), list(map(_own_cell, rows[name].tolist()))) for name in names)
 
     def _districts(self, rows: pd.DataFrame) -> Column:
@@ -205,7 +214,7 @@ class _Printer:
         names = rows["district"].fillna(say("text.no_district", self.language))
         if "by_district" in rows:
             names = names.where(rows["by_district"].to_numpy(), self._say("whole_road"))
-        return self._texts("district", names)
+        return self._text_column("district", names)
 
     def _kinds(self, rows: pd.DataFrame) -> Column:
         """The kind of each row. A row of the summary that is about all kinds says so."""
@@ -213,7 +222,9 @@ class _Printer:
             text_of(label, self.language) for label in map(kind_label, rows["kind"], rows["source_layer"])
         ]
         is_of_all = rows["row_type"].isin(["kind_overlap", "total"]) if "row_type" in rows else False
-        return self._texts("kind", map(capital, np.where(is_of_all, self._say("all_kinds"), labels).tolist()))
+        return self._text_column(
+            "kind", map(capital, np.where(is_of_all, self._say("all_kinds"), labels).tolist())
+        )
 
     def _area_name(self, row: dict[str, Any]) -> str:
         """What a row of the summary is about within its kind."""
@@ -221,28 +232,30 @@ class _Printer:
             return capital(say(f"value.{row['row_type']}", self.language))
         return row["name"] if isinstance(row["name"], str) else NONE
 
-    def _codes(self, heading: str, codes: pd.Series) -> Column:
-        """A column of our codes, in words."""
+    def _code_column(self, heading: str, codes: pd.Series) -> Column:
+        """Make a printed column, its heading and its cells, from our codes put into words."""
         words = {code: text_of(term(code), self.language) for code in codes.dropna().unique()}
-        return self._texts(heading, (words.get(code, NONE) for code in codes))
+        return self._text_column(heading, (words.get(code, NONE) for code in codes))
 
-    def _texts(self, heading: str, texts: Any) -> Column:
-        """A column of texts."""
+    def _text_column(self, heading: str, texts: Any) -> Column:
+        """Make a printed column, its heading and its cells, from texts."""
         return (self._say(heading),), list(map(Cell, texts))
 
-    def _numbers(self, headings: str, values: pd.Series, decimals: int) -> Column:
-        """A column of numbers, under the headings whose keys are given from the top down."""
+    def _number_column(self, headings: str, values: pd.Series, decimals: int) -> Column:
+        """Make a printed column of numbers, under the headings whose keys are given from the top down."""
         rounded = (values.astype(float).round(decimals) + 0.0).tolist()
         cells = [Cell(NONE) if np.isnan(value) else Cell(value, decimals) for value in rounded]
         return tuple(map(self._say, headings.split())), cells
 
     def _say(self, key: str, **values: Any) -> str:
-        """One of the words of these tables."""
+        """Look up the words `overlay.<key>` in the tables' language."""
         return say(f"overlay.{key}", self.language, **values)
 
 
-def _printed(name: str, title: str, columns: list[Column], notes: list[str], stubs: int = 0) -> Printed:
-    """A table from its columns."""
+def _table_from_columns(
+    name: str, title: str, columns: list[Column], notes: list[str], stubs: int = 0
+) -> Printed:
+    """Assemble a printed table from its columns, each a pair of headings and cells."""
     rows = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
     return Printed(name, capital(title), [headings for headings, _ in columns], rows, stubs, notes)
 

@@ -50,15 +50,18 @@ def cross_sections(results: Results) -> pd.DataFrame:
     rows: list[dict[str, object]] = []
     for _, sections in groups:
         route = sections["route"].iloc[0]
-        row = {"route_name": term("main") if route == "main" else route, "span": _spans(sections, results)}
+        row = {
+            "route_name": term("main") if route == "main" else route,
+            "span": _section_chainages(sections, results),
+        }
         row["length_m"] = f"{sections['length_m'].sum():.0f}"
-        rows.append(row | {name: _values(sections[name], language) for name in _FIGURES})
-    sources = {name: _source(results, name) for name in _FIGURES if road[name].notna().any()}
+        rows.append(row | {name: _values_or_range(sections[name], language) for name in _FIGURES})
+    sources = {name: _source_of_figure(results, name) for name in _FIGURES if road[name].notna().any()}
     rows.append({"route_name": say("source.row", language), "span": " ", "length_m": " ", **sources})
     return pd.DataFrame(rows).rename(columns=lambda name: header("alignment", name, language))
 
 
-def _source(results: Results, figure: str) -> Message:
+def _source_of_figure(results: Results, figure: str) -> Message:
     """Say whether a figure of the cross-section was given, derived or left at our default."""
     if not is_default(results, f"road.{figure}"):
         return Message("source.given")
@@ -68,7 +71,7 @@ def _source(results: Results, figure: str) -> Message:
     return Message("source.partly", source=source) if given_somewhere or varies else source
 
 
-def _spans(sections: pd.DataFrame, results: Results) -> str:
+def _section_chainages(sections: pd.DataFrame, results: Results) -> str:
     """Give the chainages of some sections of one route, with those that adjoin as one stretch."""
     run = (sections.index.to_series().diff() != 1).cumsum()
     ends = sections.groupby(run).agg({"route": "first", "from_m": "first", "to_m": "last"})
@@ -79,7 +82,7 @@ def _spans(sections: pd.DataFrame, results: Results) -> str:
     return named
 
 
-def _values(column: pd.Series, language: str) -> str | None:
+def _values_or_range(column: pd.Series, language: str) -> str | None:
     """List the values that a figure takes, or give their range if they are many."""
     values = column.dropna().drop_duplicates().sort_values()
     if column.name == "road_class":
@@ -121,11 +124,15 @@ def before_and_after(results: Results) -> pd.DataFrame:
     if replaced or not existing.remain or "existing_roads" not in results.layers:
         for name in _FIGURES:
             if name != "land_take" and (old := getattr(existing.road, name)) is not None:
-                before = _values(pd.Series([old], name=name), language)
-                rows.append((header("alignment", name, language), before, _values(road[name], language)))
+                before = _values_or_range(pd.Series([old], name=name), language)
+                rows.append(
+                    (header("alignment", name, language), before, _values_or_range(road[name], language))
+                )
     on_old_land = road[road["existing_land_take"].astype(float) > 0]
     if len(on_old_land):
-        widths = (_values(2 * on_old_land[name], language) for name in ("existing_land_take", "land_take"))
+        widths = (
+            _values_or_range(2 * on_old_land[name], language) for name in ("existing_land_take", "land_take")
+        )
         rows.append((say("column.road_rebuilt.land_width", language), *widths))
     land = finding(results, "land_take", "land_take_permanent")
     if land and (old_hm2 := old_road_hm2(results)):

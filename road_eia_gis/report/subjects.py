@@ -61,13 +61,13 @@ class Subjects:
             for message in part.method:
                 address = f"{part.topic}/{message.key.partition('.')[2]}"
                 if not matches(address, RETOLD_METHODS):
-                    self._at(address).method.append(message)
+                    self._content_at(address).method.append(message)
         for finding in findings_of(results):
             content = self._contents[finding.subject]
             content.findings.append(finding)
             content.assessed |= finding.kind in ("result", "measure")
         for address, versions in tables.items():
-            content = self._at(address)
+            content = self._content_at(address)
             content.assessed = True
             for number, table in enumerate(versions):
                 content.shown.append((address, Exhibit(Label("table", f"{address} {number}"), table)))
@@ -95,11 +95,15 @@ class Subjects:
     def caveats(self, key: str, evidence: str = "*") -> list[Sentence]:
         """Give the caveats of a subject, or those on one of its tables."""
         findings = [each for each in self._contents[key].findings if each.kind == "caveat"]
-        return [self._told(each) for each in findings if evidence in ("*", each.evidence) and not each.retold]
+        return [
+            self._word_finding(each)
+            for each in findings
+            if evidence in ("*", each.evidence) and not each.retold
+        ]
 
     def exhibit(self, address: str, lead: Sequence[Sentence] = ()) -> list[Block]:
         """A table taken out of its subject, after a paragraph that points to it."""
-        shown = _take(self._at(address).shown, address)
+        shown = _take_matching(self._content_at(address).shown, address)
         return [Prose(sentences), *shown] if (sentences := [*lead, *self.pointers(shown)]) else []
 
     def method(self, key: str) -> list[Sentence]:
@@ -159,7 +163,7 @@ class Subjects:
             [Sentence(f"see {shown[0].label}", text, labels=[each.label for each in shown])] if shown else []
         )
 
-    def _at(self, address: str) -> _Content:
+    def _content_at(self, address: str) -> _Content:
         """Find the content of the subject that takes an address."""
         return self._contents[section_for(address) or address.partition("/")[0]]
 
@@ -168,9 +172,11 @@ class Subjects:
         address = f"{plate.topic}/{plate.path.stem}"
         title = plain(plate.title, self.language)
         if plate.kind == "chart":
-            self._at(address).shown.append((address, Picture(Label("figure", address), title, plate.path)))
+            self._content_at(address).shown.append(
+                (address, Picture(Label("figure", address), title, plate.path))
+            )
         else:
-            self._at(address).maps.append(Picture(Label("map", address), title, plate.path))
+            self._content_at(address).maps.append(Picture(Label("map", address), title, plate.path))
             if plate.figure_number:
                 self.printed_numbers[Label("map", address)] = plate.figure_number
 
@@ -190,12 +196,12 @@ class Subjects:
         shown = list(content.shown)
         sentences: list[Sentence] = []
         for passage in [*subject.passages, None]:
-            told = [each for each in findings if passage is None or _belongs(each, passage)]
+            told = [each for each in findings if passage is None or _belongs_in_passage(each, passage)]
             findings = [each for each in findings if not any(each is other for other in told)]
             here = self._shown_in(passage or Passage("*"), shown, brief)
             if passage and passage.lead:
                 sentences += passage.lead(self.results)
-            sentences += map(self._told, sorted(told, key=lambda each: each.kind in _FOR_THE_AUTHOR))
+            sentences += map(self._word_finding, sorted(told, key=lambda each: each.kind in _FOR_THE_AUTHOR))
             sentences += self.pointers(here)
             if here:
                 yield from (Prose(sentences), *here)
@@ -205,16 +211,16 @@ class Subjects:
 
     def _shown_in(self, passage: Passage, shown: list, brief: bool) -> list[Exhibit | Picture]:
         """Take a passage's tables and charts out of those that are still to be shown."""
-        here = [each for pattern in passage.tables.split() for each in _take(shown, pattern)]
-        charts = _take(shown, passage.charts)
+        here = [each for pattern in passage.tables.split() for each in _take_matching(shown, pattern)]
+        charts = _take_matching(shown, passage.charts)
         if here:
             here += charts
-        details = _take(shown, passage.in_full)
+        details = _take_matching(shown, passage.in_full)
         if not brief:
             return here + details
-        return [each for each in [*here, *map(self._excesses, details)] if isinstance(each, Exhibit)]
+        return [each for each in [*here, *map(self._only_excesses, details)] if isinstance(each, Exhibit)]
 
-    def _excesses(self, shown: Exhibit | Picture) -> Exhibit | None:
+    def _only_excesses(self, shown: Exhibit | Picture) -> Exhibit | None:
         """A table with only its rows that exceed a limit."""
         if isinstance(shown, Picture):
             return None
@@ -223,7 +229,7 @@ class Subjects:
         table = replace(shown.table, rows=rows, notes=notes)
         return Exhibit(shown.label, table) if rows else None
 
-    def _told(self, finding: Finding) -> Sentence:
+    def _word_finding(self, finding: Finding) -> Sentence:
         """Word a finding. A gap or a caveat becomes an aside."""
         if finding.kind in _FOR_THE_AUTHOR:
             return Sentence(_slot(finding), caveat(finding, self.language, _FOR_THE_AUTHOR[finding.kind]))
@@ -260,7 +266,7 @@ def _slot(message: Message) -> str:
     return f"{group} {family} {about}"
 
 
-def _belongs(finding: Finding, passage: Passage) -> bool:
+def _belongs_in_passage(finding: Finding, passage: Passage) -> bool:
     """True if a passage shows a finding's evidence. One that needs none goes into any passage."""
     address = f"{finding.topic}/{finding.evidence}"
     return not finding.evidence or matches(address, f"{passage.tables} {passage.in_full}")
@@ -271,7 +277,7 @@ def _has_a_name_as_gap(finding: Finding) -> bool:
     return finding.kind == "gap" and f"missing.{finding.name}" in catalogue()
 
 
-def _take(items: list, patterns: str) -> list:
+def _take_matching(items: list, patterns: str) -> list:
     """Remove from (address, item) pairs those that match, and give their items."""
     taken = [item for address, item in items if matches(address, patterns)]
     items[:] = [each for each in items if not matches(each[0], patterns)]

@@ -28,7 +28,9 @@ _MORE = "…"  # ends a list of stretches that was cut
 _CUT_AT = (5, 10)  # the names that a topic's message lists, where it has more
 # A tilde between two figures or chainages. In a name such as 1~3号楼 it is the user's.
 _RANGE_SIGN = re.compile(r"(?<=\d)~(?=\n?[A-Z]*\d[\d.+]*(?![\d.+\u4e00-\u9fff])|\))")
-_HAN, _WIDE, _LATIN = "[\u4e00-\u9fff]", "[\u3000-\u9fff\uff00-\uffef]", r"[A-Za-z\d%²³]"
+_HAN = "[\u4e00-\u9fff]"
+_WIDE = "[\u3000-\u9fff\uff00-\uffef]"
+_LATIN = r"[A-Za-z\d%²³]"
 
 
 def plain(message: Message, language: str) -> str:
@@ -45,7 +47,7 @@ def plain(message: Message, language: str) -> str:
         return found[1] * any(message.values[name] for _, name, _, _ in Formatter().parse(found[1]) if name)
 
     words = _UNLESS_ZERO.sub(unless_zero, template(message.key, language))
-    pieces = _filled(words, _with_cut_lists_marked(message.values), language)
+    pieces = _filled_pieces(words, _with_cut_lists_marked(message.values), language)
     return _NO_SPAN.sub(r"\1", spaced(pieces) if language == "zh" else "".join(pieces))
 
 
@@ -79,7 +81,10 @@ def template(key: str, language: str) -> str:
 
 
 def sentence(key: str, language: str, /, of: object = "", verdict: bool = False, **values: Any) -> Sentence:
-    """The words `prose.<key>`. The variants of a sentence, `a.within` and `a.over`, share the slot `a`."""
+    """Build a sentence of a document from the words `prose.<key>`.
+
+    The variants of a sentence, `a.within` and `a.over`, share the slot `a`.
+    """
     text = plain(Message(f"prose.{key}", **values), language)
     return Sentence(f"{key.partition('.')[0]}:{of}", opening(text, language), verdict)
 
@@ -92,7 +97,10 @@ def caveat(message: Message, language: str, marker: str = "text.to_check") -> st
 
 
 def without_files(text: str, language: str) -> str:
-    """Call a feature that has neither a name nor a chainage by its row alone, without its file."""
+    """Reword the names that are only a file and a row, so that a document gives the row alone.
+
+    A feature without a name is called after its file and row.
+    """
     return _ORIGIN.sub(lambda found: say("prose.unnamed", language, number=found[1]), text)
 
 
@@ -102,7 +110,7 @@ def is_unnamed(name: object) -> bool:
 
 
 def opening(text: str, language: str) -> str:
-    """Text as it starts a sentence."""
+    """Prepare a text to start a sentence: capitalised in English, and without illegal characters."""
     return capital(legal(text)) if language == "en" else legal(text)
 
 
@@ -128,22 +136,22 @@ def _short_titles(language: str) -> list[tuple[str, str, str]]:
     ]
 
 
-def _filled(words: str, values: Mapping[str, Any], language: str) -> Iterator[str]:
+def _filled_pieces(words: str, values: Mapping[str, Any], language: str) -> Iterator[str]:
     """Give the pieces of a template in turn, with each placeholder filled."""
     for literal, name, spec, _ in Formatter().parse(words):
         yield literal
         if name:
-            yield _printed(values[name], spec or "", language)
+            yield _print_placeholder(values[name], spec or "", language)
 
 
-def _printed(value: Any, spec: str, language: str) -> str:
+def _print_placeholder(value: Any, spec: str, language: str) -> str:
     """Print the value of one placeholder: a message, a list, a number or a name."""
     if isinstance(value, Message):
         return plain(value, language)
     if isinstance(value, list | tuple):
         if len(value) > 1 and value[-1] == _MORE:
             return plain(Message("prose.and_others", names=value[:-1]), language)
-        items = [_printed(item, "", language) for item in value]
+        items = [_print_placeholder(item, "", language) for item in value]
         separator = say("text.list_separator", language)
         nested = any(separator in item for item in items)
         return (say("text.outer_separator", language) if nested else separator).join(items)
@@ -165,6 +173,7 @@ def spaced(pieces: Iterator[str]) -> str:
     for piece in filter(None, pieces):
         seam = f"{text[-2:]}|{piece[:2]}"
         if re.search(rf"{_WIDE}(?: \||\| ){_WIDE}", seam):
-            text, piece = text.rstrip(" "), piece.lstrip(" ")
+            text = text.rstrip(" ")
+            piece = piece.lstrip(" ")
         text += " " * bool(re.search(rf"{_HAN}\|[A-Za-z]|{_LATIN}\|{_HAN}", seam)) + piece
     return text

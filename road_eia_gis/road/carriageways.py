@@ -59,20 +59,23 @@ def other_carriageways(routes: dict[str, Route], sections: gpd.GeoDataFrame) -> 
 
 
 def _sections_at(sections: pd.DataFrame, rows: Ints, stations_m: Floats) -> Ints:
-    """Of the rows of one route, those that hold stations."""
+    """Find the section that holds each station, among the `rows` of one route."""
     return rows[np.maximum(np.searchsorted(sections["start_m"].to_numpy()[rows], stations_m) - 1, 0)]
 
 
 def _points_along_routes(road: RoadModel) -> pd.DataFrame:
     """Points at even steps along every route, with their heading and traffic."""
-    frames, flows = [], road.traffic.pcu_per_day.sum(axis=0)
-    starts, ends = road.sections["start_m"].to_numpy(), road.sections["end_m"].to_numpy()
+    frames = []
+    flows = road.traffic.pcu_per_day.sum(axis=0)
+    starts = road.sections["start_m"].to_numpy()
+    ends = road.sections["end_m"].to_numpy()
     for name, rows in road.sections.groupby("route").indices.items():
         route = road.routes[name]
         at = np.arange(_STEP_M / 2, route.end_m, _STEP_M)
         section = rows[np.maximum(np.searchsorted(starts[rows], at) - 1, 0)]
         at, section = at[at <= ends[section]], section[at <= ends[section]]
-        (x, y), (east, north) = route.point(at).T, route.heading(at).T
+        x, y = route.point(at).T
+        east, north = route.heading(at).T
         place = {"x": x, "y": y, "east": east, "north": north, "station": at}
         frames.append(pd.DataFrame(place | {"route": name, "section": section, "flow": flows[section]}))
     return pd.concat(frames, ignore_index=True)

@@ -38,12 +38,12 @@ class Overlay:
 
     @cached_property
     def areas(self) -> gpd.GeoDataFrame:
-        """The features, as `numbered_areas` gives them."""
+        """The features of the protected areas, as `numbered_areas` gives them."""
         return numbered_areas(self.survey.areas)
 
     @cached_property
     def pieces(self) -> Pieces:
-        """The ground of the works in the features. What the user should know of it is reported."""
+        """The pieces of the features that the works cover. What the user should know of them is reported."""
         pieces = cut_pieces(self.areas, self.road, self.footprint, self.districts)
         _report_overlaps(pieces)
         homeless = pieces.taken[pieces.taken["district"].isna() & (pieces.taken["tenure"] != "already_road")]
@@ -70,7 +70,7 @@ class Overlay:
 
     @cached_property
     def distances_m(self) -> Floats:
-        """From the centre line to each feature."""
+        """The distance from the centre line to each feature; 0 for one that is crossed."""
         return np.nan_to_num(shapely.length(self.ways))
 
     @cached_property

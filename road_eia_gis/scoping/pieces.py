@@ -106,7 +106,7 @@ def cut_pieces(
 
     Where features of one kind overlap, the smaller keeps the ground, so that a parcel inside another is seen.
     """
-    covered = _covered(areas, footprint, districts)
+    covered = _covered_polygons(areas, footprint, districts)
     overlaps = Overlaps(covered.geometry.to_numpy())
     shares = overlaps.shares(covered["kind_number"].to_numpy())
     covered["kind_m2"] = shapely.area(shares)
@@ -116,15 +116,15 @@ def cut_pieces(
     covered["kind_ellipsoid_m2"] = ellipsoid_areas_m2(shares, road.crs)
     has_lost = covered["kind_m2"] < covered.area
     ceded = _as_pieces(covered[has_lost], covered.geometry.to_numpy()[has_lost] - shares[has_lost], road)
-    taken = _in_order(_as_pieces(covered, shares, road), road)
+    taken = _number_pieces(_as_pieces(covered, shares, road), road)
     ceded = ceded[ceded["area_m2"] > SLIVER_M2].sort_values(["kind_number", "route", "from_m", "to_m"])
-    return Pieces(areas, covered, _measured(taken), ceded)
+    return Pieces(areas, covered, _with_piece_areas(taken), ceded)
 
 
-def _covered(
+def _covered_polygons(
     areas: gpd.GeoDataFrame, footprint: Footprint, districts: gpd.GeoSeries | None
 ) -> gpd.GeoDataFrame:
-    """The polygons of `Pieces.covered`, in the order in which they claim ground."""
+    """Find where the works cover the features, in the order in which the polygons claim ground."""
     grounds = footprint.units | {"already_road": footprint.already_road}
     all_ground = united(list(grounds.values()))
     shapely.prepare(all_ground)
@@ -132,7 +132,7 @@ def _covered(
     shapes = cut_down(areas.geometry.to_numpy()[met], _with_margin(all_ground))
     frames = []
     for unit, ground in grounds.items():
-        for district, part in _by_district(ground, districts):
+        for district, part in _split_by_district(ground, districts):
             polygons, owners = parts_within(shapes, part)
             columns = {
                 "feature": met[owners],
@@ -156,7 +156,9 @@ def _with_margin(ground: BaseGeometry) -> BaseGeometry:
     return ground.simplify(1.0).buffer(5.0, quad_segs=1)
 
 
-def _by_district(ground: BaseGeometry, districts: gpd.GeoSeries | None) -> Iterator[tuple[int, BaseGeometry]]:
+def _split_by_district(
+    ground: BaseGeometry, districts: gpd.GeoSeries | None
+) -> Iterator[tuple[int, BaseGeometry]]:
     """The part of some ground in each district, by the district's position, and as -1 the part in none."""
     if districts is None or ground.is_empty:
         yield -1, ground
@@ -172,10 +174,10 @@ def _as_pieces(rows: gpd.GeoDataFrame, shapes: Geometries, road: RoadModel) -> g
     """One row for each polygon of the rows' shapes, with its area and its chainages."""
     polygons, owners = polygons_of(shapes)
     pieces = rows.iloc[owners].reset_index(drop=True).set_geometry(polygons, crs=rows.crs)
-    return pieces.assign(area_m2=shapely.area(polygons)).join(_chainages(polygons, road))
+    return pieces.assign(area_m2=shapely.area(polygons)).join(_polygon_chainages(polygons, road))
 
 
-def _chainages(polygons: Geometries, road: RoadModel) -> pd.DataFrame:
+def _polygon_chainages(polygons: Geometries, road: RoadModel) -> pd.DataFrame:
     """For each polygon, the `route` that most of its corners face, and their span of chainages."""
     outlines = shapely.simplify(shapely.get_exterior_ring(polygons), _OUTLINE_TOLERANCE_M)
     corners, owners = shapely.get_coordinates(outlines, return_index=True)
@@ -185,7 +187,7 @@ def _chainages(polygons: Geometries, road: RoadModel) -> pd.DataFrame:
     return spans[~spans.index.duplicated()].drop(columns="corners").astype({"route": "str"})
 
 
-def _in_order(pieces: gpd.GeoDataFrame, road: RoadModel) -> gpd.GeoDataFrame:
+def _number_pieces(pieces: gpd.GeoDataFrame, road: RoadModel) -> gpd.GeoDataFrame:
     """Number the pieces: kind by kind along the road, temporary after permanent land, and slivers last."""
     pieces = pieces.assign(
         is_old=pieces["tenure"] == "already_road",
@@ -203,7 +205,7 @@ def _is_sliver(polygons: Geometries) -> Bools:
     return (area_m2 < SLIVER_UNDER_M2) | (2 * area_m2 / shapely.length(polygons) < SLIVER_UNDER_M)
 
 
-def _measured(pieces: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _with_piece_areas(pieces: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Add each piece's area on the ellipsoid, its hectares, and its share of the total of all kinds."""
     polygons = pieces.geometry.to_numpy()
     by_kind = np.argsort(pieces["kind_number"].to_numpy(), kind="stable")

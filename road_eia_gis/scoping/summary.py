@@ -51,14 +51,14 @@ def summarise(
     areas = pieces.areas
     steps = steps.rename(columns={"district": "district_number"})
     steps = steps.join(areas[["kind_number", "area_number"]], on="feature")
-    frames = [_rows(pieces, steps, []).assign(by_district=False), untouched.assign(by_district=False)]
+    frames = [_summary_rows(pieces, steps, []).assign(by_district=False), untouched.assign(by_district=False)]
     if districts is not None:
-        frames.append(_rows(pieces, steps, ["district_number"]).assign(by_district=True))
+        frames.append(_summary_rows(pieces, steps, ["district_number"]).assign(by_district=True))
     table = pd.concat(frames, ignore_index=True)
     table = table.reindex(columns=table.columns.union([*COLUMNS, "district_number"], sort=False))
     names = [] if districts is None else list(districts.index)
     table["district"] = pd.array([*names, None], "str")[table["district_number"].fillna(-1).to_numpy(int)]
-    table = _described(table, areas)
+    table = _with_descriptions(table, areas)
     is_overlap = table["row_type"].str.endswith("overlap")
     counts = ["parcels", "pieces", "slivers"]
     table[ADDITIVE] = table[ADDITIVE].astype(float).fillna(0.0) + 0.0
@@ -67,21 +67,21 @@ def summarise(
         table[["ellipsoid_area_m2", "ellipsoid_area_ha"]] = np.nan
     touched = np.where(table["crossed_length_m"] > 0, "crosses", "takes_land")
     table["relation"] = table["relation"].astype("str").fillna(pd.Series(touched)).mask(is_overlap)
-    return _sorted(table, steps).astype({"distance_m": float, "land_take_distance_m": float})
+    return _sort_summary_rows(table, steps).astype({"distance_m": float, "land_take_distance_m": float})
 
 
-def _rows(pieces: Pieces, steps: pd.DataFrame, within: list[str]) -> pd.DataFrame:
+def _summary_rows(pieces: Pieces, steps: pd.DataFrame, within: list[str]) -> pd.DataFrame:
     """The rows of all types for what is touched, each for the whole road or `within` one district."""
     of_kind = ["everything", *within, "kind_number"]
-    areas = _sums(pieces, steps, [*of_kind, "area_number"], "area")
-    kinds = _sums(pieces, steps, of_kind, "kind")
-    totals = _sums(pieces, steps, of_kind[:-1], "total")
-    frames = [areas, _overlap(areas, kinds), kinds, _overlap(kinds, totals), totals]
+    areas = _group_sums(pieces, steps, [*of_kind, "area_number"], "area")
+    kinds = _group_sums(pieces, steps, of_kind, "kind")
+    totals = _group_sums(pieces, steps, of_kind[:-1], "total")
+    frames = [areas, _overlap_correction(areas, kinds), kinds, _overlap_correction(kinds, totals), totals]
     rows = [frame.reset_index().assign(row_type=name) for frame, name in zip(frames, _ROW_TYPES, strict=True)]
     return pd.concat(rows, ignore_index=True)
 
 
-def _sums(pieces: Pieces, steps: pd.DataFrame, by: list[str], row_type: str) -> pd.DataFrame:
+def _group_sums(pieces: Pieces, steps: pd.DataFrame, by: list[str], row_type: str) -> pd.DataFrame:
     """The lengths, areas and counts of each group."""
     lengths = lengths_once(steps.assign(everything=0), by, _LENGTH_DECIMALS).round(_LENGTH_DECIMALS)
     lengths.insert(0, "crossed_length_m", lengths.sum(axis=1).round(_LENGTH_DECIMALS))
@@ -105,7 +105,7 @@ def _sums(pieces: Pieces, steps: pd.DataFrame, by: list[str], row_type: str) -> 
     return pd.concat([lengths, pd.concat(columns, axis=1)], axis=1).astype(float).fillna(0.0)
 
 
-def _overlap(parts: pd.DataFrame, wholes: pd.DataFrame) -> pd.DataFrame:
+def _overlap_correction(parts: pd.DataFrame, wholes: pd.DataFrame) -> pd.DataFrame:
     """What must be added to the parts to give each whole, where that is anything: a negative amount."""
     difference = wholes[ADDITIVE] - parts[ADDITIVE].groupby(list(wholes.index.names)).sum()
     difference = difference.round(6)
@@ -113,7 +113,7 @@ def _overlap(parts: pd.DataFrame, wholes: pd.DataFrame) -> pd.DataFrame:
     return difference[(difference.abs() > _NOTICED).any(axis=1) | (hectares != 0).any(axis=1)]
 
 
-def _described(table: pd.DataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
+def _with_descriptions(table: pd.DataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
     """Fill in each row's kind, name, level and zone, and the layers that it rests on."""
     table = table.copy()
     by_kind = areas.drop_duplicates("kind_number").set_index("kind_number")
@@ -129,8 +129,8 @@ def _described(table: pd.DataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
     return table.assign(source_layer=layers.astype("str"))
 
 
-def _sorted(table: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
-    """The whole road first, then the districts as the road meets them; each total after its parts."""
+def _sort_summary_rows(table: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+    """Sort the rows: the whole road, then the districts as the road meets them; totals after their parts."""
     first_met_m = steps[steps["district_number"] >= 0].groupby("district_number")["from_place_m"].min()
     keys = table.assign(
         in_none=table["district"].isna(),

@@ -26,11 +26,13 @@ def limits(results: Results) -> Iterator[Sentence]:
 
 
 def verdict(results: Results) -> Iterator[Sentence]:
-    """Of the steady weathers and the series together."""
-    columns, language = ["name", "pollutant", "verdict"], results.language
+    """Say which pollutants exceed or meet their limits, in the steady weathers and the series together."""
+    columns = ["name", "pollutant", "verdict"]
+    language = results.language
     tables = [table_of(results, name, *columns, "averaging") for name in ("air_receptors", "air_series")]
     table = pd.concat([each[columns] for each in tables])
-    over, highest = table[table["verdict"] == "exceeds"], tables[0][tables[0]["verdict"] == "exceeds"]
+    over = table[table["verdict"] == "exceeds"]
+    highest = tables[0][tables[0]["verdict"] == "exceeds"]
     for case, rows in highest.groupby(["pollutant", "averaging"]):
         top = rows.loc[(rows["total_mg_m3"] / rows["limit_mg_m3"]).idxmax()].to_dict()
         words = {column: term(top[column]) for column in ("pollutant", "averaging", "weather")}
@@ -50,26 +52,26 @@ def verdict(results: Results) -> Iterator[Sentence]:
     if tables[1].empty and set(tables[0]["averaging"]) == {"1h"}:
         yield sentence("air_hourly", language)
     if len(table):
-        yield _model(results)
+        yield _model_sentence(results)
 
 
-def _model(results: Results) -> Sentence:
+def _model_sentence(results: Results) -> Sentence:
     """Name the model, and say if a verdict of the standard's rests on less than it is known to understate."""
     key = "air_model.near_limit" if finding(results, "air_near_limit") else "air_model.named"
     return sentence(key, results.language, model=term(results.project.air.model))
 
 
 def receptors(results: Results) -> Iterator[Sentence]:
-    """The verdict, and what the worst weather is."""
+    """Write the sentences on the air at receptors: the verdict, and what the worst weather is."""
     yield from verdict(results)
     yield from _worst_weather(results, "air_receptors")
 
 
 def profile(results: Results) -> Iterator[Sentence]:
-    """The model and the worst weather, if only the chart shows them. A brief assessment has no chart."""
+    """Name the model and the worst weather, if only the chart shows them. A brief assessment has none."""
     if not len(table_of(results, "air_receptors")) and not is_brief(results, "air"):
         if "air_profile" in results.tables:
-            yield _model(results)
+            yield _model_sentence(results)
         yield from _worst_weather(results, "air_profile")
 
 
@@ -82,7 +84,7 @@ def _worst_weather(results: Results, table: str) -> Iterator[Sentence]:
 
 
 def emissions(results: Results) -> Iterator[Sentence]:
-    """The road's yearly emissions in the last year."""
+    """State the road's yearly emissions in the last year."""
     table = table_of(results, "air_totals", "year", "road_t_a")
     last = table[(table["year"] == table["year"].max()) & (table["road_t_a"] > 0)]
     if len(last):
@@ -94,7 +96,7 @@ def emissions(results: Results) -> Iterator[Sentence]:
 
 
 def stacks(results: Results) -> Iterator[Sentence]:
-    """The stack that comes nearest to a limit."""
+    """Name the stack that comes nearest to a limit."""
     table = table_of(results, "air_stacks", "pmax_pct").dropna(subset="pmax_pct")
     if len(table):
         top = table.loc[table["pmax_pct"].idxmax()]

@@ -14,7 +14,7 @@ from road_eia_gis.words import Message, term
 
 
 def table_of(results: Results, name: str, *columns: str) -> pd.DataFrame:
-    """A table, or an empty one with these columns."""
+    """Get a result table by name, or an empty one with these columns if there is none."""
     table = results.tables.get(name)
     return pd.DataFrame(columns=list(columns)) if table is None or not len(table) else table
 
@@ -96,7 +96,10 @@ def is_reconstruction(results: Results) -> bool:
 
 
 def names_in(table: pd.DataFrame) -> list[object]:
-    """What has no name of its own is called by its kind, as parcels of farmland come by the thousand."""
+    """List the names in a table's rows, calling a feature without a name by its kind.
+
+    Parcels of farmland come by the thousand.
+    """
     if "name" not in table:
         return []
     if "id" in table:
@@ -110,7 +113,7 @@ def names_in(table: pd.DataFrame) -> list[object]:
 
 
 def terms(codes: Iterable[str]) -> list[object]:
-    """Each of our codes once, in words."""
+    """Turn our codes into their words, each once."""
     return [term(code) for code in dict.fromkeys(codes)]
 
 
@@ -122,12 +125,12 @@ def span(values: pd.Series, decimals: int = 1) -> str:
 
 
 def excess(excess_db: float) -> Message:
-    """An excess too small to show must still not read as 0."""
+    """Word an excess in decibels. One too small to show must still not read as 0."""
     return Message("prose.decibels" if rounded(excess_db, 1) else "prose.under_a_tenth", value=excess_db)
 
 
 def station_name(name: object, results: Results, instead: object) -> object:
-    """A station that has no name is called after its file."""
+    """Give a monitoring station's name, or `instead` if it is only called after its file."""
     return instead if name in {PurePath(path).stem for path in results.journal.inputs} else name
 
 
