@@ -29,6 +29,7 @@ from road_eia_gis.words import Message, text_of
 
 _SMALLEST_ISOPLETH_SCALE = 75_000  # beyond this a 400 m corridor is under 5 mm wide
 _NARROW = ("noise_zones",)  # subjects whose point is a strip beside the road, some tens of metres wide
+_SMALLEST_NARROW_SCALE = 50_000  # beyond this the road's own line hides most of such a strip
 _LEAST_COVER = 0.4  # of a sheet's frame or of its road: an image that covers less is a patch, not a ground
 
 
@@ -215,7 +216,7 @@ class Atlas:
             else:
                 noise_is_too_thin |= topic == "noise"
                 undrawn += not strips
-            if theme.name in _NARROW and not is_large:
+            if theme.name in _NARROW and sheets[0].view.scale > _SMALLEST_NARROW_SCALE:
                 whole += self._close_up(topic, theme)
         if noise_is_too_thin:
             whole += [

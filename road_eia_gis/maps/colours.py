@@ -20,7 +20,7 @@ RAMPS = {
 CONTOUR = "#4d4d4d"
 CONTOUR_ALONE = "#c2187a"
 """A contour without bands, which must stand out from a photograph."""
-CONTOUR_BY_RED_ROAD = "#00796b"
+CONTOUR_BY_RED_ROAD = "#b36b00"
 LIMIT = "#00308f"
 LIMITS = {"noise": LIMIT, "air": "#e41a1c"}
 """The colour of a limit's contour, which must stand out from each ramp."""
@@ -199,7 +199,7 @@ def colour_of(name: str, category: object = None) -> str:
 
 
 def lone_contour_colour(road_colour: str | None) -> str:
-    """The colour of contours without bands: magenta, or teal if a style makes the road red or purple."""
+    """The colour of contours without bands: magenta, or ochre if a style makes the road red or purple."""
     hue, saturation, brightness = rgb_to_hsv(*bytes.fromhex((road_colour or ROADS["ground"])[1:]))
     is_reddish = (hue < 0.06 or hue > 0.78) and saturation > 0.4 and brightness > 100
     return CONTOUR_BY_RED_ROAD if is_reddish else CONTOUR_ALONE

@@ -38,6 +38,7 @@ def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None
     if item.is_of_road and land_take is not None and item.cell_m >= _COARSE_CELL * canvas.view.metres:
         road_land = shapely.union_all(shapely.make_valid(canvas.visible(land_take)))
     to_label: list[tuple[float, Geometries, str | None]] = []
+    to_draw: list[tuple[Geometries, Symbol]] = []
     for level, lines in _visible_contours(canvas, item):
         if level in item.limits and canvas.shows("limit_contours"):
             symbol = _limit_symbol(canvas, item, level, manner)
@@ -52,10 +53,24 @@ def draw_isopleths(labels: Labels, item: Isopleths, land_take: Geometries | None
                 entries.append(Entry(Message("map.contour"), symbol, (item.label.key, 1), "contours"))
         else:
             continue
-        canvas.draw(lines, symbol)
+        to_draw.append((lines, symbol))
+    first_value = len(labels.taken)
     for order, (level, lines, colour) in enumerate(to_label):
         _write_level(labels, level, lines, colour or "black", 0.2 + 0.13 * order % 0.6)
+    values = labels.taken[first_value:] if manner == "lines" else []
+    for lines, symbol in to_draw:
+        canvas.draw(_broken_at(lines, values), symbol)
     return [Entry(item.label, None, (item.label.key, 0)), *entries] if entries else []
+
+
+def _broken_at(lines: Geometries, boxes: list[shapely.Geometry]) -> Geometries:
+    """Lines with a gap at each value's box. A line that shows above a decimal point makes a colon of it."""
+    if not boxes:
+        return lines
+    gaps = shapely.union_all(boxes)
+    is_crossed = shapely.intersects(gaps, lines)
+    pieces = shapely.get_parts(shapely.difference(lines[is_crossed], gaps))
+    return np.r_[lines[~is_crossed], pieces[shapely.length(pieces) > 0]]
 
 
 def _lone_symbol(canvas: Canvas) -> Symbol:

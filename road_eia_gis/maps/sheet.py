@@ -116,7 +116,8 @@ def _draw_map(labels: Labels, base_map: BaseMap, sheet: Sheet, pane: Pane) -> li
     """Draw one map frame, and return the legend's entries for what is in view."""
     canvas = labels.canvas
     theme = pane.theme
-    beneath = canvas.over_image, canvas.shows("relief")
+    # A frame that is as wide as the image reaches beyond the terrain, whose relief would be a patch on it.
+    beneath = canvas.over_image, canvas.shows("relief") and not (theme.within and canvas.over_image)
     if (pixels := base_map.backdrop(canvas.view, *beneath)) is not None:
         canvas.picture(pixels, beneath)
     features = [item for item in theme.items if isinstance(item, Features)]

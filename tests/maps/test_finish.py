@@ -148,3 +148,18 @@ def test_the_names_of_bridges_that_follow_closely_stand_each_above_its_own():
     texts = labels.canvas.drawing.texts
     assert [text.x - x for text in texts] == pytest.approx([0, 4, 8])
     assert all(text.angle_deg == 90 and text.y > y for text in texts)
+
+
+def test_a_lone_contour_has_a_gap_for_its_value():
+    labels = blank_labels(isopleths="lines")
+    draw_isopleths(labels, isopleths_round(shapely.box(-30, -30, 30, 30), 1))
+    drawing = labels.canvas.drawing
+    lines = shapely.MultiLineString(
+        [
+            part
+            for mark in drawing.marks
+            for part in np.split(mark.points, np.flatnonzero(mark.codes == 1)[1:])
+        ]
+    )
+    assert drawing.texts
+    assert all(lines.distance(shapely.Point(text.x, text.y)) > 1 for text in drawing.texts)
