@@ -229,7 +229,7 @@ def _without_start(leaders: Geometries, length: float) -> Geometries:
     lengths = shapely.length(leaders)
     ends = shapely.get_coordinates(leaders).reshape(-1, 2, 2)
     ends[:, 0] += (ends[:, 1] - ends[:, 0]) * (length / np.maximum(lengths, length))[:, None]
-    return np.where(lengths > length, shapely.linestrings(ends), None)
+    return np.where(lengths > length, shapely.linestrings(ends), np.array(None))
 
 
 def _level(middles: Floats) -> Floats:
