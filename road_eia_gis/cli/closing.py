@@ -36,6 +36,7 @@ _VERDICTS = (
     ("site_touches", "site_too_*", "site_upwind_of_receptor"),
     ("grade", "grade_not_assessed"),
     ("not_attaining", "present_*over", "quality_exceeds", "samples_*over", "station_over"),
+    ("overlay_kind", "overlay_total"),
     ("risk_stretches", "water_crossings"),
     ("construction_receptors",),
     ("land_take*", "settlement_cut", "demolition", "settlement_touched"),

@@ -38,6 +38,8 @@ def restyle(settings: MapsSettings, style: Path | Mapping[str, Any]) -> MapsSett
         checked = _checked_keys(as_project_values(style.get("maps", style)), Path("style"), 0)
         new_keys = _with_paths_from(Path.cwd(), checked)
     replaced = {"title_block"} & new_keys.keys()
+    if "base_image" in new_keys:  # the old image's credit is not the new one's
+        replaced.add("base_credit")
     old_keys = settings.model_dump(exclude_unset=True, exclude=replaced)
     return MapsSettings.model_validate(merge_tables(old_keys, new_keys))
 

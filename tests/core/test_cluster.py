@@ -52,7 +52,7 @@ def test_a_task_carries_only_the_road_that_its_tile_needs(tmp_path, monkeypatch)
         sizes.append(min(len(pickle.dumps(task)) for task in tasks))
         return call(lambda task: task(), tasks)
 
-    monkeypatch.setattr("road_eia_gis.grid.running.on_workers", measuring)
+    monkeypatch.setattr("road_eia_gis.grid.running.run_on_workers", measuring)
     far = [(90_000 + n, n % 2 * 0.05) for n in range(5000)]
     largest = []
     for lines in ([curve()], [curve(), far]):

@@ -28,8 +28,8 @@ def test_only_filled_columns_that_may_state_a_fact_are_named():
 
 def test_forty_columns_get_one_short_note_that_names_those_most_like_a_field():
     others = {f"ZD{number:02d}": number for number in range(39)}
-    [note] = notes_on_layer(name="甲", **others, 最高层数=6)
-    assert "only these columns were used: name. The other 40 were not, among them 最高层数," in note
+    [note] = notes_on_layer(name="甲", **others, 后排层数=6)
+    assert "only these columns were used: name. The other 40 were not, among them 后排层数," in note
     assert len(note) < 200
 
 

@@ -35,7 +35,7 @@ def check_against(results, project):
     assert air.concentrations(villages, year).tolist() == pytest.approx(expected.tolist(), rel=0.01)
 
     ranges = eia.evaluation_ranges(road, layers["protected_areas"], water=layers["water"], noise=noise)
-    expected = results.layers["ranges"].dissolve("topic").area[ranges["topic"]]
+    expected = results.layers["evaluation_ranges"].set_index("topic").area[ranges["topic"]]
     assert ranges.area.tolist() == pytest.approx(expected.tolist(), rel=0.01)
     assert road.land_take().area.sum() == pytest.approx(results.layers["land_take"].area.sum(), rel=0.01)
 

@@ -41,6 +41,12 @@ def test_a_style_given_for_a_redraw_wins_and_brings_its_own_title_block(tmp_path
     assert (new.paper, new.dpi, new.title_block) == ("A4", 100, {"By": ""})
 
 
+def test_another_base_image_does_not_keep_the_credit_of_the_first():
+    maps = MapsSettings.model_validate({"base_image": "a.tif", "base_credit": "A"})
+    assert restyle(maps, {"base_image": "b.tif"}).base_credit == ""
+    assert restyle(maps, {"dpi": 90}).base_credit == "A"
+
+
 def test_a_later_pattern_wins_on_one_sheet():
     sheet = {"noise_*": {"scale": 5000, "layers": {"road": {"width": 1}}}, "*_night": {"scale": 2000}}
     maps = MapsSettings.model_validate({"layers": {"road": "#000000"}, "sheet": sheet})

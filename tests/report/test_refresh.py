@@ -51,7 +51,7 @@ def edited(source, path):
         last._p.addprevious(node)
     for node in caption_and_table(document, PROFILE):
         node.getparent().remove(node)
-    reach = holding(document, "开阔地带贡献值")
+    reach = holding(document, "开阔地带的贡献值")
     reach.text = reach.text.replace("开阔地带", "开阔地带" + OWN[1])
     holding(document, "各预测年昼间、夜间噪声均达标").text += OWN[2]
     document.save(path)
@@ -84,7 +84,7 @@ def test_an_edited_document_gets_the_new_numbers_and_keeps_the_authors_words(run
 
     kept = words(text.replace(OWN[2], ""))
     fresh = [line for line in body_text(after / "report.docx").split("\n") if len(line) > 30]
-    assert [line for line in fresh if words(line) not in kept and "开阔地带贡献值" not in line] == []
+    assert [line for line in fresh if words(line) not in kept and "开阔地带的贡献值" not in line] == []
 
     assert changes[0].action == "verdict"
     assert any("均达标" in c.old and "2 处噪声超标" in c.new for c in changes if c.action == "verdict")
@@ -112,12 +112,12 @@ def test_a_table_that_the_author_changed_is_kept_and_a_copy_is_reported(runs, tm
     document = docx.Document(runs[0][1] / "report.docx")
     _, table = caption_and_table(document, LEVELS)
     list(table.iter(qn("w:t")))[-1].text = OWN[0]
-    document.add_paragraph(holding(document, "开阔地带贡献值").text)
+    document.add_paragraph(holding(document, "开阔地带的贡献值").text)
     document.save(mine := tmp_path / "mine.docx")
     changes = refresh(mine, runs[1][1], tmp_path / "new.docx").changes
     assert document_rows(tmp_path / "new.docx", LEVELS) == document_rows(mine, LEVELS)
     assert [change.old[-len(LEVELS) :] for change in changes if change.action == "outdated"] == [LEVELS]
-    assert [change.old[:7] for change in changes if change.action == "copied"] == ["开阔地带贡献值"]
+    assert [change.old[:7] for change in changes if change.action == "copied"] == ["开阔地带的贡献值"]
 
 
 def test_the_command_lists_verdicts_first_and_overwrites_nothing(runs, tmp_path):

@@ -20,7 +20,7 @@ _ROLES = {
     "contribution": r"贡献|contribution",
     "background": r"背景|本底|background",
     "predicted": r"预测值|叠加值|预测(噪?声级|噪声)|predicted",
-    "present": r"现状值|现状噪声值?$",
+    "present": r"现状值|现状噪声值?$|^presentlevel",
     "limit": r"标准值|限值|limit",
     "zone": r"标准|功能区|类别|class|zone",
     "name": r"名称|敏感点|保护目标|预测点|name|receptor",
