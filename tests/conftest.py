@@ -8,6 +8,30 @@ from road_eia_gis.project import load_project
 
 NO_KERNELS = ("inputs", "water", "land", "overlay", "refresh", "baseline", "risk", "plugin", "avoid")
 """Folders whose tests need few compiled kernels, or none."""
+QUICK = {
+    "air": "stacks surface_layer_kernel weather",
+    "core": "cache console grids road words",
+    "facts": "unused_columns",
+    "inputs": "as_written downloads folder impossible printed self_description tables",
+    "land": "take",
+    "library": "examples frames models road",
+    "manual": "chinese help",
+    "maps": "colours finish png site strips style_file",
+    "noise": "published screened_grids",
+    "overlay": "cases",
+    "refresh": "edits files numbered_maps",
+    "report": "findings",
+    "revision": "lines",
+    "road": "levels named_parts",
+    "standards": "rule_files",
+    "water": "formulas overlay published",
+}
+"""By folder, the files whose tests make the tier `pytest -m quick`, unless they are slow or outside."""
+
+
+def is_quick(item):
+    listed = item.path.stem.removeprefix("test_") in QUICK.get(item.path.parent.name, "").split()
+    return listed and not item.get_closest_marker("slow") and not item.get_closest_marker("outside")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -22,6 +46,8 @@ def pytest_collection_modifyitems(items):
         of_sample = "sample_results" in item.fixturenames
         if of_sample:
             item.add_marker(pytest.mark.slow)
+        if is_quick(item):
+            item.add_marker(pytest.mark.quick)
         item.add_marker(
             pytest.mark.xdist_group("sample" if of_sample else f"{item.path.parent.name}.{item.path.stem}")
         )

@@ -117,7 +117,9 @@ def test_a_table_that_the_author_changed_is_kept_and_a_copy_is_reported(runs, tm
     changes = refresh(mine, runs[1][1], tmp_path / "new.docx").changes
     assert document_rows(tmp_path / "new.docx", LEVELS) == document_rows(mine, LEVELS)
     assert [change.old[-len(LEVELS) :] for change in changes if change.action == "outdated"] == [LEVELS]
-    assert [change.old[:7] for change in changes if change.action == "copied"] == ["开阔地带的贡献值"]
+    assert [change.old[:14] for change in changes if change.action == "copied"] == [
+        "平直路段两侧开阔地带的贡献值"
+    ]
 
 
 def test_the_command_lists_verdicts_first_and_overwrites_nothing(runs, tmp_path):
