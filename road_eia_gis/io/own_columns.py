@@ -55,8 +55,3 @@ def own_columns(layer: pd.DataFrame, taken: Sequence[str] = ()) -> pd.DataFrame:
             used.add(name.lower())
             names[column] = name
     return pd.DataFrame(layer[list(names)]).rename(columns=names)
-
-
-def without_own_columns(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """The layer with our fields only."""
-    return layer.drop(columns=[name for name in layer.columns if name.startswith(OWN)])

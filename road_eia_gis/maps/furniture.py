@@ -130,7 +130,7 @@ def draw_wind_arrow(canvas: Canvas, x: float, y: float, from_deg: float) -> None
 
 
 def scale_figures(scale: float) -> str:
-    """The denominator of a scale, with its thousands set apart."""
+    """Print the denominator of a map's scale, such as 2000 or 50 000."""
     return f"{scale:,.0f}".replace(",", " ") if scale >= 10_000 else f"{scale:.0f}"
 
 

@@ -55,7 +55,7 @@ class Overlay:
 
     @cached_property
     def stretches(self) -> pd.DataFrame:
-        """The centre line in each feature, as `RoadAxis.stretches_in` gives it."""
+        """The stretches of centre line inside each area, with the columns of `RoadAxis.stretches_in`."""
         found = self._axis.stretches_in(self.areas.geometry.to_numpy())
         length_m = (found["end_m"] - found["start_m"]).groupby(found["feature"]).transform("sum")
         return found[length_m >= _SHORTEST_CROSSING_M].reset_index(drop=True)

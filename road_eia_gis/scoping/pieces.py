@@ -65,7 +65,10 @@ class Pieces:
         return self._with_own_columns(self.taken[self.taken["tenure"] != "already_road"], COLUMNS)
 
     def overlaps(self) -> gpd.GeoDataFrame:
-        """The layer `occupied_overlaps`, with the piece that each overlap is `counted_as`."""
+        """The layer `occupied_overlaps`: land taken where parcels of one kind lie over one another.
+
+        `counted_as` is the number of the piece in which that land is counted.
+        """
         ceded = self.ceded[self.ceded["tenure"] != "already_road"]
         rows, pieces = self.taken.sindex.query(ceded.representative_point(), "intersects")
         same_kind = ceded["kind_number"].to_numpy()[rows] == self.taken["kind_number"].to_numpy()[pieces]
